@@ -13,6 +13,7 @@ from daq_app.analysis.checks.view import PointView
 from daq_app.analysis.encounters import Seaway, encounter_flags, waves_in, window_in_waves
 from daq_app.analysis.flags import Flag, warning
 from daq_app.analysis.grid import Grid, moving_mean, steps
+from daq_app.analysis.means import rows_of_means
 from daq_app.analysis.plateaus import SHORTEST_S, find_plateaus
 from daq_app.analysis.results import ChannelResult
 from daq_app.analysis.reviewed import recomputed
@@ -83,9 +84,10 @@ def measure(run: StoredRun, settings: MeasureSettings, window_s: tuple[float, fl
     if run.setup.means:
         if window_s:
             raise InputError(f"{run.path} holds mean values, so it has no time to choose a window from.")
-        points = _points_of_means(channels, series)
+        rows, remarks = rows_of_means(run.setup, channels, series)
+        points = tuple(MeasuredPoint(False, None, row, own, number=n) for n, (row, own) in enumerate(rows, start=1))
         return Measurement(
-            run.path, run.status, run.setup, channels, points, tuple(run_flags(run, ())), None, run.review
+            run.path, run.status, run.setup, channels, points, (*run_flags(run, ()), *remarks), None, run.review
         )
 
     grid = Grid(series, run.duration_s)
@@ -167,23 +169,6 @@ def _point(
     if seaway and (waves := waves_in(window, grid, series.get("wave_elevation"), seaway, settings.waterway)):
         results, flags = waves.channels | results, (*flags, *encounter_flags(waves))
     return MeasuredPoint(False, (window.start_s, window.end_s), results, flags, attitude_from)
-
-
-def _points_of_means(channels: Mapping[str, Channel], series: Mapping[str, Series]) -> tuple[MeasuredPoint, ...]:
-    columns = {name: each.value[:] for name, each in series.items()}
-    columns |= {name: np.degrees(np.arctan(columns[name])) for name in channels if channels[name].operation == "angle"}
-    return tuple(
-        MeasuredPoint(
-            False,
-            None,
-            {
-                name: ChannelResult(channels[name].unit, mean=float(value) if math.isfinite(value) else None)
-                for name, value in zip(columns, row, strict=True)
-            },
-            number=number,
-        )
-        for number, row in enumerate(zip(*columns.values(), strict=True), start=1)
-    )
 
 
 def _clipped(window_s: tuple[float, float], run: StoredRun) -> tuple[float, float]:
