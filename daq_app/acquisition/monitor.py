@@ -12,7 +12,7 @@ from calibrations.curve import IDENTITY
 from daq_app.acquisition.channel_group import groups_of
 from daq_app.acquisition.convert import block_end_s
 from daq_app.acquisition.envelope import BIN_S, BINS, bin_of
-from daq_app.storage.setup import Channel, Stream
+from daq_app.storage.setup import OVERLOADS, Channel, Stream
 from drivers.source import Block
 
 Health = Literal["ok", "no data", "saturated", "out of range", "not calibrated"]
@@ -145,6 +145,8 @@ def outside_calibration(channel: Channel, value: float) -> bool:
 
 
 def saturated_samples(channel: Channel, raw: np.ndarray) -> int:
+    if OVERLOADS in channel.settings:  # An import keeps no number for an overloaded sample.
+        return int(np.isnan(raw).sum())
     low, high = channel.raw_limits
     return sum(int(np.count_nonzero(hit)) for hit in (low is not None and raw <= low, high is not None and raw >= high))
 

@@ -1,6 +1,7 @@
 """HBM catman's ASCII files: a few keys, the names, the units, many rows about each channel, then the data."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -52,9 +53,13 @@ def read_catman(path: Path, text: str, reading: Reading) -> list[Table]:
         lines = body.lines
         if len(by_rate) > 1:
             columns, lines = _without_padding(columns, lines)
-        times = next((each for each in columns if _TIME_NAME.match(each.name) and each.unit in ("s", "ms")), None)
-        tables.append(Table(path, columns, lines, remarks, times=times, rate_hz=rate_hz))
+        columns = [replace(column, marks_overloads=True) for column in columns]
+        tables.append(Table(path, columns, lines, remarks, times=time_channel(columns), rate_hz=rate_hz))
     return tables
+
+
+def time_channel(columns: list[Column]) -> Column | None:
+    return next((each for each in columns if _TIME_NAME.match(each.name) and each.unit in ("s", "ms")), None)
 
 
 def _padded(cells: list[str], width: int) -> list[str]:

@@ -38,7 +38,7 @@ def timing_of(table: Table, mapped: str | None, rate_hz: float | None, may_guess
     if rate_hz:
         remark = [f"--rate {rate_hz:g} stands in for the file's own times"] if own or table.rate_hz else []
         return evenly(rows, rate_hz, table.start_s, *remark)
-    if not own and table.rate_hz:
+    if table.rate_hz:
         return _at_the_stated_rate(table, table.rate_hz)
     if not (column := likely_time(table)) or not (own or may_guess):
         hint = f"time={column.name}" if column else "time=COLUMN"
@@ -49,7 +49,7 @@ def timing_of(table: Table, mapped: str | None, rate_hz: float | None, may_guess
 def _at_the_stated_rate(table: Table, rate_hz: float) -> Timing:
     """A column of times knows better: it shows lost rows, and an export that kept only every tenth."""
     found = None
-    if column := likely_time(table):
+    if (column := likely_time(table)) and not (column is table.times and _only_rounds(column, rate_hz)):
         with suppress(InputError):  # A column T may as well hold temperatures.
             found = _from_own_column(table, column)
     if not (column and found):
@@ -60,6 +60,14 @@ def _at_the_stated_rate(table: Table, rate_hz: float) -> Timing:
             f"Say which holds, with --rate {rate_hz:.6g} or --map time={column.name}."
         )
     return replace(found, rate_hz=rate_hz, start_s=found.start_s if table.start_s is None else table.start_s)
+
+
+def _only_rounds(column: Column, rate_hz: float) -> bool:
+    """Whether the times step at that rate, but for their rounding."""
+    seconds = column.numbers() / (1000 if column.unit == "ms" else 1)
+    steps = np.diff(seconds)
+    rounding = 1.01 * steps[steps > 0].min(initial=np.inf) if (steps == 0).any() else 0.95 / rate_hz
+    return bool(np.ptp(seconds - np.arange(len(seconds)) / rate_hz) <= rounding)
 
 
 def _from_own_column(table: Table, column: Column) -> Timing:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from daq_app.errors import InputError, suggest
-from daq_app.importers import catman, excel, limits, lvm, matlab, tdms
+from daq_app.importers import catman, catman_binary, excel, limits, lvm, matlab, tdms
 from daq_app.importers.delimited import read_delimited
 from daq_app.importers.table import Reading, Table
 from daq_app.importers.text import read_text
@@ -17,13 +17,15 @@ BINARY_READERS: dict[bytes, Callable[[Path, Reading], list[Table]]] = {
     excel.XLS_SIGNATURE: excel.read_excel,
     matlab.SIGNATURE + b"5.0 MAT": matlab.read_matlab,
     matlab.SIGNATURE + b"7.3 MAT": matlab.read_matlab,
+    **dict.fromkeys(catman_binary.SIGNATURES, catman_binary.read_catman_binary),
 }
 TEXT_READERS: dict[str, Callable[[Path, str, Reading], list[Table]]] = {
     catman.SIGNATURE: catman.read_catman,
     lvm.SIGNATURE: lvm.read_lvm,
     "": read_delimited,
 }
-SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc", ".prn", ".log", ".lvm", ".tdms", ".xlsx", ".xlsm", ".xls", ".mat")
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc", ".prn", ".log", ".lvm")
+SUFFIXES = (*_TEXT_SUFFIXES, ".bin", ".tdms", ".xlsx", ".xlsm", ".xls", ".mat")
 """Of the files that are taken from a folder."""
 
 

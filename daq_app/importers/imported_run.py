@@ -19,11 +19,12 @@ from daq_app.importers import limits
 from daq_app.importers.clocks import timing_of
 from daq_app.importers.mapping import TIME, Mapped, evaluate, fits, resolve, resolve_all
 from daq_app.importers.options import ImportOptions
+from daq_app.importers.overloads import OVERLOAD
 from daq_app.importers.table import Table
 from daq_app.importers.timing import Timing, evenly
 from daq_app.storage.journal import StreamBlock
 from daq_app.storage.series import PIECE
-from daq_app.storage.setup import Channel, RunSetup, Stream
+from daq_app.storage.setup import OVERLOADS, Channel, RunSetup, Stream
 from drivers.source import Block
 
 _STREAM = "file"
@@ -130,7 +131,13 @@ def _blocks(stream: int, columns: list[np.ndarray], timing: Timing, start_s: flo
 
 def _channel(role: str, mapped: Mapped, stream: str, options: ImportOptions) -> Channel:
     zero = "none" if options.zeroed or options.means else default_zero(role, mapped.unit)
-    return Channel(name=role, unit=mapped.unit, stream=stream, zero=zero, raw_unit=mapped.raw_unit, curve=mapped.curve)
+    channel = Channel(
+        name=role, unit=mapped.unit, stream=stream, zero=zero, raw_unit=mapped.raw_unit, curve=mapped.curve
+    )
+    if mapped.overloads:
+        marked = {"settings": {OVERLOADS: str(mapped.overloads)}, "raw_limits": (-OVERLOAD, OVERLOAD)}
+        return channel.model_copy(update=marked)
+    return channel
 
 
 def _timings(used: list[Table], options: ImportOptions) -> list[Timing]:

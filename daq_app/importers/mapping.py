@@ -10,6 +10,7 @@ import numpy as np
 from calibrations.curve import IDENTITY, Curve
 from daq_app.config.roles import ROLES
 from daq_app.errors import InputError, suggest
+from daq_app.importers.overloads import overloads_in
 from daq_app.importers.table import Column, Table
 from daq_app.importers.units import conversion, own_unit, unit_ending
 
@@ -43,6 +44,8 @@ class Mapped:
     unit: str
     is_unit_assumed: bool
     remarks: list[str]
+    overloads: int = 0
+    """So many samples are NaN because the input was overloaded."""
 
 
 def resolve_all(tables: Sequence[Table], mappings: Mapping[str, str]) -> dict[str, Expression]:
@@ -90,19 +93,25 @@ def evaluate(role: str, expression: Expression) -> Mapped:
         scales = [conversion(unit or raw_unit, raw_unit) for unit in units]
     except ValueError as error:
         raise InputError(f"{where}: {error}. Check the column, or give its true unit after a colon.") from None
-    parts = []
+    parts, overloaded = [], np.zeros(len(expression.table.lines), bool)
     for (sign, column), scale in zip(expression.terms, scales, strict=True):
-        numbers = _measurements(expression.table, column, remarks)
+        numbers = column.numbers()
+        if column.marks_overloads and role != TIME and (marks := overloads_in(numbers)).any():
+            if marks.all():
+                raise InputError(f"{where}: '{column.name}' is overloaded or open throughout. Choose another.")
+            numbers, overloaded = np.where(marks, np.nan, numbers), overloaded | marks
+            first = f"{expression.table.row_word} {expression.table.lines[np.argmax(marks)]}"
+            remarks.append(f"'{column.name}' is overloaded in {marks.sum()} samples from {first} on; they are left out")
+        numbers = _measurements(expression.table, column, numbers, remarks)
         numbers = numbers if scale == IDENTITY else scale(numbers)
         parts.append(numbers if sign > 0 else -numbers)
     raw = reduce(np.add, parts)
     if np.isnan(raw).all():
         raise InputError(f"{where}: the column has no values. Choose another.")
-    return Mapped(raw, raw_unit, curve, target, stated is None and bool(target), remarks)
+    return Mapped(raw, raw_unit, curve, target, stated is None and bool(target), remarks, int(overloaded.sum()))
 
 
-def _measurements(table: Table, column: Column, remarks: list[str]) -> np.ndarray:
-    numbers = column.numbers()
+def _measurements(table: Table, column: Column, numbers: np.ndarray, remarks: list[str]) -> np.ndarray:
     low, high = float(np.fmin.reduce(numbers)), float(np.fmax.reduce(numbers))
     if max(high, -low) > _LARGEST:
         row = int(np.argmax(np.abs(numbers) > _LARGEST))

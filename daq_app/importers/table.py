@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
@@ -28,6 +29,8 @@ class Column:
     """Read only when asked for, so that text in a column that nobody uses does no harm."""
     is_stamp: bool = False
     """It holds dates or clock times, and its numbers are seconds."""
+    marks_overloads: bool = False
+    """It holds catman's mark in place of an overloaded sample."""
 
     @classmethod
     def of(cls, name: str, unit: str | None, values: np.ndarray, is_stamp: bool = False) -> "Column":
@@ -48,6 +51,8 @@ class Table:
     rate_hz: float | None = None
     start_s: float | None = None
     """These three are the file's own clock, if it has one."""
+    started: datetime | None = None
+    """When the file says that it was measured. Without a time zone, it is local time."""
 
     @property
     def name(self) -> str:

@@ -20,6 +20,10 @@ ALARM_OVER = "cleared"
 DAMAGE = "damage"
 CLOCK_SET = "clock_set"
 
+# Keys of an imported channel's settings: the value that the user gave for it, and how many samples were overloaded.
+CONSTANT = "constant"
+OVERLOADS = "overloads"
+
 
 class _Frozen(BaseModel):
     model_config = ConfigDict(frozen=True)

@@ -23,7 +23,7 @@ def saturation(point: PointView) -> Iterator[Flag]:
             continue
         remedy = "Use a wider range, a lower gain or a larger sensor"
         if clipped := _clipped_samples(averaged, summary):
-            share = clipped / summary.count
+            share = clipped / (summary.count + summary.lost)
             message = (
                 f"{name} was at the end of its range for {100 * share:.2g}% of the window, so its mean is too small"
             )
