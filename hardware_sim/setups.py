@@ -43,6 +43,8 @@ class Setup:
     held_sinkage_m: float | None = None
     held_trim_deg: float | None = None
     shaft_speed_rev_s: float = 0.0
+    signals: str = "plain"
+    """Or the name of a family of untidy ones."""
 
     def mass_kg(self, craft: Craft) -> float:
         return craft.mass_kg if self.mounted in ("hull", "in_air") else 0.02 * craft.mass_kg

@@ -43,9 +43,8 @@ class Tank:
     def tow(self, speed: float, at_s: float = 0.0, rest_s: float = REST_S, mishaps: Mishaps | None = None) -> Tow:
         """Order a tow whose rest begins at `at_s`, or once the carriage is back from the last one."""
         last = self.last_tow
-        tow = plan_tow(
-            self.craft, speed, max(at_s, last.end_s if last else 0.0), rest_s, mishaps or Mishaps(), self.setup
-        )
+        start_s = max(at_s, last.end_s if last else 0.0)
+        tow = plan_tow(self.craft, speed, start_s, rest_s, mishaps or Mishaps(), self.setup, self.seed)
         if last:
             totals = {
                 name: tow.histories[name] + last.histories[name][-1]

@@ -7,11 +7,14 @@ import numpy as np
 
 from hardware_sim.craft import GRAVITY, Craft
 from hardware_sim.setups import Setup
+from hardware_sim.signals import FAMILIES, Family, Moment
 
 STEP_S = 0.005
 SLOWEST_M_S = 0.05
 
 _LONGEST_PLATEAU_S = 40.0
+# Slow signals need the whole tank.
+_LONGEST_UNTIDY_PLATEAU_S = 100.0
 _END_CLEARANCE_M = 20.0
 _PAUSE_S = 4.0
 _FAN_SPIN_S = 2.0
@@ -49,6 +52,8 @@ class Mishaps:
     late_release_s: float = 0.0
     """A model that has no clamp of its own is held by one without a switch."""
     porpoising_deg: float = 0.0
+    signals: Family | None = None
+    """Takes the place of the set-up's family of signals."""
 
 
 @dataclass(frozen=True)
@@ -65,9 +70,16 @@ class Tow:
 
 
 def plan_tow(
-    craft: Craft, speed: float, start_s: float, rest_s: float, mishaps: Mishaps, setup: Setup | None = None
+    craft: Craft,
+    speed: float,
+    start_s: float,
+    rest_s: float,
+    mishaps: Mishaps,
+    setup: Setup | None = None,
+    seed: int = 0,
 ) -> Tow:
     setup = setup or Setup()
+    family = mishaps.signals or FAMILIES.get(setup.signals)
     is_free = setup.mounted == "hull" and setup.held_trim_deg is None
     if not SLOWEST_M_S <= abs(speed) <= craft.top_speed_m_s:
         raise ValueError(
@@ -76,7 +88,7 @@ def plan_tow(
         )
     ramp = max(3.0, math.pi * abs(speed) / (2 * craft.peak_acceleration_m_s2))
     room = craft.tank_length_m - _END_CLEARANCE_M
-    plateau = min(_LONGEST_PLATEAU_S, room / abs(speed) - ramp)
+    plateau = min(_LONGEST_UNTIDY_PLATEAU_S if family else _LONGEST_PLATEAU_S, room / abs(speed) - ramp)
     back_speed = -math.copysign(min(1.5, 1.5 * abs(speed)), speed)
     back_ramp = max(3.0, math.pi * abs(back_speed) / (2 * craft.peak_acceleration_m_s2))
     back_plateau = abs(speed) * (plateau + ramp) / abs(back_speed) - back_ramp
@@ -125,6 +137,9 @@ def plan_tow(
     histories["resistance"] += 0.04 * truth["resistance"] * end_wall
     histories["sinkage_fore"] -= 0.08 * truth["sinkage_fore"] * end_wall
 
+    if family:
+        rng = np.random.default_rng([seed, round(start_s)])
+        histories["resistance"] += truth["resistance"] * family(Moment(t, since, free, plateau), rng)
     if setup.wave_amplitude_m:
         # The waves reach the model as it gathers speed, so the rest is calm.
         for name, swing in setup.in_waves(craft, t, position).items():

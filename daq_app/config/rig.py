@@ -85,6 +85,7 @@ class SimulatedSetup(Table):
     held_sinkage_m: _ForEachRun | None = None
     held_trim_deg: _ForEachRun | None = None
     shaft_speed_rev_s: _ForEachRun = 0.0
+    signals: Literal["plain", "ringing", "slow_noise", "flicker_noise", "building_oscillation", "beats"] = "plain"
 
     def at_step(self, step: int) -> dict[str, Any]:
         return {key: value[step % len(value)] if isinstance(value, list) else value for key, value in self}
