@@ -1,17 +1,19 @@
 """How well verdicts tell good runs from spoiled ones, over simulated days. Prints the table of docs/analysis.md.
 
 Each mishap is grown until it moves C_T, against the same tow without it, by 1% or three times that tow's u95.
+With --untidy, the tows take the families of benchmarks/families.py in turn.
 """
 
 import math
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.families import families
 from daq_app.analysis.results import RunResult
 from daq_app.config.rig import CRAFT_NAMES, CraftName
 from daq_app.storage.folder import CampaignFolder
@@ -19,6 +21,7 @@ from daq_app.workflow.new_campaign import create_campaign
 from daq_app.workflow.results import analyse_campaign
 from daq_app.workflow.unattended import record
 from hardware_sim.craft import CRAFT, Craft
+from hardware_sim.signals import Family
 from hardware_sim.tow import Mishaps, plan_tow
 
 RUNS_A_DAY = 35
@@ -35,6 +38,7 @@ class Tow:
     chance: float
     """From 0 to 1. It picks the mishap's variant and its moment."""
     lasts: bool
+    signals: Family | None
 
     @property
     def resistance(self) -> float:
@@ -42,7 +46,7 @@ class Tow:
 
     @property
     def steady_s(self) -> float:
-        start, end = plan_tow(self.craft, self.speed, 0.0, 10.0, Mishaps()).plateau_s
+        start, end = plan_tow(self.craft, self.speed, 0.0, 10.0, Mishaps(signals=self.signals)).plateau_s
         return end - start
 
 
@@ -101,13 +105,13 @@ def just_big_enough(scratch: CampaignFolder, tow: Tow, spoil: str) -> Mishaps:
         return (points[0].results["ct"], points[0].results["ct_u95"]) if points else (None, None)
 
     def at(size: float) -> Mishaps:
-        return Mishaps(**SPOILS[spoil][0](tow, size))
+        return Mishaps(**SPOILS[spoil][0](tow, size), signals=tow.signals)
 
     def is_enough(size: float) -> bool:
         spoiled, _ = ct(at(size))
         return spoiled is None or abs(spoiled - clean) >= max(0.01 * clean, 3 * u95)
 
-    (clean, u95), low, high = ct(Mishaps()), 0.004, 0.012
+    (clean, u95), low, high = ct(Mishaps(signals=tow.signals)), 0.004, 0.012
     while not is_enough(high):
         low, high = high, 2.5 * high
         if low > _LARGEST.get(spoil, math.inf):
@@ -119,7 +123,14 @@ def just_big_enough(scratch: CampaignFolder, tow: Tow, spoil: str) -> Mishaps:
     return at(high)
 
 
-def day(home: Path, name: CraftName, seed: int, runs: int = RUNS_A_DAY, spoil_every: float = 2.5) -> list[Judged]:
+def day(
+    home: Path,
+    name: CraftName,
+    seed: int,
+    runs: int = RUNS_A_DAY,
+    spoil_every: float = 2.5,
+    signals: Sequence[Family | None] = (None,),
+) -> list[Judged]:
     """The plan's speeds, repeats of them, and speeds between. The spoils come in turn, at random places."""
     folder, scratch = (quick_campaign(home / f"{name}-{seed}{end}", name) for end in ("", "-scratch"))
     craft, rng, planned = CRAFT[name], np.random.default_rng([seed, len(name)]), folder.config().choose(None).speeds_m_s
@@ -128,8 +139,10 @@ def day(home: Path, name: CraftName, seed: int, runs: int = RUNS_A_DAY, spoil_ev
     for index in range(runs):
         later = rng.choice(planned) if rng.random() < 0.4 else round(rng.uniform(min(planned), max(planned)), 2)
         speed = planned[index] if index < len(planned) else float(later)
-        tow = Tow(craft, speed, int(rng.integers(10**6)), rng.random(), rng.random() < 0.5)
-        mishaps = just_big_enough(scratch, tow, spoils[index]) if index in spoils else Mishaps()
+        tow = Tow(
+            craft, speed, int(rng.integers(10**6)), rng.random(), rng.random() < 0.5, signals[index % len(signals)]
+        )
+        mishaps = just_big_enough(scratch, tow, spoils[index]) if index in spoils else Mishaps(signals=tow.signals)
         # Each tow has a tank of its own, so the zero's wander and its lasting shifts are carried on here.
         zero_n = shifted_n + 2e-4 * craft.dynamometer_capacity_n * math.sin(2 * math.pi * index * _CYCLE_S / 2400)
         shifted_n += mishaps.zero_n + mishaps.zero_shift_n
@@ -146,9 +159,12 @@ def has_right_reason(spoil: str, run: RunResult) -> bool:
 
 
 def main() -> None:
-    seeds = [int(each) for each in sys.argv[1:]] or [11, 12, 13]
+    seeds = [int(each) for each in sys.argv[1:] if each != "--untidy"] or [11, 12, 13]
+    signals = list(families().values()) if "--untidy" in sys.argv else [None]
     with tempfile.TemporaryDirectory() as home:
-        judged = [each for seed in seeds for name in CRAFT_NAMES for each in day(Path(home), name, seed)]
+        judged = [
+            each for seed in seeds for name in CRAFT_NAMES for each in day(Path(home), name, seed, signals=signals)
+        ]
     print("| Runs | Count | Wanted | At the stop | At the end of the day |\n|---|---|---|---|---|")
 
     def row(label: str, wanted: str, runs: list[Judged], is_so: Callable[[str, RunResult], bool]) -> None:

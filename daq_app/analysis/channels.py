@@ -8,9 +8,7 @@ import numpy as np
 
 from daq_app.acquisition.layout import attitude_channels
 from daq_app.acquisition.signals import weighted_sum
-from daq_app.analysis.noise import harmonics
 from daq_app.analysis.results import ChannelResult
-from daq_app.analysis.settling import HULL_RESPONSE
 from daq_app.analysis.statistics import Summary, summarise
 from daq_app.analysis.uncertainty import MeanUncertainty, mean_uncertainty
 from daq_app.analysis.windows import Window
@@ -19,9 +17,6 @@ from daq_app.config.sections import Model
 from daq_app.storage.run_file import StoredRun
 from daq_app.storage.series import Series
 from daq_app.storage.setup import Channel
-
-# Fitting the oscillation also takes up some of the slow noise.
-_FIT_ALLOWANCE = 1.2
 
 
 @dataclass(frozen=True)
@@ -53,8 +48,6 @@ class Averaged:
     part: slice
     summary: Summary | None
     zero: Zero | None
-    calm_bins: np.ndarray
-    """The summary's bins without the start-up oscillation, where that could be fitted."""
     uncertainty: MeanUncertainty | None
 
     @property
@@ -62,7 +55,11 @@ class Averaged:
         assert self.summary
         return self.summary.mean - (self.zero.value if self.zero else 0.0)
 
-    def result(self) -> ChannelResult:
+    @property
+    def u95(self) -> float | None:
+        return math.hypot(self.uncertainty.u95, self.zero.u95 if self.zero else 0.0) if self.uncertainty else None
+
+    def result(self, u95: float | None) -> ChannelResult:
         zero, summary = self.zero, self.summary
         found = ChannelResult(self.channel.unit, calibration=self.channel.calibration)
         if zero:
@@ -70,7 +67,6 @@ class Averaged:
             found = replace(found, zero=zero.value, zero_window_s=zero.window_s, zero_age_s=age)
         if summary:
             offset = zero.value if zero else 0.0
-            u95 = math.hypot(self.uncertainty.u95, zero.u95 if zero else 0.0) if self.uncertainty else None
             found = replace(found, mean=self.mean, std=summary.std, u95=u95)
             found = replace(found, min=summary.low - offset, max=summary.high - offset)
         return _as_angle(found) if self.channel.operation == "angle" else found
@@ -79,20 +75,20 @@ class Averaged:
 def average(channel: Channel, series: Series, window: Window, zero: Zero | None) -> Averaged:
     part = series.between(window.start_s, window.end_s)
     summary = summarise(series, part)
-    if summary is None:
-        return Averaged(channel, series, part, None, zero, np.empty(0), None)
-    bins, uncertainty, oscillation = summary.bins, mean_uncertainty(summary.bins), window.oscillation
-    if oscillation and oscillation.is_fitted and channel.name in HULL_RESPONSE and len(bins) >= 20:
-        swing = oscillation.share_of(summary.bin_times, bins)
-        bins = bins - swing
-        if window.has_whole_cycles and (calm := mean_uncertainty(bins)):
-            # Whole cycles of a dying oscillation do not quite cancel, and what is left is an error.
-            uncertainty = replace(calm, u95=_FIT_ALLOWANCE * calm.u95 + abs(float(swing.mean())))
-    if window.encounter_s and channel.name != "clamp" and len(bins) >= 40:
-        swing = harmonics(summary.bin_times, bins, 2 * math.pi / window.encounter_s)
-        if calm := mean_uncertainty(bins := bins - swing):
-            uncertainty = replace(calm, u95=_FIT_ALLOWANCE * calm.u95 + abs(float(swing.mean())))
-    return Averaged(channel, series, part, summary, zero, bins, uncertainty)
+    uncertainty = mean_uncertainty(summary.bins) if summary else None
+    return Averaged(channel, series, part, summary, zero, uncertainty)
+
+
+def results_of(channels: Mapping[str, Averaged]) -> dict[str, ChannelResult]:
+    """Return each channel's result. A weighted sum is never less certain than its terms allow."""
+    u95s: dict[str, float | None] = {}
+    for name, averaged in channels.items():
+        u95s[name], terms = averaged.u95, averaged.channel.terms
+        is_sum = averaged.channel.operation in ("sum", "angle") and all(map(u95s.get, (name, *terms)))
+        if is_sum and all(bool(channels[term].zero) == bool(averaged.zero) for term in terms):
+            most = sum(abs(weight) * (u95s[term] or 0.0) for term, weight in terms.items())
+            u95s[name] = min(averaged.u95 or 0.0, most)
+    return {name: averaged.result(u95s[name]) for name, averaged in channels.items()}
 
 
 def _as_angle(tangent: ChannelResult) -> ChannelResult:

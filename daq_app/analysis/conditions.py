@@ -8,6 +8,7 @@ import numpy as np
 
 from daq_app.analysis import peers
 from daq_app.analysis.basis import Basis
+from daq_app.analysis.checks.speed import judged, usual_stray
 from daq_app.analysis.curve import Curve
 from daq_app.analysis.curve_set import budgets_of, curves_of, with_budget_biases
 from daq_app.analysis.flags import SUPERSEDED, Flag, confirmed, gravest_first, note, verdict_of
@@ -35,7 +36,8 @@ class Conditions:
         typed: Sequence[TypedTemperature],
         copies: set[Path],
     ) -> None:
-        self._measurements, self._config, self._typed, self._copies = measurements, config, typed, copies
+        self._measurements = measurements = _with_judged_speeds(measurements)
+        self._config, self._typed, self._copies = config, typed, copies
         self._outcomes: dict[str, Outcome] = {}
         self._geosims: dict[str, dict[str, Curve]] = {}
         tows = [(each, point) for each in measurements for point in each.points if not point.is_return]
@@ -125,6 +127,15 @@ class Conditions:
         curves = curves_of(runs, basis, temperature)
         runs = flagged(found for curve in curves for found in peers.superseded(curve.points, runs))
         return flagged(found for curve in curves for found in peers.odd_points(curve.points)), given
+
+
+def _with_judged_speeds(measurements: Sequence[Measurement]) -> list[Measurement]:
+    """Whether a carriage strayed unusually far shows only beside its other runs."""
+    usual = usual_stray(p.flags for each in measurements for p in each.points if p.window_s and not p.is_return)
+    return [
+        replace(each, points=tuple(replace(p, flags=tuple(judged(f, usual) for f in p.flags)) for p in each.points))
+        for each in measurements
+    ]
 
 
 def _with_flags(runs: Sequence[RunResult], found: Iterable[tuple[Place, Flag]]) -> list[RunResult]:

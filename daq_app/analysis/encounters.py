@@ -7,12 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from daq_app import ittc
+from daq_app.acquisition.live_zero import AT_REST_M_S
 from daq_app.analysis.flags import Flag, note, warning
 from daq_app.analysis.grid import Grid, length, steps
 from daq_app.analysis.noise import harmonics, power_spectrum
 from daq_app.analysis.results import ChannelResult
+from daq_app.analysis.settling import HULL_RESPONSE, settled_part, signals_of
 from daq_app.analysis.statistics import Summary, summarise
 from daq_app.analysis.uncertainty import u95_of
+from daq_app.analysis.window_ends import balanced
 from daq_app.analysis.windows import Waterway, Window, unclamped
 from daq_app.ittc.waves import head_wave_frequency
 from daq_app.storage.series import Series
@@ -43,17 +46,35 @@ class Waves:
 def window_in_waves(
     grid: Grid, plateau: slice, elevation: Series | None, seaway: Seaway, waterway: Waterway
 ) -> Window | None:
-    """Waves hide whether the force has settled, so a fixed time is allowed for that."""
+    """Groups of irregular waves hide whether the force has settled, so a fixed time is allowed for that."""
     free = unclamped(grid, plateau)
     if free is None:
         return None
     margins = min(steps(_LONGEST_SETTLING_S), length(free) // 5), min(steps(_BEFORE_BRAKING_S), length(free) // 20)
-    window = Window(*grid.seconds(slice(free.start + margins[0], free.stop - margins[1])), plateau=plateau, seaway=True)
+    part = slice(free.start + margins[0], free.stop - margins[1])
+    window = Window(*grid.seconds(part), plateau=plateau, seaway=True)
     waves = waves_in(window, grid, elevation, seaway, waterway)
-    if waves and waves.encounter_s and waves.encounters >= 1:
-        start_s = round(window.end_s - int(waves.encounters) * waves.encounter_s, 4)
-        return replace(window, start_s=start_s, encounter_s=waves.encounter_s)
-    return window
+    if not (waves and waves.encounter_s):
+        return window
+    if waves.encounters >= _ENOUGH_REGULAR:
+        start_s, end_s = grid.seconds(settled_part(signals_of(grid, HULL_RESPONSE), part))
+        window = replace(window, start_s=start_s, end_s=end_s)
+    return _in_whole_encounters(window, waves.encounter_s)
+
+
+def window_at_a_standstill(grid: Grid, part: slice, elevation: Series | None, waterway: Waterway) -> Window:
+    """Return the window for the steady waves in `part`. Without a probe, the force shows their period."""
+    window = Window(*grid.seconds(part), seaway=True)
+    if waves := waves_in(window, grid, elevation, Seaway("head", "tank", may_surge=False), waterway):
+        return _in_whole_encounters(window, waves.encounter_s)
+    return Window(*grid.seconds(balanced(signals_of(grid, HULL_RESPONSE), part, None)), seaway=True)
+
+
+def _in_whole_encounters(window: Window, encounter_s: float | None) -> Window:
+    if not encounter_s or window.duration_s < encounter_s:
+        return window
+    start_s = round(window.end_s - int(window.duration_s / encounter_s) * encounter_s, 4)
+    return replace(window, start_s=start_s, encounter_s=encounter_s)
 
 
 def waves_in(window: Window, grid: Grid, elevation: Series | None, seaway: Seaway, waterway: Waterway) -> Waves | None:
@@ -67,7 +88,7 @@ def waves_in(window: Window, grid: Grid, elevation: Series | None, seaway: Seawa
     is_regular = np.var(tone) > _REGULAR * np.var(summary.bins)
 
     def own_frequency(met: float) -> float | None:
-        if seaway.probe == "tank":
+        if seaway.probe == "tank" or speed < AT_REST_M_S:
             return met
         return head_wave_frequency(met, speed, waterway.gravity, waterway.depth) if seaway.heading == "head" else None
 

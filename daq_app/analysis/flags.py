@@ -14,12 +14,14 @@ _GRAVEST_FIRST = (
     "faulted",
     "uncalibrated",
     "no_steady_window",
+    "dead_channel",
     "saturated",
     "gap",
     "alarm",
     "speed_unsteady",
     "calibration_failed",
     "speed_mismatch",
+    "several_levels",
     "wrong_sign",
     "wrong_unit",
     "late_release",
@@ -48,6 +50,8 @@ class Flag:
     """No review can save the point."""
     is_hint: bool = False
     """Too faint to tell by itself. It becomes a warning if the point disagrees with other runs, and else is dropped."""
+    size: float | None = None
+    """How many times its limit was reached, where other runs are to be compared."""
 
 
 def note(code: str, message: str, channel: str | None = None) -> Flag:

@@ -50,6 +50,12 @@ def moving_mean(values: np.ndarray, width: int) -> np.ndarray:
     return values[0] + (totals[stop] - totals[first]) / (stop - first)
 
 
+def thinned(samples: np.ndarray, count: int) -> np.ndarray:
+    """Return at most `count` consecutive means."""
+    edges = np.linspace(0, len(samples), min(count, len(samples)) + 1).round().astype(int)
+    return np.add.reduceat(samples, edges[:-1]) / np.diff(edges)
+
+
 def stretches(mask: np.ndarray) -> list[slice]:
     """The unbroken runs of True."""
     edges = np.flatnonzero(np.diff(mask.astype(np.int8), prepend=0, append=0))

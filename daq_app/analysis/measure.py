@@ -1,28 +1,25 @@
 """The costly half of the analysis: from a run's samples to its points' statistics and quality flags."""
 
-import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-import numpy as np
-
-from daq_app.analysis.channels import average, with_todays_geometry
+from daq_app.analysis.channels import average, results_of, with_todays_geometry
 from daq_app.analysis.checks import CHECKS
 from daq_app.analysis.checks.view import PointView
-from daq_app.analysis.encounters import Seaway, encounter_flags, waves_in, window_in_waves
-from daq_app.analysis.flags import Flag, warning
-from daq_app.analysis.grid import Grid, moving_mean, steps
+from daq_app.analysis.encounters import Seaway, encounter_flags, waves_in, window_at_a_standstill, window_in_waves
+from daq_app.analysis.flags import Flag, note, warning
+from daq_app.analysis.grid import Grid
 from daq_app.analysis.means import rows_of_means
-from daq_app.analysis.plateaus import SHORTEST_S, find_plateaus
 from daq_app.analysis.results import ChannelResult
 from daq_app.analysis.reviewed import recomputed
 from daq_app.analysis.run_flags import run_flags
-from daq_app.analysis.settling import HULL_RESPONSE
+from daq_app.analysis.settling import FORCES, HULL_RESPONSE
 from daq_app.analysis.statistics import summarise
+from daq_app.analysis.steady_parts import SteadyPart, by_load, no_window, steady_parts
 from daq_app.analysis.windows import Waterway, Window, automatic_window, chosen_window
 from daq_app.analysis.zero import Rest, Zero, find_rest, zero_of
-from daq_app.config.campaign import STANDARD_GRAVITY_M_S2, Condition
+from daq_app.config.campaign import STANDARD_GRAVITY_M_S2, Condition, Kind
 from daq_app.config.sections import Model
 from daq_app.errors import InputError
 from daq_app.storage.review import Review, WindowChoice, ZeroChoice
@@ -30,8 +27,10 @@ from daq_app.storage.run_file import StoredRun
 from daq_app.storage.series import Series
 from daq_app.storage.setup import Channel, RunSetup, Status
 
-# A model under a constant force surges with each wave, and its speed is steady only over this long.
-_SURGE_S = 3.0
+_LOADS_NOT_PARTED = (
+    "This run holds several loads at one speed. Its review speaks of points that were whole speeds, so they were kept. "
+    "Undo those decisions to get a point for each load."
+)
 
 
 @dataclass(frozen=True)
@@ -40,6 +39,7 @@ class MeasureSettings:
 
     waterway: Waterway
     gauges: Model
+    kind: Kind
     seaway: Seaway | None = None
 
     @classmethod
@@ -52,7 +52,7 @@ class MeasureSettings:
             condition.waves,
         )
         seaway = Seaway(waves.heading, waves.probe, waves.towing == "constant_force")
-        return cls(waterway, model, seaway if condition.kind == "waves" else None)
+        return cls(waterway, model, condition.kind, seaway if condition.kind == "waves" else None)
 
 
 @dataclass(frozen=True)
@@ -77,6 +77,8 @@ class Measurement:
     temperature_c: float | None
     """The whole run's, for a window that falls between two readings."""
     review: Review
+    has_loads: bool = False
+    """Some of its points are loads at one speed."""
 
 
 def measure(run: StoredRun, settings: MeasureSettings, window_s: tuple[float, float] | None = None) -> Measurement:
@@ -91,13 +93,16 @@ def measure(run: StoredRun, settings: MeasureSettings, window_s: tuple[float, fl
         )
 
     grid = Grid(series, run.duration_s)
-    speed = grid.get("speed")
-    if speed is not None and settings.seaway and settings.seaway.may_surge:
-        speed = moving_mean(moving_mean(speed, steps(_SURGE_S)), steps(_SURGE_S))
-    plateaus = [] if speed is None else find_plateaus(speed)
-    signs = [] if speed is None else [math.copysign(1, np.median(speed[plateau])) for plateau in plateaus]
-    direction = run.setup.direction if run.setup.direction in signs else next(iter(signs), None)
-    rest = find_rest(grid, plateaus[signs.index(direction)].start if direction else None)
+    is_propelled = settings.kind in ("self_propulsion", "open_water")
+    parts = steady_parts(grid, run.setup.direction, settings.seaway, is_propelled)
+    first = next((part for part in parts if not part.is_return), None)
+    has_waves = bool(settings.seaway or (first and first.is_held_in_waves))
+    rest = find_rest(grid, first.steps if first else None, is_propelled, has_waves)
+    speeds, notes = len(parts), list(_held_still(run.setup, first, settings, grid))
+    if is_propelled and len(loads := by_load(grid, parts)) > speeds and run.review.counts_speeds_only:
+        notes.append(note("several_levels", _LOADS_NOT_PARTED))
+    elif is_propelled:
+        parts = loads
     for choice in run.review.decisions(ZeroChoice):
         rest = replace(rest, last=_clipped(choice.window_s, run), is_chosen=True)
     zeros = {name: zero_of(channels[name], series[name], rest, run.setup.held_zeros) for name in channels}
@@ -107,20 +112,15 @@ def measure(run: StoredRun, settings: MeasureSettings, window_s: tuple[float, fl
     series |= flows
     zeros |= dict.fromkeys(flows)
     channels |= {name: channels[name].model_copy(update={"zero": "none"}) for name in flows}
-    resistance_zero = zero.value if (zero := zeros.get("resistance")) else 0.0
+    force_zero = next((zero.value for name in FORCES if (zero := zeros.get(name))), 0.0)
 
     if window_s:
-        windows = [(chosen_window(grid, _clipped(window_s, run), settings.waterway, resistance_zero), False)]
+        windows = [(chosen_window(grid, _clipped(window_s, run), settings.waterway, force_zero), False)]
     else:
-        found = (
-            window_in_waves(grid, plateau, series.get("wave_elevation"), settings.seaway, settings.waterway)
-            if settings.seaway
-            else automatic_window(grid, plateau, settings.waterway, resistance_zero)
-            for plateau in plateaus
-        )
-        windows = [(window, sign != direction) for window, sign in zip(found, signs, strict=True) if window]
+        found = (_window(grid, part, series.get("wave_elevation"), settings, force_zero) for part in parts)
+        windows = [(window, part.is_return) for window, part in zip(found, parts, strict=True) if window]
         for chosen in run.review.decisions(WindowChoice):
-            window = chosen_window(grid, _clipped(chosen.window_s, run), settings.waterway, resistance_zero)
+            window = chosen_window(grid, _clipped(chosen.window_s, run), settings.waterway, force_zero)
             windows[chosen.point - 1 : chosen.point] = [(window, False)]
     ever_saturated: dict[str, bool] = {}
     points = tuple(
@@ -133,11 +133,37 @@ def measure(run: StoredRun, settings: MeasureSettings, window_s: tuple[float, fl
         for number, (window, is_return) in enumerate(windows, start=0 if window_s else 1)
     )
     tows = [window for window, is_return in windows if not is_return]
-    flags = [*run_flags(run, tows), *([] if points else [_no_window(channels, speed is not None, bool(plateaus))])]
+    flags = [*run_flags(run, tows), *notes, *([] if points else [no_window(grid, "speed" in channels, bool(parts))])]
     thermometer = series.get("water_temperature")
     temperature = summarise(thermometer, slice(0, len(thermometer))) if thermometer else None
     temperature_c = temperature.mean if temperature else None
-    return Measurement(run.path, run.status, run.setup, channels, points, tuple(flags), temperature_c, run.review)
+    has_loads = len(parts) > speeds
+    return Measurement(
+        run.path, run.status, run.setup, channels, points, tuple(flags), temperature_c, run.review, has_loads
+    )
+
+
+def _window(
+    grid: Grid, part: SteadyPart, elevation: Series | None, settings: MeasureSettings, force_zero: float
+) -> Window | None:
+    if part.is_held_in_waves:
+        return window_at_a_standstill(grid, part.steps, elevation, settings.waterway)
+    if settings.seaway:
+        return window_in_waves(grid, part.steps, elevation, settings.seaway, settings.waterway)
+    return automatic_window(grid, part.steps, settings.waterway, force_zero)
+
+
+def _held_still(setup: RunSetup, first: SteadyPart | None, settings: MeasureSettings, grid: Grid) -> Iterator[Flag]:
+    """Warn where a model may only seem to have been held still in waves."""
+    if not (first and first.is_held_in_waves):
+        return
+    if grid.get("speed") is None or setup.nominal_speed_m_s:
+        seen = f"The run was set up for {setup.nominal_speed_m_s:g} m/s, but no" if setup.nominal_speed_m_s else "No"
+        message = f"{seen} speed was measured, so the model was taken as held still. Check that this is right."
+        yield warning("speed_mismatch", message, "speed")
+    if not settings.seaway:
+        message = 'The model was held still in waves, so the run needs a condition with kind = "waves".'
+        yield warning("outside_method", message)
 
 
 def _point(
@@ -155,16 +181,22 @@ def _point(
     if seaway:
         window = replace(window, oscillation=None, seaway=True)
     averaged = {name: average(channels[name], series[name], window, zeros[name]) for name in channels}
-    view = PointView(window, averaged, grid, rest, bool(seaway and seaway.may_surge), ever_saturated)
+    may_surge = bool(seaway and seaway.may_surge)
+    view = PointView(
+        window, averaged, grid, rest, settings.kind, settings.gauges.length_pp_m, may_surge, ever_saturated
+    )
     attitude_from: dict[str, dict[str, ChannelResult]] = {}
     if rest.hovering:
         for state, kind in (("fans_off", "fans_off"), ("hovering", "rest")):
-            attitude_from[state] = {
-                name: replace(averaged[name], zero=zero).result()
+            own = {
+                name: zero_of(channels[name], series[name], rest, setup.held_zeros, kind)
                 for name in HULL_RESPONSE
-                if name in channels and (zero := zero_of(channels[name], series[name], rest, setup.held_zeros, kind))
+                if name in channels
             }
-    results = {name: each.result() for name, each in averaged.items()}
+            attitude_from[state] = results_of(
+                {name: replace(averaged[name], zero=zero) for name, zero in own.items() if zero}
+            )
+    results = results_of(averaged)
     flags = tuple(flag for check in CHECKS for flag in check(view))
     if seaway and (waves := waves_in(window, grid, series.get("wave_elevation"), seaway, settings.waterway)):
         results, flags = waves.channels | results, (*flags, *encounter_flags(waves))
@@ -179,16 +211,3 @@ def _clipped(window_s: tuple[float, float], run: StoredRun) -> tuple[float, floa
             "Give seconds from the run's first sample."
         )
     return start, end
-
-
-def _no_window(channels: Mapping[str, Channel], has_speed: bool, has_plateau: bool) -> Flag:
-    by_hand = "choose a window in its review"
-    if has_plateau:
-        return warning(
-            "no_steady_window", "The model was never released at speed. Check the clamp, and repeat.", spoils=True
-        )
-    if has_speed:
-        message = f"The carriage never held a speed for {SHORTEST_S} s. Repeat the run, or {by_hand}."
-        return warning("no_steady_window", message, spoils=True)
-    lack = "The speed has no values" if "speed" in channels else "The run has no speed or position channel"
-    return warning("no_steady_window", f"{lack}, so no window could be found. Supply the speed, or {by_hand}.")

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from daq_app.analysis.grid import thinned
+from daq_app.analysis.level import CYCLES_TO_FIT
 from daq_app.analysis.uncertainty import u95_of
 
-# With fewer cycles than this, a fit cannot tell the oscillation from a drift.
-_CYCLES_TO_FIT = 1.8
 _PERIOD_FACTORS = np.linspace(0.8, 1.25, 46)
 _DECAYS_PER_CYCLE = (0.0, 0.1, 0.2, 0.4, 0.8)
 # It matters if part of a cycle could move the mean by this share.
@@ -40,7 +40,7 @@ def find_oscillation(t: np.ndarray, resistance: np.ndarray, theoretical_period_s
     if len(t) < 20:
         return None
     cycles = (t[-1] - t[0]) / theoretical_period_s
-    found = Oscillation(theoretical_period_s, 0.0, float(t[0]), 0.0, is_fitted=cycles >= _CYCLES_TO_FIT)
+    found = Oscillation(theoretical_period_s, 0.0, float(t[0]), 0.0, is_fitted=cycles >= CYCLES_TO_FIT)
     if found.is_fitted:
         found = _best_fit(found, t, resistance, cycles)
     # Less than one cycle shows only as a bend.
@@ -53,7 +53,7 @@ def find_oscillation(t: np.ndarray, resistance: np.ndarray, theoretical_period_s
 
 def _best_fit(theory: Oscillation, t: np.ndarray, values: np.ndarray, cycles: float) -> Oscillation:
     points = min(2000, max(100, int(12 * cycles)))
-    t, values = _thinned(t, points), _thinned(values, points)
+    t, values = thinned(t, points), thinned(values, points)
 
     def misfit(candidate: Oscillation) -> float:
         return float(np.var(values - candidate.share_of(t, values)))
@@ -63,8 +63,3 @@ def _best_fit(theory: Oscillation, t: np.ndarray, values: np.ndarray, cycles: fl
 
     best = with_decay(theory)
     return with_decay(min((replace(best, period_s=theory.period_s * float(f)) for f in _PERIOD_FACTORS), key=misfit))
-
-
-def _thinned(samples: np.ndarray, count: int) -> np.ndarray:
-    edges = np.linspace(0, len(samples), min(count, len(samples)) + 1).round().astype(int)
-    return np.add.reduceat(samples, edges[:-1]) / np.diff(edges)

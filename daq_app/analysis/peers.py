@@ -23,7 +23,9 @@ _MOST_ROUNDS = 4
 # Points with these warnings are known to be off, and are no yardstick for others.
 SIGNAL_FAULTS = {
     "saturated",
+    "dead_channel",
     "gap",
+    "several_levels",
     "speed_unsteady",
     "speed_mismatch",
     "late_release",

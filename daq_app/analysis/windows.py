@@ -7,7 +7,9 @@ import numpy as np
 from daq_app import ittc
 from daq_app.analysis.grid import STEP_S, Grid, length, steps, stretches
 from daq_app.analysis.oscillation import Oscillation, find_oscillation
-from daq_app.analysis.settling import HULL_RESPONSE, settled_part, signals_of
+from daq_app.analysis.settling import HULL_RESPONSE, force_of, grown_part, settled_part, signals_of
+from daq_app.analysis.window_ends import balanced
+from daq_app.config.roles import SHAFT_SPEEDS, THRUSTS, TORQUES
 
 _SHORTEST_FREE_S = 1.0
 
@@ -23,6 +25,8 @@ class Window:
     plateau: slice | None = None
     free: slice | None = None
     """The plateau without its clamped part. A chosen window has neither."""
+    grown: slice | None = None
+    """What is left of that once a large oscillation has stopped growing."""
     seaway: bool = False
     encounter_s: float | None = None
     """The period of the regular waves of which it holds a whole number."""
@@ -38,33 +42,33 @@ class Waterway:
     depth: float | None
 
 
-def automatic_window(grid: Grid, plateau: slice, waterway: Waterway, resistance_zero: float) -> Window | None:
+def automatic_window(grid: Grid, plateau: slice, waterway: Waterway, force_zero: float) -> Window | None:
     """None if the model is clamped through the whole plateau."""
     free = unclamped(grid, plateau)
     if free is None:
         return None
-    signals = signals_of(grid, HULL_RESPONSE)
-    part = settled_part(signals, free)
-    oscillation = _oscillation_in(grid, part, waterway, resistance_zero)
+    signals, force = signals_of(grid, (*HULL_RESPONSE, *SHAFT_SPEEDS, *THRUSTS, *TORQUES)), force_of(grid)
+    grown = free if force is None else grown_part(force - force_zero, free)
+    part = settled_part(signals, grown)
+    oscillation = _oscillation_in(grid, part, waterway, force_zero)
     if oscillation and oscillation.is_fitted:
         # The oscillation is averaged, not waited out, so look for transients underneath it.
         t = (np.arange(grid.size) + 0.5) * STEP_S
         calm = {name: values.copy() for name, values in signals.items()}
         for values in calm.values():
-            values[free] -= oscillation.share_of(t[part], values[part], at=t[free])
-        part = settled_part(calm, free)
-        oscillation = _oscillation_in(grid, part, waterway, resistance_zero)
-    start_s, end_s = grid.seconds(part)
-    cycles = int((end_s - start_s) / oscillation.period_s) if oscillation else 0
-    if oscillation and cycles:
-        # The later cycles are the smaller ones.
-        start_s = round(end_s - cycles * oscillation.period_s, 3)
-    return Window(start_s, end_s, oscillation, cycles > 0, _period_s(grid, part, waterway), plateau, free)
+            values[grown] -= oscillation.share_of(t[part], values[part], at=t[grown])
+        part = settled_part(calm, grown)
+        oscillation = _oscillation_in(grid, part, waterway, force_zero)
+    cycle_s = oscillation.period_s if oscillation and oscillation.period_s <= length(part) * STEP_S else None
+    start_s, end_s = grid.seconds(balanced(signals, part, cycle_s))
+    # A window includes the sample at its very end, which belongs to the next step.
+    end_s = round(end_s - 0.001, 6) if start_s < end_s < grid.duration_s else end_s
+    return Window(start_s, end_s, oscillation, bool(cycle_s), _period_s(grid, part, waterway), plateau, free, grown)
 
 
-def chosen_window(grid: Grid, window_s: tuple[float, float], waterway: Waterway, resistance_zero: float) -> Window:
+def chosen_window(grid: Grid, window_s: tuple[float, float], waterway: Waterway, force_zero: float) -> Window:
     part = grid.part(window_s)
-    oscillation = _oscillation_in(grid, part, waterway, resistance_zero)
+    oscillation = _oscillation_in(grid, part, waterway, force_zero)
     return Window(*window_s, oscillation, period_s=_period_s(grid, part, waterway))
 
 
@@ -86,9 +90,9 @@ def _period_s(grid: Grid, part: slice, waterway: Waterway) -> float | None:
     )
 
 
-def _oscillation_in(grid: Grid, part: slice, waterway: Waterway, resistance_zero: float) -> Oscillation | None:
+def _oscillation_in(grid: Grid, part: slice, waterway: Waterway, force_zero: float) -> Oscillation | None:
     period, resistance = _period_s(grid, part, waterway), grid.get("resistance")
     if resistance is None or period is None or period < 4 * STEP_S:
         return None
     t = (np.arange(grid.size)[part] + 0.5) * STEP_S
-    return find_oscillation(t, resistance[part] - resistance_zero, period)
+    return find_oscillation(t, resistance[part] - force_zero, period)

@@ -7,10 +7,14 @@ import numpy as np
 
 from daq_app.acquisition.live_zero import FANS_OFF_REV_S
 from daq_app.analysis.grid import Grid, length, moving_mean, scatter, steps, stretches
+from daq_app.analysis.loads import shafts_turn
 from daq_app.analysis.plateaus import AVERAGING_S, moving_threshold
+from daq_app.analysis.propellers_at_rest import before_the_propellers
 from daq_app.analysis.settling import HULL_RESPONSE, settled_part, signals_of
 from daq_app.analysis.statistics import summarise
 from daq_app.analysis.uncertainty import mean_uncertainty
+from daq_app.analysis.wave_arrival import calm_part, wave_signal
+from daq_app.analysis.window_ends import balanced
 from daq_app.storage.series import Series
 from daq_app.storage.setup import Channel, HeldZero
 
@@ -43,29 +47,38 @@ class Rest:
     """Like `last`, but after the tow."""
     is_chosen: bool = False
     """A reviewer chose `last`, so it comes before a held zero."""
+    is_lost_to_propellers: bool = False
 
 
-def find_rest(grid: Grid, tow_at: int | None) -> Rest:
-    """`tow_at` is a step of the grid in the tow; without one, the first movement counts."""
+def find_rest(grid: Grid, tow: slice | None, is_propelled: bool = False, has_waves: bool = False) -> Rest:
+    """`tow` is the first steady part, which may be at a standstill. Without one, the first movement counts."""
     speed, fans = grid.get("speed"), grid.get("fan_speed")
-    if speed is None:
-        return Rest()
-    smooth = moving_mean(speed, steps(AVERAGING_S))
+    smooth = np.zeros(grid.size) if speed is None else moving_mean(speed, steps(AVERAGING_S))
     moving = np.abs(smooth) > moving_threshold(smooth)
-    if not moving.any():
+    if not (tow or moving.any()):
         return Rest()
-    tow_at = int(np.argmax(moving)) if tow_at is None else tow_at
+    tow = tow or stretches(moving)[0]
     fans_on = np.zeros(grid.size, dtype=bool) if fans is None else np.abs(fans) > FANS_OFF_REV_S
-    hovering = bool(fans_on[tow_at])
-    rests = [part for part in stretches(~moving[:tow_at]) if length(part) >= steps(SHORTEST_S)]
+    hovering = bool(fans_on[tow.start])
+    rests = [part for part in stretches(~moving[: tow.start]) if length(part) >= steps(SHORTEST_S)]
     if not rests:
         return Rest(hovering=hovering)
     # A short halt after a false start is no better than the long rest before it.
     rest = next((part for part in reversed(rests) if length(part) >= steps(4.0)), max(rests, key=length))
-    usable = np.zeros(grid.size, dtype=bool)
-    usable[_before_the_ramp(smooth, rest)] = True
+    rest = _before_the_ramp(smooth, rest)
     free = np.ones(grid.size, dtype=bool) if (clamp := grid.get("clamp")) is None else ~_widened(clamp > 0.01)
-    usable &= free
+    as_towed = fans_on if hovering else ~_widened(fans_on)
+    turning = shafts_turn(grid) if is_propelled else None
+    still = ~moving & as_towed & free & (True if turning is None else ~_widened(turning))
+    after = _rest_after(still, tow.start) if moving.any() else None
+    if has_waves and (waves := wave_signal(grid)) is not None:
+        rest, after = calm_part(waves, rest), None
+    if is_propelled:
+        rest = before_the_propellers(grid, rest, tow, after)
+        # Propellers that run on unseen would pass for drift.
+        after = None if turning is None else after
+    usable = np.zeros(grid.size, dtype=bool)
+    usable[rest] = free[rest]
     signals = signals_of(grid, (*HULL_RESPONSE, "cushion_pressure", "fan_speed"))
 
     def last_stretch(mask: np.ndarray) -> tuple[float, float] | None:
@@ -73,20 +86,22 @@ def find_rest(grid: Grid, tow_at: int | None) -> Rest:
         if not parts:
             return None
         part = slice(max(parts[-1].start, parts[-1].stop - steps(_LONGEST_S)), parts[-1].stop)
-        return grid.seconds(settled_part(signals, part, _RELUCTANCE))
+        return grid.seconds(balanced(signals, settled_part(signals, part, _RELUCTANCE), None))
 
     fans_off = None if fans is None else last_stretch(~_widened(fans_on))
-    as_towed = fans_on if hovering else ~_widened(fans_on)
-    return Rest(last_stretch(as_towed), fans_off, hovering, _rest_after(grid, ~moving & as_towed & free, tow_at))
+    is_lost = is_propelled and length(rest) < steps(SHORTEST_S)
+    return Rest(
+        last_stretch(as_towed), fans_off, hovering, after and grid.seconds(after), is_lost_to_propellers=is_lost
+    )
 
 
-def _rest_after(grid: Grid, still: np.ndarray, tow_at: int) -> tuple[float, float] | None:
+def _rest_after(still: np.ndarray, tow_at: int) -> slice | None:
     """The later half of the longest one, since the model takes a while to come to rest."""
     longest = max(stretches(still[tow_at:]), key=length, default=slice(0, 0))
     if length(longest) < steps(_SHORTEST_AFTER_S):
         return None
     # Its very end may hold the start of the return.
-    return grid.seconds(slice(tow_at + longest.start + length(longest) // 2, tow_at + longest.stop - steps(1.0)))
+    return slice(tow_at + longest.start + length(longest) // 2, tow_at + longest.stop - steps(1.0))
 
 
 def zero_of(

@@ -13,6 +13,8 @@ class Role:
 
 
 _PROPELLER = {"thrust": Role("N"), "torque": Role("N m"), "shaft_speed": Role("rev/s", "none")}
+_SIDES = ("", "_port", "_stbd")
+SHAFT_SPEEDS, THRUSTS, TORQUES = (tuple(name + side for side in _SIDES) for name in ("shaft_speed", "thrust", "torque"))
 
 ROLES: dict[str, Role] = {
     "resistance": Role("N"),
@@ -41,7 +43,7 @@ ROLES: dict[str, Role] = {
     **dict.fromkeys(("advance_ratio", "kt", "kq", "ten_kq"), Role("", "none")),
     "wetted_area": Role("m2", "none"),
     "wetted_length": Role("m", "none"),
-    **{name + side: role for name, role in _PROPELLER.items() for side in ("", "_port", "_stbd")},
+    **{name + side: role for name, role in _PROPELLER.items() for side in _SIDES},
 }
 
 # Names become HDF5 groups and MATLAB fields.

@@ -85,6 +85,13 @@ class Review(BaseModel):
     format_version: Literal[1] = 1
     run_id: str
     entries: tuple[Annotated[Entry, Field(discriminator="action")], ...] = ()
+    has_loads: bool = False
+    """Its point numbers count each load of a propeller. It is stored only if true."""
+
+    @property
+    def counts_speeds_only(self) -> bool:
+        """Whether a decision names a point, and was made while each speed was one point."""
+        return not self.has_loads and any(getattr(each, "point", None) for each in self.in_force.values())
 
     @property
     def in_force(self) -> dict[int, Decision]:
@@ -111,6 +118,10 @@ def read_review(run: Path, run_id: str) -> Review:
     return review
 
 
-def add_to_review(run: Path, run_id: str, entry: Entry) -> None:
+def add_to_review(run: Path, run_id: str, entry: Entry, has_loads: bool = False) -> None:
     with FileLock(run.parent / ".review.lock"):
-        write_text(review_file(run), read_review(run, run_id).with_entry(entry).model_dump_json(indent=1))
+        review = read_review(run, run_id).with_entry(entry)
+        review = review.model_copy(update={"has_loads": review.has_loads or has_loads})
+        write_text(
+            review_file(run), review.model_dump_json(indent=1, exclude=None if review.has_loads else {"has_loads"})
+        )

@@ -56,7 +56,7 @@ def decide(paths: Sequence[Path], decisions: Sequence[Decision]) -> None:
             count = max(count, getattr(decision, "point", None) or 0)
     for measurement in measurements:
         for decision in decisions:
-            add_to_review(measurement.path, measurement.setup.id, decision)
+            add_to_review(measurement.path, measurement.setup.id, decision, measurement.has_loads)
 
 
 def undo(path: Path, number: int | None = None, person: str | None = None) -> Decision:

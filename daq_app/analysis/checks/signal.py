@@ -24,9 +24,7 @@ def saturation(point: PointView) -> Iterator[Flag]:
         remedy = "Use a wider range, a lower gain or a larger sensor"
         if clipped := _clipped_samples(averaged, summary):
             share = clipped / (summary.count + summary.lost)
-            message = (
-                f"{name} was at the end of its range for {100 * share:.2g}% of the window, so its mean is too small"
-            )
+            message = f"{name} was at the end of its range for {100 * share:.2g}% of the window, so its mean is wrong"
             yield warning(
                 "saturated", f"{message}. {remedy}, and repeat.", name, point.is_vital(name) and share > 0.001
             )

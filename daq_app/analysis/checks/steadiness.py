@@ -1,16 +1,18 @@
 """Whether the tow was steady, and long enough."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from daq_app.analysis.checks.view import PointView
 from daq_app.analysis.flags import Flag, note, warning
-from daq_app.analysis.grid import steps
-from daq_app.analysis.plateaus import AVERAGING_S, speed_noise
-from daq_app.analysis.uncertainty import u95_of
+from daq_app.analysis.grid import STEP_S
+from daq_app.analysis.level import Level, averaged_level
+from daq_app.analysis.slow_noise import cosine_terms, fit_noise, fit_shapes
 
 WANTED_CYCLES = 5
+_DRIFT_ODDS = 5.5
 
 # A drift through the window matters above this share of the mean, and above this size.
 _DRIFT_LIMITS = {
@@ -20,33 +22,6 @@ _DRIFT_LIMITS = {
     "sinkage": (0.02, 3e-4),
     "trim": (0.02, 0.03),
 }
-
-
-def speed(point: PointView) -> Iterator[Flag]:
-    whole = point.grid.get("speed")
-    if whole is None or point.may_surge:
-        return
-    inside = whole[point.grid.part((point.window.start_s, point.window.end_s))]
-    width = steps(AVERAGING_S)
-    if len(inside) < 2 * width:
-        return
-    averages = np.convolve(inside, np.ones(width) / width, "valid") * np.sign(inside.mean())
-    variation = float(np.abs(averages - abs(inside.mean())).max())
-    limit = max(0.001 * abs(inside.mean()), 0.003)  # R3.5.3
-    if variation > max(limit, 4.5 * speed_noise(inside)):
-        # A drive swings both ways, but a wheel can only fall behind.
-        level = np.median(averages)
-        only_dips = len(inside) >= steps(4.0) and level - averages.min() > 3 * (averages.max() - level)
-        cause = (
-            "It only dips, as when the encoder's wheel slips. Dry its rail, and check its spring."
-            if only_dips
-            else "Check the carriage's drive for hunting."
-        )
-        message = (
-            f"The speed strayed {1000 * variation:.1f} mm/s from its mean, in {AVERAGING_S} s averages; "
-            f"ITTC allows {1000 * limit:.1f}. {cause}"
-        )
-        yield warning("speed_unsteady", message, "speed", spoils=variation > 5 * limit)
 
 
 def clamp(point: PointView) -> Iterator[Flag]:
@@ -61,21 +36,31 @@ def settling(point: PointView) -> Iterator[Flag]:
         return  # Groups of irregular waves come and go.
     for name, (share, least) in _DRIFT_LIMITS.items():
         averaged = point.channels.get(name)
-        if not (averaged and averaged.summary) or averaged.channel.from_geometry or len(averaged.calm_bins) < 20:
+        if not (averaged and averaged.summary and averaged.uncertainty) or averaged.channel.from_geometry:
             continue
-        oscillation = point.window.oscillation
+        oscillation, level = point.window.oscillation, averaged.uncertainty.level
         if oscillation and point.window.has_whole_cycles and not oscillation.is_fitted:
             continue  # One cycle of a sine looks like a drift, and is flagged as what it is.
-        t, bins = averaged.summary.bin_times, averaged.calm_bins
-        line, curve = (np.polynomial.Polynomial.fit(t, bins, degree)(t) for degree in (1, 2))
-        drift = float(line[-1] - line[0])
-        # Noise alone tilts the line by sqrt(12) standard errors of the mean; this is four times that.
-        if abs(drift) > max(share * abs(averaged.mean), least, 7 * u95_of(bins - curve)):
+        if len(level.values) < 20:
+            continue
+        drift, odds = _drift(level)
+        if abs(drift) > max(share * abs(averaged.mean), least) and odds > _DRIFT_ODDS:
             message = (
                 f"{name} had not settled: it moved by {drift:.2g} {averaged.channel.unit} through the window. "
-                "Hold the speed for longer, or release the model sooner, and check that no cable pulls on it."
+                "Look at its trace, and repeat with more time at steady speed."
             )
             yield warning("not_settled", message, name)
+
+
+def _drift(level: Level) -> tuple[float, float]:
+    """Return how far the level moves from end to end, and the log odds that this is a trend and not slow noise."""
+    terms, x = level.slow_terms(32), np.linspace(-0.5, 0.5, len(level.values))
+    if len(terms) < 6:
+        return 0.0, 0.0
+    # A straight line, or the tail of a transient.
+    shapes = cosine_terms(np.column_stack([x, -np.exp(-3 * x - 1.5), np.exp(3 * x - 1.5)]))[: len(terms)]
+    best = max(fit_shapes(terms, shape[:, None]).noise.log_evidence for shape in shapes.T)
+    return float(np.polyfit(x, level.values, 1)[0]), best - fit_noise(terms).log_evidence
 
 
 def cycles(point: PointView) -> Iterator[Flag]:
@@ -91,6 +76,25 @@ def cycles(point: PointView) -> Iterator[Flag]:
             "Use more of the tank, or accelerate more gently."
         )
         yield (warning if count < 1.99 and share > 0.01 else note)("few_cycles", message, "resistance")
+
+
+def large_oscillation(point: PointView) -> Iterator[Flag]:
+    window, averaged, force = point.window, point.channels.get("resistance"), point.grid.get("resistance")
+    if (
+        force is None
+        or not (averaged and averaged.summary and window.free and window.grown)
+        or window.grown == window.free
+    ):
+        return
+    level = averaged_level(force[point.inside])
+    if level.widths:
+        amplitude = math.sqrt(2) * float(np.std(force[point.inside] - level.padded))
+        message = (
+            f"An oscillation of the resistance ({level.widths[0] * STEP_S:.2g} s) grew to ±{amplitude:.2g} N by "
+            f"{window.grown.start * STEP_S:.0f} s. The window starts after that, and its mean includes any drag that "
+            "the oscillation adds."
+        )
+        yield note("large_oscillation", message, "resistance")
 
 
 def window_length(point: PointView) -> Iterator[Flag]:

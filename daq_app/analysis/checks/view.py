@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 
 from daq_app.analysis.channels import Averaged
 from daq_app.analysis.grid import Grid
+from daq_app.analysis.settling import FORCES
 from daq_app.analysis.statistics import Summary
 from daq_app.analysis.windows import Window
 from daq_app.analysis.zero import Rest
+from daq_app.config.campaign import Kind
 
 
 @dataclass(frozen=True)
@@ -16,9 +18,16 @@ class PointView:
     channels: dict[str, Averaged]
     grid: Grid
     rest: Rest
+    kind: Kind
+    length_m: float | None
     may_surge: bool = False
     ever_saturated: dict[str, bool] = field(default_factory=dict)
     """By channel, as far as is known. A run's points share it, or each would read the whole run again."""
+
+    @property
+    def inside(self) -> slice:
+        """The window, on the grid."""
+        return self.grid.part((self.window.start_s, self.window.end_s))
 
     def sensors(self) -> Iterator[tuple[str, Averaged, Summary]]:
         """The channels that come straight from a device and have values in the window."""
@@ -27,8 +36,8 @@ class PointView:
                 yield name, averaged, averaged.summary
 
     def is_vital(self, name: str) -> bool:
-        """Whether the resistance or the speed comes from `name`."""
-        sources: list[str] = [vital for vital in ("resistance", "speed") if vital in self.channels]
+        """Whether the force or the speed comes from `name`."""
+        sources: list[str] = [vital for vital in (*FORCES, "speed") if vital in self.channels]
         for source in sources:
             sources.extend(self.channels[source].channel.terms)
         return name in sources

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from daq_app.analysis.checks.disturbances import LEAST_N
 from daq_app.analysis.checks.view import PointView
 from daq_app.analysis.flags import Flag, note, warning
 from daq_app.analysis.grid import moving_mean, steps
@@ -23,6 +24,10 @@ _REMEDIES = {
     "held": ("no held zero was taken", "Take one before the run, with the model floating free."),
     "fans_off": ("no rest with the fans off was seen", "Take a held zero before starting the fans."),
 }
+_NO_CLEAN_REST = (
+    "the propellers were already pushing during the rest before the tow",
+    "Start them later, or take a held zero first. If they stood still after the tow, choose that rest in the review.",
+)
 
 
 def missing(point: PointView) -> Iterator[Flag]:
@@ -32,6 +37,8 @@ def missing(point: PointView) -> Iterator[Flag]:
             for name, averaged in point.channels.items()
             if averaged.channel.zero == kind and averaged.summary and not averaged.zero
         ]
+        if kind == "rest" and point.rest.is_lost_to_propellers:
+            cause, remedy = _NO_CLEAN_REST
         if names:
             message = f"No zero was subtracted from {', '.join(names)}: {cause}. {remedy}"
             yield warning("no_zero", message, "resistance" if "resistance" in names else names[0])
@@ -55,12 +62,13 @@ def drift(point: PointView) -> Iterator[Flag]:
     shift = float(after.mean()) - averaged.zero.value
     # The tow's own waves still rock the model, and a part of a slow swing is no shift.
     swing = float(np.ptp(moving_mean(after, steps(1.0))[steps(0.5) : -steps(0.5)]))
-    if abs(shift) > max(0.007 * abs(averaged.mean), 1.5 * math.hypot(u95_of(after), averaged.zero.u95), swing / 2):
-        message = (
-            f"The dynamometer's zero was {shift:+.2g} N off after the tow, so it moved during the run. "
-            "Check the dynamometer and its cables, and repeat."
-        )
-        yield warning("zero_drift", message, "resistance")
+    noise = math.hypot(u95_of(after), averaged.u95 or 0.0)
+    if abs(shift) > max(0.007 * abs(averaged.mean), 1.5 * noise, swing / 2):
+        seen = f"At rest after the tow, the dynamometer read {shift:+.2g} N from its zero."
+        if abs(shift) > LEAST_N:
+            yield warning("zero_drift", f"{seen} Check the dynamometer and its cables, and repeat.", "resistance")
+        else:
+            yield note("zero_drift", f"{seen} ITTC allows a dynamometer {LEAST_N} N.", "resistance")
 
 
 def age(point: PointView) -> Iterator[Flag]:
