@@ -11,6 +11,7 @@ from daq_app.analysis.curve import Curve
 from daq_app.analysis.flags import note
 from daq_app.analysis.measure import Measurement
 from daq_app.analysis.outcome import Outcome
+from daq_app.analysis.point_verdicts import with_point_verdicts
 from daq_app.analysis.results import ConditionResult, RunResult, Study
 from daq_app.analysis.studies import STUDIES
 from daq_app.analysis.temperature import RunSequence, sequences
@@ -57,7 +58,7 @@ def analyse(
         for kind in (True, False)
     )
     by_path = {run.path: run for each in (*measured.values(), *made_up.values()) for run in each.runs}
-    runs = tuple(by_path[each.path] for each in measurements)
+    runs = tuple(with_point_verdicts(by_path[each.path], each.setup) for each in measurements)
     curves = {curve.name: curve for each in measured.values() for curve in each.curves}
     for curve in (curve for each in made_up.values() for curve in each.curves):
         name = f"{curve.name} (made up)" if curve.name in curves else curve.name

@@ -176,6 +176,7 @@ def _run_result(
         path=measurement.path,
         status=measurement.status,
         first_of_day=setup.first_of_day,
+        date_known_to=setup.date_known_to if setup.hardware == "imported" else "time",
         temperature_from=next((each.source for each in temperatures if each), None),
         verdict=verdict_of([*flags, *(flag for point in tows for flag in point.flags)]),
         flags=gravest_first(flags),

@@ -14,6 +14,7 @@ _GRAVEST_FIRST = (
     "faulted",
     "uncalibrated",
     "no_steady_window",
+    "dead_channel",
     "saturated",
     "gap",
     "alarm",

@@ -22,7 +22,7 @@ from daq_app.analysis.settling import HULL_RESPONSE
 from daq_app.analysis.statistics import summarise
 from daq_app.analysis.windows import Waterway, Window, automatic_window, chosen_window
 from daq_app.analysis.zero import Rest, Zero, find_rest, zero_of
-from daq_app.config.campaign import STANDARD_GRAVITY_M_S2, Condition
+from daq_app.config.campaign import STANDARD_GRAVITY_M_S2, Condition, Kind
 from daq_app.config.sections import Model
 from daq_app.errors import InputError
 from daq_app.storage.review import Review, WindowChoice, ZeroChoice
@@ -41,6 +41,7 @@ class MeasureSettings:
     waterway: Waterway
     gauges: Model
     seaway: Seaway | None = None
+    kind: Kind = "tow"
 
     @classmethod
     def of(cls, condition: Condition) -> "MeasureSettings":
@@ -52,7 +53,7 @@ class MeasureSettings:
             condition.waves,
         )
         seaway = Seaway(waves.heading, waves.probe, waves.towing == "constant_force")
-        return cls(waterway, model, seaway if condition.kind == "waves" else None)
+        return cls(waterway, model, seaway if condition.kind == "waves" else None, condition.kind)
 
 
 @dataclass(frozen=True)
@@ -84,8 +85,8 @@ def measure(run: StoredRun, settings: MeasureSettings, window_s: tuple[float, fl
     if run.setup.means:
         if window_s:
             raise InputError(f"{run.path} holds mean values, so it has no time to choose a window from.")
-        rows, remarks = rows_of_means(run.setup, channels, series)
-        points = tuple(MeasuredPoint(False, None, row, own, number=n) for n, (row, own) in enumerate(rows, start=1))
+        rows, remarks = rows_of_means(run.setup, channels, series, settings.kind)
+        points = tuple(MeasuredPoint(r.is_zero, None, r.channels, r.flags, number=n) for n, r in enumerate(rows, 1))
         return Measurement(
             run.path, run.status, run.setup, channels, points, (*run_flags(run, ()), *remarks), None, run.review
         )

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from daq_app.analysis import attitude
 from daq_app.analysis.basis import Basis
 from daq_app.analysis.coefficients import HAS_A_HULL, coefficients, keys_of, propagated
-from daq_app.analysis.flags import gravest_first, warning
+from daq_app.analysis.flags import gravest_first, note, warning
 from daq_app.analysis.inputs import Estimate, Remarks, with_twins
 from daq_app.analysis.measure import MeasuredPoint, Measurement
 from daq_app.analysis.plausible import implausible
@@ -20,6 +20,10 @@ from daq_app.storage.setup import Channel
 _ATTITUDE_CHANNELS = {"position", "clamp", "sinkage", "sinkage_fore", "sinkage_aft", "trim"}
 _INPUTS = ROLES.keys() - _ATTITUDE_CHANNELS - {"water_temperature", "cushion_pressure", "fan_speed", "wave_elevation"}
 NEAR_CRITICAL_DEPTH_FROUDE = (0.7, 1.2)
+TAKEN_AS_IRREGULAR = (
+    "wave_height was taken as the significant height of irregular waves, which give no response curve. "
+    "If the waves were regular, set waves.regular = true in campaign.toml."
+)
 
 
 def own_inputs(measurement: Measurement, point: MeasuredPoint, condition: Condition) -> dict[str, Estimate]:
@@ -63,6 +67,8 @@ def reduce_point(
     carried = {name: Estimate(each.value, 0.0) for name, each in inputs.items()} if is_draft else inputs
     found |= propagated(carried, condition, remarks)
     _judge(inputs, found, condition, remarks)
+    if condition.kind == "waves" and condition.waves.regular is None and "wave_height" in measurement.channels:
+        remarks.add(note("irregular_waves", TAKEN_AS_IRREGULAR, "wave_height"))
 
     excluded, flags = exclusion_of(measurement, point), gravest_first([*point.flags, *remarks.flags])
     used = not (point.is_return or is_copy or excluded)

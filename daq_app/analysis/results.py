@@ -8,7 +8,7 @@ from typing import Any, Literal
 from daq_app.analysis.flags import SUPERSEDED, Flag, Verdict, gravest_first
 from daq_app.analysis.inputs import Values
 from daq_app.storage.review import Exclusion, Note, Review
-from daq_app.storage.setup import Origin, Status
+from daq_app.storage.setup import DatePrecision, Origin, Status
 
 TemperatureSource = Literal["thermometer", "typed", "review", "campaign"]
 
@@ -55,6 +55,8 @@ class Point:
     excluded: str | None = None
     """The reviewer's reason."""
     budget: Budget | None = None
+    verdict: Verdict = "look"
+    """From its own flags, and those of the whole run."""
 
     @property
     def counts(self) -> bool:
@@ -86,6 +88,8 @@ class RunResult:
     flags: tuple[Flag, ...]
     points: tuple[Point, ...]
     review: Review
+    date_known_to: DatePrecision | None = "time"
+    """None for an import whose date is not known."""
 
     @property
     def name(self) -> str:
@@ -113,6 +117,7 @@ class RunResult:
     def as_json(self) -> dict[str, Any]:
         plain = ("run", "condition", "status", "hardware", "measured", "replay_of", "nominal_speed_m_s", "verdict")
         return {name: getattr(self, name) for name in (*plain, "wait_s", "first_of_day", "temperature_from")} | {
+            "date_known_to": self.date_known_to,
             "started_utc": self.started_utc.isoformat(timespec="seconds"),
             "notes": list(self.notes),
             "flags": _flags_as_json(self.flags),

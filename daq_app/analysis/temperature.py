@@ -11,6 +11,7 @@ from daq_app.analysis.measure import MeasuredPoint, Measurement
 from daq_app.analysis.results import RunResult, TemperatureSource
 from daq_app.config.campaign import Condition
 from daq_app.storage.review import TemperatureChoice
+from daq_app.storage.setup import CONSTANT
 from daq_app.storage.temperatures import TypedTemperature
 
 # A reading serves its own working day and no other.
@@ -44,7 +45,8 @@ def temperature_of(
     value = read.mean if read and read.mean is not None else measurement.temperature_c
     if read and value is not None:
         u95 = float(np.hypot(read.u95 or 0.0, 2 * measurement.channels["water_temperature"].see))
-        return Temperature(Estimate(value, max(u95, stated_u95)), "thermometer")
+        is_typed = CONSTANT in measurement.channels["water_temperature"].settings
+        return Temperature(Estimate(value, max(u95, stated_u95)), "typed" if is_typed else "thermometer")
     # An import's or a replay's time is not that of its tow.
     value = None if setup.hardware in ("imported", "replay") else typed_at(typed, setup.started_utc)
     if (value := setup.typed_temperature_c if value is None else value) is not None:

@@ -96,8 +96,10 @@ def _points_table(runs: Sequence[RunResult]) -> Table:
     points = [point for run in runs for point in run.points]
     keys = [key for key in RESULTS if any(point.results[key] is not None for point in points)]
     has_conditions = len({run.condition for run in runs}) > 1
+    has_points = any(len(run.tows) > 1 for run in runs)
     table = Table(
         "Run",
+        *(["Point"] if has_points else []),
         *(["Condition"] if has_conditions else []),
         "Verdict",
         box=box.SIMPLE_HEAD,
@@ -109,16 +111,21 @@ def _points_table(runs: Sequence[RunResult]) -> Table:
         table.add_column(f"{RESULTS[key].label}\n{RESULTS[key].unit}", justify="right")
     table.add_column("Data")
     for run in runs:
-        lead = [run.name, *([run.condition] if has_conditions else []), run.verdict]
-        for point in run.points:
+        condition = [run.condition] if has_conditions else []
+        for number, point in enumerate(run.points, start=1):
             cells = [RESULTS[key].of(point.results, key) for key in keys]
             table.add_row(
-                *lead,
+                run.name,
+                *([str(number)] if has_points else []),
+                *condition,
+                point.verdict,
                 *cells,
                 f"{origin_of(run)}{' (excluded)' if point.excluded else '' if point.used else ' (not used)'}",
             )
         if not run.points:
-            table.add_row(*lead, *[""] * len(keys), origin_of(run))
+            table.add_row(
+                run.name, *([""] if has_points else []), *condition, run.verdict, *[""] * len(keys), origin_of(run)
+            )
     return table
 
 

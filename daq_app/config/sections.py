@@ -167,6 +167,7 @@ class Waves(Table):
     heading: Literal["head", "following"] = "head"
     probe: Literal["carriage", "tank"] = "carriage"
     towing: Literal["constant_speed", "constant_force"] = "constant_speed"
+    regular: bool | None = None
     tow_force_n: Positive | None = None
     wetted_area_m2: Positive | None = None
     sea_height_m: Positive | None = None

@@ -50,7 +50,8 @@ class RunSummary(QWidget):
         is_same = run and self._run and run.path == self._run.path
         point_number, self._run = point_number or (self.point_number if is_same else 1), run
         self.point.clear()
-        self.point.addItems([f"Point {index + 1}" for index in range(len(run.points))] if run else [])
+        for number, point in enumerate(run.points if run else (), start=1):
+            self.point.addItem(f"Point {number}: {VERDICT_SIGNS[point.verdict]} {point.verdict}")
         self.point.setCurrentIndex(min(point_number, self.point.count()) - 1)
         self.point.setVisible(self.point.count() > 1)
         self._show_point()

@@ -7,6 +7,7 @@ import numpy as np
 from daq_app.analysis.inputs import Values
 from daq_app.analysis.results import Budget, Point, RunResult
 from daq_app.report.quantities import FURTHER, SHOWN, TEMPERATURE, Shown
+from daq_app.storage.setup import date_text
 
 # Told apart by most people with a colour deficiency too, on a light or a dark ground.
 COLOURS = ("#1f77d0", "#e07000", "#009e73", "#cc5fa0", "#8a6fd8", "#a08a00", "#56b4e9", "#888888")
@@ -68,6 +69,20 @@ def grouped_flags(runs: Sequence[RunResult], without_notes: Collection[str] = ()
                 if flag.severity == severity and not (severity == "note" and flag.code in without_notes):
                     grouped.setdefault((severity, flag.message), []).append(run.name)
     return grouped
+
+
+def started_text(run: RunResult) -> str:
+    return date_text(run.started_utc, run.date_known_to) if run.date_known_to else ""
+
+
+def verdicts_text(run: RunResult) -> str:
+    """Return the run's verdict, or its points' where they differ."""
+    numbers: dict[str, list[str]] = {}
+    for number, point in enumerate(run.points, start=1):
+        if point.used or point.excluded:
+            numbers.setdefault(point.verdict, []).append(str(number))
+    lines = [f"{verdict}: point{'s' * (len(own) > 1)} {runs_text(own)}" for verdict, own in numbers.items()]
+    return "\n".join(lines) if len(lines) > 1 else run.verdict
 
 
 def clock_text(seconds: float) -> str:

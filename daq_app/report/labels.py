@@ -64,6 +64,7 @@ _WORDS = {
     "analysis.wanted_lcg_m": "Wanted LCG",
     "waves.wetted_area_m2": "Mean wetted area in waves",
     "waves.sea_height_m": "Sea's significant height",
+    "waves.regular": "The waves are regular",
     "waves.sea_period_s": "Sea's mean period",
     "propeller.id": "Identification",
     "propeller.chord_m": "Chord at 0.75 R",

@@ -8,12 +8,11 @@ from daq_app.analysis.coefficients import HAS_A_HULL
 from daq_app.analysis.model_check import ModelCheck
 from daq_app.config.campaign import Condition
 from daq_app.report import tables
-from daq_app.report.display import runs_text
+from daq_app.report.display import runs_text, started_text
 from daq_app.report.document import Block, facts, heading, table
 from daq_app.report.labels import label_of
 from daq_app.report.quantities import NO_VALUE, TEMPERATURE
 
-_NOT_TOWED_HERE = ("imported", "replay")
 # Their defaults may go unused, so each condition's chapter says what held.
 _TOLD_ELSEWHERE = ("tank.water_temperature_c", "propeller.open_water", "ship.air_drag_coefficient", "ship.roughness_m")
 TEMPERATURE_SOURCES = {
@@ -69,7 +68,8 @@ def _text(value: Any) -> str:
 
 
 def dates_tested(result: CampaignResult) -> str:
-    days = sorted({run.started_utc.astimezone().date() for run in result.runs if run.hardware not in _NOT_TOWED_HERE})
+    dated = (run for run in result.runs if run.date_known_to and run.hardware != "replay")
+    days = sorted({run.started_utc.astimezone().date() for run in dated})
     return " to ".join(str(day) for day in dict.fromkeys(days[:1] + days[-1:]))
 
 
@@ -81,7 +81,7 @@ def dates_and_water(result: CampaignResult) -> Iterator[Block]:
         density, viscosity = water["water_density_kg_m3"], water["water_viscosity_m2_s"]
         rows.append(
             [
-                "Imported" if first.hardware in _NOT_TOWED_HERE else f"{each.started_utc.astimezone():%Y-%m-%d %H:%M}",
+                started_text(first) or "Imported",
                 each.condition,
                 runs_text(each.runs),
                 TEMPERATURE.text(each.start_temperature_c),

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from daq_app.analysis.campaign import CampaignResult
 from daq_app.analysis.flags import SUPERSEDED
 from daq_app.analysis.results import Point, RunResult
-from daq_app.report.display import clock_text, grouped_flags, origin_of, runs_text
+from daq_app.report.display import clock_text, grouped_flags, origin_of, runs_text, started_text, verdicts_text
 from daq_app.report.document import Block, bullets, heading, paragraph, table
 from daq_app.report.provenance import Provenance
 from daq_app.report.quantities import NO_VALUE, SHOWN
@@ -82,11 +82,11 @@ def run_log(result: CampaignResult) -> Iterator[Block]:
     rows = [
         [
             run.name,
-            NO_VALUE if run.hardware == "imported" else f"{run.started_utc.astimezone():%Y-%m-%d %H:%M}",
+            started_text(run) or NO_VALUE,
             run.condition,
             "First of the day" if run.first_of_day else NO_VALUE if run.wait_s is None else clock_text(run.wait_s),
             "\n".join("{:.1f} to {:.1f}".format(*point.window_s) for point in run.tows if point.window_s) or NO_VALUE,
-            run.verdict,
+            verdicts_text(run),
             origin_of(run) or "measured",
             "\n".join(run.notes),
         ]

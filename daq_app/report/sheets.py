@@ -104,12 +104,13 @@ class _Times:
 def _points(result: CampaignResult) -> Sheet:
     rows = [
         {"run": run.run or run.name, "point": number if point else None, "condition": run.condition}
-        | {"data": origin_of(run) or "measured", "verdict": run.verdict, "used": bool(point and point.counts)}
+        | {"data": origin_of(run) or "measured", "verdict": (point or run).verdict}
+        | {"used": bool(point and point.counts)}
         | (dict(_numbers(point)) if point else {})
         | {"started_utc": run.started_utc.isoformat(timespec="seconds"), "wait_s": run.wait_s}
         | {"first_of_day": run.first_of_day, "excluded": point.excluded if point else run.excluded}
         | {"flags": " ".join(flag.code for flag in (*run.flags, *(point.flags if point else ())))}
-        | {"notes": "\n".join(run.notes), "title": result.title}
+        | {"notes": "\n".join(run.notes), "title": result.title, "date_known_to": run.date_known_to}
         for run in result.runs
         for number, point in enumerate(run.points or (None,), start=1)
     ]

@@ -13,6 +13,7 @@ from daq_app.version import __version__
 
 Status = Literal["complete", "aborted", "recovered", "faulted"]
 Origin = Literal["real", "simulated", "emulated", "replay", "imported"]
+DatePrecision = Literal["day", "time"]
 
 # Kinds of event. An alarm and its end have the same text.
 ALARM_PREFIX = "alarm_"
@@ -23,6 +24,10 @@ CLOCK_SET = "clock_set"
 # Keys of an imported channel's settings: the value that the user gave for it, and how many samples were overloaded.
 CONSTANT = "constant"
 OVERLOADS = "overloads"
+
+
+def date_text(moment: datetime, known_to: DatePrecision) -> str:
+    return moment.astimezone().strftime("%Y-%m-%d" if known_to == "day" else "%Y-%m-%d %H:%M")
 
 
 class _Frozen(BaseModel):
@@ -116,6 +121,8 @@ class Event(_Frozen):
 class RunSetup(_Frozen):
     id: str = Field(default_factory=lambda: uuid.uuid4().hex)
     started_utc: datetime = Field(default_factory=lambda: datetime.now(UTC))
+    date_known_to: DatePrecision | None = None
+    """For an import. Without it, `started_utc` is only when its file was last written."""
     software: str = f"towdaq {__version__}"
     hardware: Origin
     measured: bool

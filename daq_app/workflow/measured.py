@@ -66,7 +66,7 @@ def remember(path: Path, config: CampaignConfig, measurement: Measurement) -> No
 
 def _settings_text(measurement: Measurement, config: CampaignConfig) -> str:
     settings = MeasureSettings.of(condition_of(measurement.setup, config))
-    return f"{settings.waterway} {settings.seaway} {settings.gauges.model_dump(exclude_defaults=True)}"
+    return f"{settings.kind} {settings.waterway} {settings.seaway} {settings.gauges.model_dump(exclude_defaults=True)}"
 
 
 def _stamp(path: Path) -> str:

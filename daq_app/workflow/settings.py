@@ -22,6 +22,7 @@ Kind = Literal["text", "number", "numbers", "names", "choice", "other"]
 
 
 # By whether it is a list, and its type.
+_BOOLEAN = ("true", "false")
 _KINDS: dict[tuple[bool, Any], Kind] = {
     (False, str): "text",
     (False, float): "number",
@@ -46,7 +47,7 @@ class Setting:
         if not text.strip():
             return None
         if self.kind in ("text", "choice"):
-            return text == "true" if isinstance(self.default, bool) else text
+            return text == "true" if self.choices == _BOOLEAN else text
         if self.kind == "names":
             return [name.strip() for name in text.split(",") if name.strip()]
         if self.kind == "numbers":
@@ -90,7 +91,7 @@ def _settings(model: type[BaseModel], at: tuple[str, ...]) -> list[Setting]:
         if _table_of(field.annotation):
             continue
         if leaf is bool:
-            settings.append(Setting((*at, key), "choice", default, ("true", "false")))
+            settings.append(Setting((*at, key), "choice", default, _BOOLEAN))
             continue
         if typing.get_origin(leaf) is Literal and not others:
             settings.append(Setting((*at, key), "choice", default, typing.get_args(leaf)))

@@ -11,6 +11,7 @@ from daq_app.analysis.flags import Flag, note, warning
 from daq_app.analysis.grid import length, stretches
 from daq_app.analysis.statistics import Summary
 from daq_app.storage.series import pieces
+from daq_app.storage.setup import OVERLOADS
 
 # Against the local 90th percentile of the deviations: about 10 standard deviations of Gaussian noise.
 _SPIKE_FACTOR = 6.0
@@ -46,7 +47,8 @@ def gaps(point: PointView) -> Iterator[Flag]:
     lost: dict[tuple[str, int], list[str]] = {}
     for name, averaged in point.channels.items():
         missing = averaged.summary.lost if averaged.summary else length(averaged.part)
-        if averaged.channel.has_raw and averaged.channel.curve and missing:
+        is_overload = OVERLOADS in averaged.channel.settings and averaged.summary  # That is flagged as saturated.
+        if averaged.channel.has_raw and averaged.channel.curve and missing and not is_overload:
             lost.setdefault((averaged.channel.stream, missing), []).append(name)
     for (_, missing), names in lost.items():
         averaged = point.channels[names[0]]

@@ -10,6 +10,7 @@ from daq_app.analysis.flags import Flag, note, warning
 from daq_app.analysis.grid import moving_mean, steps
 from daq_app.analysis.plateaus import AVERAGING_S, moving_threshold
 from daq_app.analysis.uncertainty import u95_of
+from daq_app.storage.setup import CONSTANT
 
 _OLD_S = 3600.0
 _TOO_OLD_S = 12 * 3600.0
@@ -39,7 +40,7 @@ def missing(point: PointView) -> Iterator[Flag]:
 
 def chosen(point: PointView) -> Iterator[Flag]:
     speed, window_s = point.grid.get("speed"), point.rest.last
-    if speed is None or not (point.rest.is_chosen and window_s):
+    if speed is None or not (point.rest.is_chosen and window_s) or CONSTANT in point.channels["speed"].channel.settings:
         return
     smooth = moving_mean(speed, steps(AVERAGING_S))
     if np.abs(smooth[point.grid.part(window_s)]).max() > moving_threshold(smooth):

@@ -9,11 +9,19 @@ from daq_app.analysis.methods.ship import ship_friction
 
 
 def _amplitude(c: Calculation) -> float:
-    if "wave_height" in c.means:
+    if "wave_height" in c.means and not c.condition.waves.regular:
         raise Missing
+    if "wave_height" in c.means and "wave_amplitude" not in c.means:
+        return c.given("wave_height") / 2
     if "wave_amplitude" not in c.means:
         c.lacks("No waves were measured, so their amplitude and period are not known. Record wave_elevation.")
     return c.given("wave_amplitude")
+
+
+def _significant_height(c: Calculation) -> float:
+    if c.condition.waves.regular:
+        raise Missing
+    return c.given("wave_height")
 
 
 def _period(c: Calculation) -> float:
@@ -51,7 +59,7 @@ def _power(c: Calculation) -> float:
 
 STEPS: Steps = {
     "wave_amplitude_m": _amplitude,
-    "wave_height_m": lambda c: c.given("wave_height"),
+    "wave_height_m": _significant_height,
     "wave_period_s": _period,
     "encounter_period_s": _encounter_period,
     "calm_resistance_n": _calm,
