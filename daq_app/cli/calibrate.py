@@ -131,6 +131,7 @@ def fit(
     standard: Standard = None,
     standard_u95: StandardU95 = None,
     valid_days: ValidDays = None,
+    transpose: options.Transpose = False,
 ) -> None:
     """Fit a curve to a table of points."""
     from calibrations.errors import CalibrationError
@@ -144,7 +145,7 @@ def fit(
         raise InputError("--into and --channel go together. Give both to store the fit, or neither.")
     shape: Shape = "table" if table else degree
     source = ", ".join(path.name for path in tables)
-    reading = Reading(decimal.value if decimal else None, encoding, part)
+    reading = Reading(decimal.value if decimal else None, encoding, part, transpose)
     points, remarks = desk.read_points(tables, [raw, reference], reading)
     try:
         found = fit_curve(*points.T, shape=shape)  # type: ignore[misc]

@@ -13,6 +13,10 @@ from daq_app.errors import InputError
 if TYPE_CHECKING:
     from daq_app.importers.options import ImportOptions
 
+_EXPRESSION = (
+    "A column, a signed sum of columns, a number, or V{} for a number in the file's name; then :UNIT if needed."
+)
+
 
 def import_(
     files: Annotated[
@@ -22,7 +26,7 @@ def import_(
     only_list: Annotated[bool, typer.Option("--list", help="Only show the columns, units and rate.")] = False,
     mappings: Annotated[
         list[str] | None,
-        typer.Option("--map", metavar="ROLE=EXPR", help="A column or a signed sum of columns, then :UNIT if needed."),
+        typer.Option("--map", metavar="ROLE=EXPR", help=_EXPRESSION),
     ] = None,
     mapping: Annotated[Path | None, typer.Option(help="A saved mapping. Other options override it.")] = None,
     save_mapping: Annotated[Path | None, typer.Option(help="Keep the mapping and its options in this file.")] = None,
@@ -33,12 +37,14 @@ def import_(
     part: options.Part = None,
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
+    transpose: options.Transpose = False,
+    date: Annotated[str | None, typer.Option(help="When it was measured, as 2017-06-09 or '2017-06-09 13:25'.")] = None,
 ) -> None:
     """Make a run of each file."""
     from daq_app.importers.options import ImportOptions, parse_mappings
 
     saved = ImportOptions.read(mapping) if mapping else ImportOptions()
-    given = ImportOptions({}, rate, means, zeroed, decimal.value if decimal else None, encoding, part)
+    given = ImportOptions({}, rate, means, zeroed, decimal.value if decimal else None, encoding, part, transpose, date)
     chosen = replace(saved, mappings={**saved.mappings, **parse_mappings(mappings or [])}, **given.choices)
     if save_mapping:
         chosen.save(save_mapping)

@@ -49,6 +49,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else
 Decimal = Annotated[DecimalChoice | None, typer.Option(help="The decimal mark, where it is in doubt.")]
 Part = Annotated[str | None, typer.Option(help="The sheet, group, struct or segment, where several would fit.")]
 Encoding = Annotated[str | None, typer.Option(help="Of a text file, such as cp1250, where names look wrong.")]
+Transpose = Annotated[bool, typer.Option("--transpose", help="Each column is a point or a sample.")]
 Campaign = Annotated[Path, typer.Argument(help="The campaign's folder.")]
 Into = Annotated[Path, typer.Option(help="The campaign that gets the run. It is made if it is not there.")]
 Condition = Annotated[str | None, typer.Option(help="A condition of campaign.toml; by default the first.")]

@@ -19,12 +19,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from daq_app.errors import EXPECTED
+from daq_app.errors import EXPECTED, InputError
 from daq_app.gui.import_columns import ColumnRoles
 from daq_app.gui.theme import Theme
 from daq_app.gui.widgets import Label, NumberEdit, button, colour_plot, new_plot, row_of, sized_font
+from daq_app.importers.constants import is_constant
 from daq_app.importers.formats import SUFFIXES
-from daq_app.importers.options import ImportOptions
+from daq_app.importers.options import ImportOptions, parse_mappings
 from daq_app.workflow.import_preview import Preview, edited, preview
 from daq_app.workflow.importing import Imported, files_in, import_all
 from daq_app.workflow.station import Station
@@ -44,7 +45,7 @@ class ImportDialog(QDialog):
         self.is_busy = False
         self.setWindowTitle("Import")
         self.setFont(sized_font(15))
-        self.resize(1200, 680)
+        self.resize(1200, 720)
 
         self.shown, self.condition, self.decimal = QComboBox(), QComboBox(), QComboBox()
         self.shown.setPlaceholderText("No files are chosen")
@@ -56,6 +57,11 @@ class ImportDialog(QDialog):
         for field in (self.rate, self.part, self.encoding):
             field.setPlaceholderText("as found")
         self.means, self.zeroed = QCheckBox("Rows are means"), QCheckBox("Zeroed already")
+        self.transpose = QCheckBox("Transpose")
+        self.transpose.setToolTip("Each column of the file is a point or a sample.")
+        self.constants, self.date = QLineEdit(), QLineEdit()
+        self.constants.setPlaceholderText("speed=0.2; or from a name such as run7_V1.25.csv, speed=V{}")
+        self.date.setPlaceholderText("as found, or 2017-06-09 13:25")
         self.columns, self._plot = ColumnRoles(), new_plot()
         colour_plot(self._plot, theme)
         self._plot.getAxis("bottom").setStyle(showValues=False)
@@ -82,11 +88,16 @@ class ImportDialog(QDialog):
         self._soon.timeout.connect(partial(self._guarded, self._request_preview))
         self.columns.changed.connect(partial(self._guarded, self._roles_changed))
         self.columns.currentCellChanged.connect(self._draw)
-        for signal in (self.shown.currentIndexChanged, self.decimal.currentIndexChanged):
+        for box in (self.shown, self.decimal, self.condition):
+            box.currentIndexChanged.connect(self._changed)
+        for signal in (self.means.toggled, self.zeroed.toggled, self.transpose.toggled, self.rate.textChanged):
             signal.connect(self._changed)
-        for signal in (self.means.toggled, self.zeroed.toggled, self.rate.textChanged):
-            signal.connect(self._changed)
-        for signal in (self.part.textChanged, self.encoding.textChanged):
+        for signal in (
+            self.part.textChanged,
+            self.encoding.textChanged,
+            self.constants.textChanged,
+            self.date.textChanged,
+        ):
             signal.connect(self._changed)
 
     def _lay_out(self) -> None:
@@ -103,15 +114,29 @@ class ImportDialog(QDialog):
             "Encoding": self.encoding,
         }
         labelled = [each for text, field in fields.items() for each in (Label(text), field)]
-        column.addWidget(row_of(self.means, self.zeroed, *labelled))
+        column.addWidget(row_of(self.means, self.zeroed, self.transpose, *labelled))
+        self.date.setMinimumWidth(270)
+        column.addWidget(row_of(Label("Roles without a column"), self.constants, Label("Date"), self.date, stretch=1))
         column.addWidget(self.status)
         column.addWidget(row_of(self.verdict, Label("Into the condition"), self.condition, go, close, stretch=0))
 
     @property
     def options(self) -> ImportOptions:
-        texts = (field.text().strip() or None for field in (self.encoding, self.part))
-        ticks = self.means.isChecked(), self.zeroed.isChecked()
-        return ImportOptions(self._mappings, self.rate.optional("The rate"), *ticks, self.decimal.currentData(), *texts)
+        constants = parse_mappings([text for text in self.constants.text().split(";") if text.strip()])
+        for role in constants.keys() & self._mappings.keys():
+            if constants[role] != self._mappings[role]:
+                raise InputError(f"{role} is given both a column and the value {constants[role]}. Remove one.")
+        return ImportOptions(
+            self._mappings | constants,
+            rate_hz=self.rate.optional("The rate"),
+            means=self.means.isChecked(),
+            zeroed=self.zeroed.isChecked(),
+            decimal=self.decimal.currentData(),
+            encoding=self.encoding.text().strip() or None,
+            part=self.part.text().strip() or None,
+            transpose=self.transpose.isChecked(),
+            date=self.date.text().strip() or None,
+        )
 
     def choose(self, paths: list[Path]) -> None:
         self._files = files_in(paths)
@@ -121,7 +146,10 @@ class ImportDialog(QDialog):
         self.buttons["Import"].setText(f"Import {len(self._files)} files" if len(self._files) > 1 else "Import")
 
     def use(self, options: ImportOptions) -> None:
-        self._mappings = dict(options.mappings)
+        self._mappings = {role: text for role, text in options.mappings.items() if not is_constant(text)}
+        constants = (f"{role}={text}" for role, text in options.mappings.items() if role not in self._mappings)
+        self.constants.setText("; ".join(constants))
+        self.transpose.setChecked(options.transpose)
         self.rate.set_number(options.rate_hz)
         self.means.setChecked(options.means)
         self.zeroed.setChecked(options.zeroed)
@@ -185,7 +213,8 @@ class ImportDialog(QDialog):
 
     def _request_preview(self) -> None:
         if self._files:
-            path, condition = self._files[self.shown.currentIndex()], self._station.condition
+            path = self._files[self.shown.currentIndex()]
+            condition = self._station.config.choose(self.condition.currentText())
             then, options = partial(self._show, self._requests), self.options
             self.verdict.show_text("Reading…")
             self._station.jobs.lengthy(then, preview, path, options, condition, on_error=self._failed)
@@ -197,11 +226,11 @@ class ImportDialog(QDialog):
         time = next((column.label for column in columns if column.is_likely_time), None)
         if time and not (self._mappings or self.columns.shows(columns) or self.means.isChecked()):
             self.columns.show_columns(columns, {})
-            self.use(replace(self.options, mappings={"time": time}))
+            self.use(replace(self.options, mappings={"time": time, **self.options.mappings}))
             return
         self.is_busy = False
         self.columns.show_columns(columns, found.uses)
-        self._edited = partial(edited, self._mappings, found.uses)
+        self._edited = partial(edited, self.options.mappings, found.uses)
         self._draw()
         self.buttons["Import"].setEnabled(not found.problem)
         if found.problem:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -29,9 +30,15 @@ def reading_as(path: Path, kind: str) -> Iterator[None]:
 
 def column_of(where: str, name: str, unit: str | None, values: np.ndarray) -> Column:
     if values.dtype.kind == "M":
-        return Column.of(name, "s", (values - np.datetime64(0, "s")) / np.timedelta64(1, "s"), is_stamp=True)
+        seconds = (values - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+        return replace(Column.of(name, "s", seconds), is_stamp=True, first_stamp=utc_text(values[0]))
     is_stamp = values.dtype.kind in "OUS" and len(values) > 0 and stamps.is_stamp(str(values[0]))
-    return Column(name, "s" if is_stamp else unit, partial(_numbers, where, name, values, is_stamp), is_stamp)
+    numbers, first = partial(_numbers, where, name, values, is_stamp), str(values[0]) if is_stamp else None
+    return Column(name, "s" if is_stamp else unit, numbers, is_stamp, first_stamp=first)
+
+
+def utc_text(stamp: np.datetime64) -> str:
+    return f"{np.datetime_as_string(stamp, 'ms')}Z"
 
 
 def _numbers(where: str, name: str, values: np.ndarray, is_stamp: bool) -> np.ndarray:

@@ -1,10 +1,8 @@
 """The rows below a header, made into columns. Stretches of plain numbers are read in bulk, and others cell by cell."""
 
-import csv
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -12,33 +10,24 @@ import numpy as np
 
 from daq_app.errors import InputError
 from daq_app.importers import limits, stamps
+from daq_app.importers.cells import SPACED, split
+from daq_app.importers.header import TIME_NAME
 from daq_app.importers.layout import Layout
-from daq_app.importers.numbers import BadCell, is_empty, is_number, mixes_thousands, proven_marks, read_numbers
-from daq_app.importers.rows import Row, is_blank, is_comment, is_summary, lines_text
+from daq_app.importers.numbers import (
+    BadCell,
+    is_ditto,
+    is_empty,
+    is_number,
+    mixes_thousands,
+    proven_marks,
+    read_numbers,
+)
+from daq_app.importers.rows import Row, is_blank, is_comment, is_summary, is_value, lines_text
 from daq_app.importers.table import Column, DecimalMark
 
-SPACES = " "
-SPACES_BUT_IN_STAMPS = "  "
-SPACES_BUT_IN_NAMES = "   "
-
 _STRETCH_CHARACTERS = 250_000
+_LABEL = re.compile(r"(zero|nul|offset|tare|tara|bias|gain|range|factor|cal)[a-z _.:]*", re.IGNORECASE)
 _HALF_A_LINE = limits.LINE_CHARACTERS // 2
-_SPACED_CELL = r'"[^"]*"|\S+(?: [\[(][^\])]{0,40}[\])])?'
-_SPACED = {
-    SPACES: re.compile(_SPACED_CELL),
-    SPACES_BUT_IN_NAMES: re.compile(r"\S+(?: [^\s\d+.,-]\S*)*"),
-    SPACES_BUT_IN_STAMPS: re.compile(rf"(?:(?:{stamps.DATE}) +)?\d\d?:\d\d\S*(?: [AP]M\b)?|{_SPACED_CELL}", re.I),
-}
-
-
-def split(line: str, delimiter: str) -> list[str]:
-    if delimiter in _SPACED:
-        # A comment's sign stays with its first word, so that "# t X" names two columns.
-        return [cell.strip('"') for cell in _SPACED[delimiter].findall(re.sub(r"^\s*([#%])\s+", r"\1", line))] or [""]
-    if '"' in line:
-        with suppress(csv.Error):
-            return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
-    return [cell.strip() for cell in line.split(delimiter)]
 
 
 def check_lengths(where: str, lines: Sequence[str], first: int) -> None:
@@ -80,7 +69,7 @@ class Body:
     def remarks(self) -> list[str]:
         remarks = list(self._layout.remarks)
         if self._summaries:
-            remarks.append(f"the summary on {lines_text(self._summaries)} was left out")
+            remarks.append(f"the summary on {lines_text(self._summaries, self._layout.row_word)} was left out")
         if self._short:
             remarks.append(f"too few values stand on {lines_text(self._short)}, and were put in the first columns")
         return remarks
@@ -111,7 +100,7 @@ class Body:
     def add_rows(self, rows: Iterable[Row], delimiter: str | None = None) -> None:
         layout, width = self._layout, len(self._layout.names)
         named = max((index + 1 for index, name in enumerate(layout.names) if name), default=0)
-        lines, padded = [], []
+        lines, padded = [], list[list[str]]()
         for line, cells in rows:
             if not layout.first_line <= line <= layout.last_line or is_comment(cells) or cells in layout.header:
                 continue
@@ -129,10 +118,14 @@ class Body:
                     f"{self._where}, line {line}: there are more values than the {named} column names. "
                     "Name every column, and do not separate both columns and decimals by commas."
                 )
-            if delimiter in _SPACED and len(cells) < width:
+            if delimiter in SPACED and len(cells) < width:
                 raise InputError(
                     f"{self._where}, line {line}: a value is missing, and spaces cannot show which. Write NaN."
                 )
+            # Under the names, a word such as "Offset" in place of a time labels a row that is no sample.
+            is_first = not self._stretches and not any(row[0] for row in padded)
+            if is_first and TIME_NAME.match(layout.names[0]) and _LABEL.fullmatch(cells[0]):
+                cells = ["", *cells[1:]]
             lines.append(line)
             padded.append(cells[:width] + [""] * (width - len(cells)))
         if lines:
@@ -141,11 +134,15 @@ class Body:
     def columns(self) -> list[Column]:
         found = []
         for index, (name, unit) in enumerate(zip(self._layout.names, self._layout.units, strict=True)):
-            cells = [row[index] for row in self._sample[:20] if index < len(row) and not is_empty(row[index])]
-            stamped = list(filter(stamps.is_stamp, cells))
-            if len(stamped) > len(cells) / 2:
+            cells = [cell for row in self._sample for cell in row[index : index + 1]]
+            cells = [cell for cell in cells if not (is_empty(cell) or is_ditto(cell))]
+            if not name and self._layout.may_be_typed and any(map(is_value, cells)):
+                name = f"col{index + 1}"
+            if sum(map(stamps.is_stamp, cells[:20])) > len(cells[:20]) / 2:
+                stamped = list(filter(stamps.is_stamp, cells))
                 own = "s" if any(map(stamps.unit_of, stamped)) else None
-                found.append(Column(name, own, partial(self._stamps, index), is_stamp=True))
+                first = stamps.first_of(stamped, f"{name} {unit}")
+                found.append(Column(name, own, partial(self._stamps, index), is_stamp=True, first_stamp=first))
             else:
                 found.append(Column(name, unit, partial(self._numbers, index)))
         return found
@@ -155,7 +152,7 @@ class Body:
             if delimiter == "," or any("." in line for line in lines):
                 return None
             lines = [line.replace(",", ".") for line in lines]
-        is_spaced, width = delimiter in _SPACED, len(self._layout.names)
+        is_spaced, width = delimiter in SPACED, len(self._layout.names)
         if not is_spaced and lines[0].endswith(delimiter):
             lines = [line.removesuffix(delimiter) for line in lines]
         if not is_spaced and lines[0].startswith(delimiter):
@@ -173,7 +170,7 @@ class Body:
             cells = ["".join(row[index : index + 1]) for row in self._sample]
             if bad := mixes_thousands(cells):
                 raise self._refusal(self._sample_lines, cells, index, bad)
-        parts = []
+        parts: list[np.ndarray] = []
         for stretch in self._stretches:
             if index >= stretch.cells.shape[1]:
                 numbers = np.full(len(stretch.lines), np.nan)
@@ -181,7 +178,7 @@ class Body:
                 numbers = stretch.cells[:, index]
             else:
                 try:
-                    numbers = read_numbers(stretch.cells[:, index].tolist(), self._given, self._usual)
+                    numbers = self._read(stretch.cells[:, index].tolist(), parts[-1][-1] if parts else None)
                 except BadCell as bad:
                     raise self._refusal(stretch.lines, stretch.cells[:, index], index, bad) from None
             if np.isinf(numbers).any():
@@ -190,12 +187,27 @@ class Body:
             parts.append(numbers)
         return np.concatenate(parts or [np.empty(0)])
 
+    def _read(self, cells: list[str], above: float | None) -> np.ndarray:
+        """`above` is the number over the first cell."""
+        try:
+            return read_numbers(cells, self._given, self._usual)
+        except BadCell:
+            dittos = np.array(list(map(is_ditto, cells)))
+        if dittos[0] and above is None:
+            raise BadCell(0, "stands for the value above, but there is none. Write the number.")
+        numbers = read_numbers(np.where(dittos, "", cells).tolist(), self._given, self._usual)
+        sources = np.maximum.accumulate(np.where(dittos, -1, np.arange(len(cells))))
+        return np.asarray(np.append(numbers, np.nan if above is None else above)[sources])
+
     def _stamps(self, index: int) -> np.ndarray:
         cells = [
             str(cell)
             for each in self._stretches
             for cell in (each.cells[:, index].tolist() if index < each.cells.shape[1] else [""] * len(each.lines))
         ]
+        for place in range(1, len(cells)):
+            if is_ditto(cells[place]):
+                cells[place] = cells[place - 1]
         try:
             return stamps.read_stamps(cells)
         except BadCell as bad:
@@ -203,7 +215,9 @@ class Body:
 
     def _refusal(self, lines: np.ndarray, cells: np.ndarray | list[str], index: int, bad: BadCell) -> InputError:
         name, cell = self._layout.names[index], str(cells[bad.place])[:40]
-        return InputError(f"{self._where}, line {lines[bad.place]}, column '{name}': '{cell}' {bad.problem}")
+        word = self._layout.row_word
+        across = "column" if word == "line" else "row"
+        return InputError(f"{self._where}, {word} {lines[bad.place]}, {across} '{name}': '{cell}' {bad.problem}")
 
 
 def _stretches(text: str) -> Iterator[str]:

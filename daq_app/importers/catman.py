@@ -10,14 +10,18 @@ from daq_app.errors import InputError
 from daq_app.importers import limits
 from daq_app.importers.body import Body
 from daq_app.importers.delimited import ends_of, sample_of
+from daq_app.importers.header import stated_date
+from daq_app.importers.intervals import rate_of
 from daq_app.importers.layout import Layout
 from daq_app.importers.numbers import is_number
 from daq_app.importers.rows import drop_unfinished_end
+from daq_app.importers.stamps import dates_of
 from daq_app.importers.table import Column, Reading, Table
 
 SIGNATURE = "HBM_CATMAN"
 
 _INTERVAL = re.compile(r"dt\s*=\s*(\d+(?:[.,]\d+)?(?:E[-+]?\d\d?)?)\s*(m?s)", re.IGNORECASE)
+_START = re.compile(r"T0\s*=\s*(.+)")
 _TIME_NAME = re.compile(r"(time|zeit)\b", re.IGNORECASE)
 
 
@@ -48,13 +52,16 @@ def read_catman(path: Path, text: str, reading: Reading) -> list[Table]:
     by_rate: dict[float | None, list[Column]] = {}
     for column, cell in zip(body.columns(), _padded(stated, len(names)), strict=True):
         by_rate.setdefault(_rate(cell), []).append(column)
+    # The date at the top is that of saving, and serves only if the channels state no start.
+    starts = (found[1] for _, cells in below[:start] for cell in cells if (found := _START.fullmatch(cell)))
+    date = next((text for text in starts if dates_of(text)), None) or stated_date(rows[: keys[0]])
     tables = []
     for rate_hz, columns in by_rate.items():
         lines = body.lines
         if len(by_rate) > 1:
             columns, lines = _without_padding(columns, lines)
         columns = [replace(column, marks_overloads=True) for column in columns]
-        tables.append(Table(path, columns, lines, remarks, times=time_channel(columns), rate_hz=rate_hz))
+        tables.append(Table(path, columns, lines, remarks, times=time_channel(columns), rate_hz=rate_hz, date=date))
     return tables
 
 
@@ -68,9 +75,9 @@ def _padded(cells: list[str], width: int) -> list[str]:
 
 def _rate(cell: str) -> float | None:
     found = _INTERVAL.match(cell)
-    if not (found and (interval := float(found[1].replace(",", ".")))):
+    if not (found and float(interval := found[1].replace(",", "."))):
         return None
-    return (1000 if found[2].lower() == "ms" else 1) / interval
+    return rate_of(interval, 1e-3 if found[2].lower() == "ms" else 1.0)
 
 
 def _without_padding(columns: list[Column], lines: np.ndarray) -> tuple[list[Column], np.ndarray]:

@@ -4,7 +4,6 @@ import math
 import re
 import struct
 from dataclasses import dataclass
-from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from daq_app.errors import InputError
-from daq_app.importers import limits
+from daq_app.importers import limits, stamps
 from daq_app.importers.catman import time_channel
 from daq_app.importers.overloads import OVERLOAD, overloads_in
 from daq_app.importers.table import Column, Reading, Table
@@ -26,7 +25,8 @@ _STORAGE_AT = 140
 _STORAGE = (np.dtype("<f8"), np.dtype("<f4"), np.dtype("<u2"))
 _STEPS = 32767
 _FEWEST_STEPS_USED = 1000
-_EXCEL_EPOCH = datetime(1899, 12, 30)  # noqa: DTZ001 (catman writes local time)
+# Its times are local, in days as Excel counts them.
+_DAYS_TO_1970 = 25_569
 _DAYS_1980_TO_2100 = (29_221, 73_051)
 
 
@@ -97,7 +97,7 @@ def read_catman_binary(path: Path, reading: Reading) -> list[Table]:
                 times=time_channel(columns),
                 rate_hz=float(f"{1000 / step_ms:.{digits}g}") if step_ms else None,
                 start_s=round(86400 * days, 3) if is_dated else None,
-                started=_EXCEL_EPOCH + timedelta(seconds=round(86400 * days, 3)) if is_dated else None,
+                date=stamps.text_of(86400 * (days - _DAYS_TO_1970)) if is_dated else None,
             )
         )
     return tables
@@ -119,7 +119,7 @@ def _channels(path: Path, cursor: _Cursor) -> list[_Channel]:
     count = cursor.number("H")
     limits.check(path, count, limits.COLUMNS, "channels")
     cursor.take(4 * (count + 2))
-    channels = []
+    channels: list[_Channel] = []
     for _ in range(count):
         number, samples = cursor.number("H"), cursor.number("I")
         name, unit, comment = cursor.text(), cursor.text(), cursor.text()

@@ -2,18 +2,24 @@
 
 import math
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from calibrations.curve import IDENTITY
 from daq_app.errors import InputError
-from daq_app.importers.mapping import TIME, Expression, Mapped, evaluate, resolve
+from daq_app.importers.header import TIME_NAME
+from daq_app.importers.mapping import TIME, Expression, Mapped, columns_in, evaluate, fits, resolve
+from daq_app.importers.stamps import clock_of, dates_of
 from daq_app.importers.table import Column, Table
-from daq_app.importers.timing import Timing, evenly, from_times
+from daq_app.importers.timing import Timing, evenly, from_times, untimed_start, without_start
+from daq_app.importers.units import conversion, own_unit, unit_ending
 
-_TIME_NAME = re.compile(r"t\d?(_m?s)?(\s*[\[(].*)?$|(elapsed|date|time|zeit|temps|tijd|tid|aika)", re.IGNORECASE)
+# Names that other quantities have too. Such a column is the time only if it steps evenly.
+_DOUBTFUL_NAME = re.compile(r"T\d?|t\d|(?i:tid|temps).+")
 # Days as Excel and MATLAB count them: a time of day alone, or a date from 1980 to 2090.
 _DAY_NUMBERS = ((0.01, 1), (29_000, 70_000), (723_000, 764_000))
 _SECONDS_SINCE_1970 = (3e8, 4e9)
@@ -21,58 +27,142 @@ _PARTS_OF_A_SECOND = {"milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1
 _WRAPS = ((86400, 6 * 3600, "midnight"), (43200, 600, "one o'clock"), (3600, 600, "a full hour"))
 
 
-def likely_time(table: Table) -> Column | None:
-    """Of a date and a time of day, the time."""
+def likely_time(table: Table, mappings: Mapping[str, str]) -> Column | None:
+    """Return the column that is the time unless another is mapped. Of a date and a time of day, it is the time."""
+    if table.times:
+        return table.times
     stamped = [column for column in table.columns if column.is_stamp][:2]
-    named = [column for column in table.columns if _TIME_NAME.match(column.name) and column.unit in (None, "s", "ms")]
-    if len(stamped) == 2 and re.match(r"(?i)dat[eu]m?$|day$", stamped[0].name):
+    if len(stamped) == 2 and not clock_of(stamped[0].first_stamp or "") and dates_of(stamped[0].first_stamp or ""):
         stamped.reverse()
-    return next(iter([*filter(None, [table.times]), *stamped, *named]), None)
+    taken = [column for role, text in mappings.items() if role != TIME for column in columns_in(table, text)]
+    named = (
+        column
+        for column in table.columns
+        if TIME_NAME.match(column.name) and _may_be_time(column) and not any(column is each for each in taken)
+    )
+    # A date that stands on every row is no clock.
+    clocks = [
+        column for column in stamped if clock_of(column.first_stamp or "") or not dates_of(column.first_stamp or "")
+    ]
+    return next(chain(clocks, named), None)
 
 
-def timing_of(table: Table, mapped: str | None, rate_hz: float | None, may_guess: bool = False) -> Timing:
-    """`mapped` is the expression for the time. With `may_guess`, a column that is named like a time will do."""
-    rows, own = len(table.lines), table.times
-    if mapped:
-        return _from_column(table, resolve([table], TIME, mapped), rate_hz)
+def _may_be_time(column: Column) -> bool:
+    """A column T may as well hold temperatures, thrusts or periods."""
+    if column.is_stamp or (column.unit and own_unit(column.unit) != "s"):
+        return False
+    try:
+        values = column.numbers()
+    except InputError:
+        return len(column.name) > 2 or column.unit is not None  # The import then names the bad cell.
+    steps = np.diff(values[np.isfinite(values)])
+    if column.unit or not _DOUBTFUL_NAME.fullmatch(column.name):
+        return not len(steps) or bool((steps > 0).sum() > 3 * (steps < 0).sum())
+    if not len(steps) or steps.min() < 0:
+        return False
+    return bool(np.mean(np.abs(steps - np.median(steps)) < 0.5 * np.median(steps)) > 0.6)
+
+
+def timing_of(table: Table, mappings: Mapping[str, str], rate_hz: float | None) -> Timing:
+    """A mapped time that this table lacks belongs to another."""
+    if (mapped := mappings.get(TIME)) and fits(table, mapped):
+        expression = resolve([table], TIME, mapped)
+        is_plain = len(expression.terms) == 1 and not expression.unit
+        stated = _if_only_rounded(table, expression.terms[0][1], table.rate_hz) if is_plain and not rate_hz else None
+        return stated or _from_column(table, expression, rate_hz)
+    column = likely_time(table, mappings)
     if rate_hz:
-        remark = [f"--rate {rate_hz:g} stands in for the file's own times"] if own or table.rate_hz else []
-        return evenly(rows, rate_hz, table.start_s, *remark)
+        return _at_the_given_rate(table, column, rate_hz)
     if table.rate_hz:
-        return _at_the_stated_rate(table, table.rate_hz)
-    if not (column := likely_time(table)) or not (own or may_guess):
-        hint = f"time={column.name}" if column else "time=COLUMN"
-        raise InputError(f"{table.name}: the samples have no times. Give --map {hint}, or --rate HZ.")
+        return _at_the_stated_rate(table, column, table.rate_hz)
+    if not column:
+        raise InputError(f"{table.name}: the samples have no times. Give --map time=COLUMN, or --rate HZ.")
+    _check_one_clock(table, column)
     return _from_own_column(table, column)
 
 
-def _at_the_stated_rate(table: Table, rate_hz: float) -> Timing:
+def _check_one_clock(table: Table, column: Column) -> None:
+    for other in table.columns if column.repeat else ():
+        if other.name == column.name and not np.array_equal(other.numbers(), column.numbers(), equal_nan=True):
+            raise InputError(
+                f"{table.name}: the times in '{column.label}' and '{other.label}' differ. "
+                f"Choose one, as in --map 'time={column.label}', and map only the columns that go with it."
+            )
+
+
+def _at_the_given_rate(table: Table, column: Column | None, rate_hz: float) -> Timing:
+    """The user's rate holds, but never in silence against the file's."""
+    timing, own = _if_only_rounded(table, column, rate_hz), None
+    if column and not timing:
+        with suppress(InputError):  # A broken clock is the usual reason for --rate.
+            own = _if_only_rounded(table, column, table.rate_hz) or _from_own_column(table, column)
+    if own and _agree(own.rate_hz, rate_hz):
+        timing = replace(own, rate_hz=rate_hz)
+    elif column and own:
+        remark = f"--rate {rate_hz:g} Hz was used, but the file's times in '{column.label}' step at {_rate_text(own)}"
+        even = evenly(len(table.lines) - own.first_row, rate_hz, table.start_s, f"{remark}; check which is right")
+        return without_start(table, even, own.first_row)
+    elif not timing:
+        remarks = [f"--rate {rate_hz:g} stands in for the file's own times"] if column else []
+        timing = evenly(len(table.lines), rate_hz, table.start_s, *remarks)
+    if table.rate_hz and not _agree(table.rate_hz, rate_hz):
+        remark = f"--rate {rate_hz:g} Hz was used, but the file states {table.rate_hz:.6g} Hz; check which is right"
+        return replace(timing, remarks=(*timing.remarks, remark))
+    return timing
+
+
+def _at_the_stated_rate(table: Table, column: Column | None, rate_hz: float) -> Timing:
     """A column of times knows better: it shows lost rows, and an export that kept only every tenth."""
-    found = None
-    if (column := likely_time(table)) and not (column is table.times and _only_rounds(column, rate_hz)):
-        with suppress(InputError):  # A column T may as well hold temperatures.
+    stated, found = f"the file states a rate of {rate_hz:.6g} Hz", None
+    if timing := _if_only_rounded(table, column, rate_hz):
+        return replace(timing, remarks=(stated, *timing.remarks))
+    if column and column is table.times:
+        found = _from_own_column(table, column)
+        if not _agree(found.rate_hz, rate_hz):
+            return replace(found, remarks=(*found.remarks, f"{stated}, but its times step at {_rate_text(found)}"))
+    elif column:
+        with suppress(InputError):
             found = _from_own_column(table, column)
     if not (column and found):
-        return evenly(len(table.lines), rate_hz, table.start_s, f"the file states a rate of {rate_hz:.6g} Hz")
+        return evenly(len(table.lines), rate_hz, table.start_s, stated)
     if not math.isclose(found.rate_hz or 0, rate_hz, rel_tol=0.01):
         raise InputError(
-            f"{table.name} states a rate of {rate_hz:.6g} Hz, but '{column.name}' does not step at it. "
-            f"Say which holds, with --rate {rate_hz:.6g} or --map time={column.name}."
+            f"{table.name} states a rate of {rate_hz:.6g} Hz, but '{column.label}' steps at {_rate_text(found)}. "
+            f"Say which holds, with --rate {rate_hz:.6g} or --map time={column.label}."
         )
     return replace(found, rate_hz=rate_hz, start_s=found.start_s if table.start_s is None else table.start_s)
 
 
-def _only_rounds(column: Column, rate_hz: float) -> bool:
-    """Whether the times step at that rate, but for their rounding."""
-    seconds = column.numbers() / (1000 if column.unit == "ms" else 1)
+def _if_only_rounded(table: Table, column: Column | None, rate_hz: float | None) -> Timing | None:
+    """Return even samples at that rate, if the column's times differ from those only by their rounding."""
+    if not (column and rate_hz):
+        return None
+    try:
+        seconds = conversion(column.unit or unit_ending(column.name, "s") or "s", "s")(column.numbers())
+    except (InputError, ValueError):
+        return None
+    seconds = seconds[(first := untimed_start(seconds)) :]
     steps = np.diff(seconds)
+    if len(steps) and np.ptp(steps) < 1e-6 * steps[0] and not _agree(1 / steps[0], rate_hz):
+        return None  # Times that step evenly are not rounded.
     rounding = 1.01 * steps[steps > 0].min(initial=np.inf) if (steps == 0).any() else 0.95 / rate_hz
-    return bool(np.ptp(seconds - np.arange(len(seconds)) / rate_hz) <= rounding)
+    if not np.ptp(seconds - np.arange(len(seconds)) / rate_hz) <= min(rounding, max(1.01, 0.95 / rate_hz)):
+        return None
+    start_s = float(seconds[0]) if table.start_s is None else table.start_s
+    return without_start(table, evenly(len(seconds), rate_hz, start_s), first)
+
+
+def _agree(rate_hz: float | None, other_hz: float) -> bool:
+    return math.isclose(rate_hz or 0, other_hz, rel_tol=1e-3)
+
+
+def _rate_text(timing: Timing) -> str:
+    return f"{timing.rate_hz:.6g} Hz" if timing.rate_hz else f"about {len(timing.places) / timing.duration_s:.3g} Hz"
 
 
 def _from_own_column(table: Table, column: Column) -> Timing:
-    found = _from_column(table, Expression(column.name, table, [(1, column)], None), None)
-    return replace(found, remarks=(f"the times are those of '{column.name}'", *found.remarks))
+    found = _from_column(table, Expression(column.label, table, [(1, column)], None), None)
+    return replace(found, remarks=(f"the times are those of '{column.label}'", *found.remarks))
 
 
 def _from_column(table: Table, expression: Expression, rate_hz: float | None) -> Timing:
@@ -96,9 +186,11 @@ def _from_column(table: Table, expression: Expression, rate_hz: float | None) ->
         remarks.append(f"if time counts samples, give --rate; if milliseconds, --map time={expression.text}:ms")
     if rate_hz and not math.isclose(found.rate_hz or 0, rate_hz, rel_tol=0.01):
         raise InputError(
-            f"{table.name}: its times do not step at --rate {rate_hz:g}. "
+            f"{table.name}: its times step at {_rate_text(found)}, and not at --rate {rate_hz:g} Hz. "
             f"Give only one of the two, and the time's true unit, as in --map time={expression.text}:ms."
         )
+    if rate_hz and not _agree(found.rate_hz, rate_hz):
+        remarks.append(f"the times step at {_rate_text(found)}, which was used in place of --rate {rate_hz:g} Hz")
     return replace(found, remarks=(*remarks, *found.remarks))
 
 

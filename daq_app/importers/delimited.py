@@ -1,21 +1,24 @@
 """Delimited text: perhaps titles, a row of names, perhaps a row of units, then numbers."""
 
-import re
 from contextlib import suppress
 from pathlib import Path
 
 from daq_app.errors import InputError
 from daq_app.importers import limits
-from daq_app.importers.body import SPACES, SPACES_BUT_IN_NAMES, SPACES_BUT_IN_STAMPS, Body, check_lengths, rows_of
+from daq_app.importers.body import Body, check_lengths, rows_of
+from daq_app.importers.cells import (
+    DELIMITERS,
+    SPACES,
+    SPACES_BUT_IN_NAMES,
+    SPACES_BUT_IN_STAMPS,
+    with_whole_cells,
+)
 from daq_app.importers.layout import TAIL_ROWS, Layout, NoHeader, find_layout
-from daq_app.importers.numbers import is_empty, is_number
+from daq_app.importers.numbers import is_ditto, is_empty, is_number
 from daq_app.importers.rows import Row, is_comment
 from daq_app.importers.stamps import is_stamp
 from daq_app.importers.table import Reading, Table
-
-_DELIMITERS = ("\t", ";", ",", "|", SPACES)
-_OPENS_A_CELL = re.compile(r'(?:^|[,;\t])"(?:[^"]|"")*$')
-_MOST_LINES_IN_A_CELL = 20
+from daq_app.importers.transposed import long_rows, transposed_table
 
 Lines = tuple[int, list[str]]
 """The number of the first, and the lines."""
@@ -25,12 +28,16 @@ def read_delimited(path: Path, text: str, reading: Reading) -> list[Table]:
     where = str(path)
     if not text or text.isspace():
         raise InputError(f"{path} is empty. Check that the logger finished writing it.")
-    text = _with_whole_cells(where, text) if '"' in text else text
+    if reading.transpose:
+        return [transposed_table(path, "", long_rows(where, text), reading)]
+    if '"' in text:
+        check_lengths(where, lines := text.split("\n"), 1)
+        text = "\n".join(with_whole_cells(lines))
     ends = ends_of(where, text)
     delimiter, layout, sample = _best_layout(where, ends, text.endswith("\n"))
     body = Body(where, layout, sample, reading.decimal)
     body.add_text(text, 1, delimiter)
-    return [Table(path, body.columns(), body.lines, body.remarks, rate_hz=layout.rate_hz)]
+    return [Table(path, body.columns(), body.lines, body.remarks, rate_hz=layout.rate_hz, date=layout.date)]
 
 
 def ends_of(where: str, text: str, first: int = 1) -> list[Lines]:
@@ -60,10 +67,10 @@ def _best_layout(where: str, ends: list[Lines], is_ended: bool) -> tuple[str, La
     last = [line for _, lines in ends for line in lines if line.strip(" \t,;|")][-TAIL_ROWS:]
     # Any title splits at its spaces, which in a short file could outweigh the data.
     last = last[-max(2, len(last) // 2) :] if len(last) < 12 else last
-    fitness = {candidate: _fitness(rows_of(where, last, 1, candidate)) for candidate in _DELIMITERS}
+    fitness = {candidate: _fitness(rows_of(where, last, 1, candidate)) for candidate in DELIMITERS}
     best = max(fitness, key=fitness.__getitem__)
     if best == SPACES:
-        # A label such as "run 7" splits at its space too, and would move the columns beyond it.
+        # A label such as "run 7", or the time 09:41 58, splits at its space too, and would move the columns beyond it.
         labelled = (each for each in "\t;|" if any(fitness[each]) and _has_words(rows_of(where, last, 1, each)))
         best = next(labelled, best)
 
@@ -74,6 +81,13 @@ def _best_layout(where: str, ends: list[Lines], is_ended: bool) -> tuple[str, La
     try:
         found = laid_out(best)
     except NoHeader:
+        # The separators within a clock time may outnumber those between the columns.
+        for delimiter in (each for each in "\t;|," if each != best):
+            if all(
+                len(cells) > 1 and any(map(is_stamp, cells)) for _, cells in rows_of(where, last[-2:], 1, delimiter)
+            ):
+                with suppress(InputError):
+                    return laid_out(delimiter)
         # One column with decimal commas looks like two, and a date with its time looks like two between spaces.
         is_one_column = best == "," and all(is_number(line.strip()) for line in last[1:][-5:])
         if is_one_column or best == SPACES:
@@ -92,7 +106,7 @@ def _fitness(rows: list[Row]) -> tuple[float, float]:
     full = others = 0.0
     for _, row in rows:
         if any(map(is_number, row)) and not is_comment(row):
-            cells = [cell for cell in row if not is_empty(cell)]
+            cells = [cell for cell in row if not (is_empty(cell) or is_ditto(cell))]
             share = sum(is_number(cell) or 0.9 * (is_stamp(cell) and ";" not in cell) for cell in cells) / len(cells)
             score = share**2 * (1.5 if len(row) > 1 else 1.0)
             full, others = (full + score, others) if share > 0.55 else (full, others + score)
@@ -101,7 +115,8 @@ def _fitness(rows: list[Row]) -> tuple[float, float]:
 
 def _has_words(rows: list[Row]) -> bool:
     data = [cells for _, cells in rows if len(cells) > 1 and any(map(is_number, cells))]
-    return len(data) > len(rows) / 3 and any(cell[:1].isalpha() and " " in cell for cells in data for cell in cells)
+    spaced = (cell for cells in data for cell in cells if " " in cell)
+    return len(data) > len(rows) / 3 and any(cell[0].isalpha() or (":" in cell and is_stamp(cell)) for cell in spaced)
 
 
 def _is_padded(layout: Layout, sample: list[Row]) -> bool:
@@ -110,17 +125,3 @@ def _is_padded(layout: Layout, sample: list[Row]) -> bool:
     used = {index for cells in data for index, cell in enumerate(cells) if cell}
     named = {index for index, name in enumerate(layout.names) if name}
     return bool(used - named - {0} and named - used)
-
-
-def _with_whole_cells(where: str, text: str) -> str:
-    """A spreadsheet quotes a cell with line breaks. Its row becomes one line, and blank ones keep the numbering."""
-    lines = text.split("\n")
-    check_lengths(where, lines, 1)
-    for index, line in enumerate(lines):
-        if line.count('"') % 2 and _OPENS_A_CELL.search(line):
-            following = range(index + 1, min(index + _MOST_LINES_IN_A_CELL, len(lines)))
-            if last := next((each for each in following if lines[each].count('"') % 2), None):
-                closed = re.match(r'(?:[^"]|"")*"(?:[,;\t]|$)', lines[last])
-                if closed:
-                    lines[index : last + 1] = [" ".join(lines[index : last + 1]), *[""] * (last - index)]
-    return "\n".join(lines)

@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
@@ -13,6 +14,7 @@ from daq_app.importers.body import Body
 from daq_app.importers.layout import TAIL_ROWS, NoNumbers, find_layout
 from daq_app.importers.rows import Row, is_blank
 from daq_app.importers.table import Reading, Table
+from daq_app.importers.transposed import transposed_table
 
 ZIP_SIGNATURE = b"PK\x03\x04"
 XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
@@ -35,7 +37,7 @@ def read_excel(path: Path, reading: Reading) -> list[Table]:
         for name in wanted or names:
             sheet = book.get_sheet_by_name(name)
             first = 1 + (sheet.start or (0, 0))[0]
-            rows = enumerate(([_text(value) for value in row] for row in sheet.to_python()), start=first)
+            rows = enumerate(map(_texts, sheet.to_python()), start=first)
             try:
                 tables.append(_table(path, name, [row for row in rows if not is_blank(row[1])], reading))
             except InputError as error:
@@ -49,6 +51,8 @@ def read_excel(path: Path, reading: Reading) -> list[Table]:
 
 
 def _table(path: Path, name: str, rows: list[Row], reading: Reading) -> Table:
+    if reading.transpose:
+        return transposed_table(path, name, rows, reading)
     where = f"{path}, '{name}'"
     sample = rows[: limits.HEADER_LINES] + rows[limits.HEADER_LINES :][-TAIL_ROWS:]
     # A title may begin further left than the table.
@@ -60,7 +64,15 @@ def _table(path: Path, name: str, rows: list[Row], reading: Reading) -> Table:
     layout = find_layout(where, sample)
     body = Body(where, layout, sample, reading.decimal)
     body.add_rows(rows)
-    return Table(path, body.columns(), body.lines, body.remarks, name, rate_hz=layout.rate_hz)
+    return Table(path, body.columns(), body.lines, body.remarks, name, rate_hz=layout.rate_hz, date=layout.date)
+
+
+def _texts(row: Sequence[object]) -> list[str]:
+    texts = list(map(_text, row))
+    # After a label such as "Time:", a duration is the time of day.
+    if len(row) > 1 and isinstance(row[1], timedelta) and texts[0].endswith(":"):
+        texts[1] = str(row[1])
+    return texts
 
 
 def _text(value: object) -> str:

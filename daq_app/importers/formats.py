@@ -1,5 +1,6 @@
 """Which reader takes which file. That goes by how the file begins, since many an .xls is plain text."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -34,7 +35,7 @@ def read_tables(path: Path, reading: Reading) -> list[Table]:
         raise InputError(f"{path}: there is no such file. Check the name and the folder.")
     try:
         limits.check(path, path.stat().st_size, limits.FILE_BYTES, "bytes")
-        tables = [table for table in _read(path, reading) if len(table.lines)]
+        tables = _with_repeats_numbered([table for table in _read(path, reading) if len(table.lines)])
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Close the program that holds it.") from None
     if not tables:
@@ -47,14 +48,38 @@ def read_tables(path: Path, reading: Reading) -> list[Table]:
     raise InputError(f"{path} has no sheet or group '{reading.part}' with numbers. {hint}")
 
 
+def _with_repeats_numbered(tables: list[Table]) -> list[Table]:
+    counts, seen = (
+        Counter((table.part, each.name) for table in tables for each in table.columns),
+        Counter[tuple[str, str]](),
+    )
+    numbered = []
+    for table in tables:
+        columns, times = list(table.columns), table.times
+        for index, column in enumerate(table.columns):
+            if counts[key := (table.part, column.name)] > 1 and column.name:
+                seen[key] += 1
+                columns[index] = replace(column, repeat=seen[key])
+                times = columns[index] if column is times else times
+        numbered.append(replace(table, columns=columns, times=times))
+    return numbered
+
+
 def _read(path: Path, reading: Reading) -> list[Table]:
     with path.open("rb") as file:
         start = file.read(64)
     for signature, read_binary in BINARY_READERS.items():
         if start.startswith(signature):
+            _check_transposing(path, reading, read_binary)
             return read_binary(path, reading)
     if path.suffix.lower() == ".mat" and b"\0" in start:  # Version 4 has no signature.
         return matlab.read_matlab(path, reading)
     text, remarks = read_text(path, reading.encoding)
     read = next(reader for signature, reader in TEXT_READERS.items() if text[:64].lstrip().startswith(signature))
+    _check_transposing(path, reading, read)
     return [replace(table, remarks=[*remarks, *table.remarks]) for table in read(path, text, reading)]
+
+
+def _check_transposing(path: Path, reading: Reading, reader: object) -> None:
+    if reading.transpose and reader not in (read_delimited, excel.read_excel, matlab.read_matlab):
+        raise InputError(f"{path} is in a format that says where its channels are. Leave out --transpose.")

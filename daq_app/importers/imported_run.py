@@ -12,23 +12,31 @@ from typing import Any
 import numpy as np
 
 from daq_app.acquisition.layout import with_derived
+from daq_app.analysis.means import rows_at_rest
+from daq_app.analysis.reduce import TAKEN_AS_IRREGULAR
 from daq_app.config.campaign import Condition
 from daq_app.config.roles import ROLES, default_zero
 from daq_app.errors import InputError, suggest
 from daq_app.importers import limits
 from daq_app.importers.clocks import timing_of
+from daq_app.importers.dates import RunDate, counted_date, run_date
 from daq_app.importers.mapping import TIME, Mapped, evaluate, fits, resolve, resolve_all
 from daq_app.importers.options import ImportOptions
 from daq_app.importers.overloads import OVERLOAD
+from daq_app.importers.rows import lines_text
 from daq_app.importers.table import Table
 from daq_app.importers.timing import Timing, evenly
 from daq_app.storage.journal import StreamBlock
 from daq_app.storage.series import PIECE
-from daq_app.storage.setup import OVERLOADS, Channel, RunSetup, Stream
+from daq_app.storage.setup import CONSTANT, OVERLOADS, Channel, RunSetup, Stream, date_text
 from drivers.source import Block
 
 _STREAM = "file"
 _LONGEST_HEAD_START_S = 3600
+_NO_REST = (
+    "a constant speed shows no rest, so no zero is found; give --zeroed if the zeros are subtracted already, "
+    "or else choose the zero and the window in the run's review"
+)
 
 
 @dataclass(frozen=True)
@@ -65,13 +73,19 @@ def as_run(
     if options.means:
         if len({len(table.lines) for table in used}) > 1:
             raise InputError(f"{path}: the mapped columns differ in length, so their rows are not the same points.")
-        # A heading between the points has none of the mapped values.
-        filled = np.isfinite([each.raw for each in mapped.values()]).any(axis=0)
-        mapped = {role: replace(each, raw=each.raw[filled]) for role, each in mapped.items()}
-        timings = [evenly(int(filled.sum()), 1.0)] * len(used)
+        rows = _rows_of_means(used[0], mapped, options, condition, remarks)
+        mapped = {role: replace(each, raw=each.raw[rows]) for role, each in mapped.items()}
+        timings = [evenly(len(rows), 1.0)] * len(used)
+        places = {"rows": used[0].lines[rows].tolist(), "row_word": used[0].row_word}
     else:
         timings = _timings(used, options)
         remarks += _check_durations(path, timings)
+        places = {}
+        if "speed" in mapped and CONSTANT in mapped["speed"].settings and not options.zeroed:
+            remarks.append(_NO_REST)
+    if "wave_height" in mapped and condition.waves.regular is None:
+        remarks.append(TAKEN_AS_IRREGULAR)
+    date = _date(used, timings[0], options, remarks)
     remarks += [remark for timing in timings for remark in timing.remarks]
 
     streams, channels, blocks = [], [], []
@@ -80,7 +94,7 @@ def as_run(
         name = f"{_STREAM}{index + 1}" if index else _STREAM
         streams.append(Stream(name=name, inputs=tuple(own), rate_hz=timing.rate_hz, start_s=start_s))
         channels += [_channel(role, each, name, options) for role, each in own.items()]
-        blocks.append(_blocks(index, [each.raw for each in own.values()], timing, start_s))
+        blocks.append(_blocks(index, [each.raw[timing.first_row :] for each in own.values()], timing, start_s))
     remarks = list(dict.fromkeys(remarks))
     source = {
         "name": path.name,
@@ -88,13 +102,16 @@ def as_run(
         "mapping": dict(options.mappings),
         "options": options.choices,
         "columns": {
-            role: [f"{each.table.part}/{column.name}".removeprefix("/") for _, column in each.terms]
+            role: [f"{each.table.part}/{column.label}".removeprefix("/") for _, column in each.terms]
             for role, each in expressions.items()
+            if each.constant is None
         },
         "remarks": remarks,
+        **places,
     }
     setup = RunSetup(
-        started_utc=datetime.fromtimestamp(max(0.0, path.stat().st_mtime), UTC),
+        started_utc=date.utc if date else datetime.fromtimestamp(max(0.0, path.stat().st_mtime), UTC),
+        date_known_to=date.known_to if date else None,
         hardware="imported",
         measured=True,
         condition=condition.name,
@@ -104,6 +121,8 @@ def as_run(
         texts={"campaign": campaign_text, "source": json.dumps(source, indent=1)},
     )
     summary = f"{len(timings[0].places)} rows of means" if options.means else "; ".join(map(describe, timings))
+    if date:
+        summary += f", measured {date_text(date.utc, date.known_to)}"
     # Each channel has raw numbers, values and perhaps times, of 8 bytes each.
     size_bytes = 3 * 8 * len(setup.channels) * max(int(timing.places[-1]) + 1 for timing in timings)
     return ImportedRun(setup, chain(*blocks), source, summary, remarks, size_bytes)
@@ -131,13 +150,16 @@ def _blocks(stream: int, columns: list[np.ndarray], timing: Timing, start_s: flo
 
 def _channel(role: str, mapped: Mapped, stream: str, options: ImportOptions) -> Channel:
     zero = "none" if options.zeroed or options.means else default_zero(role, mapped.unit)
-    channel = Channel(
-        name=role, unit=mapped.unit, stream=stream, zero=zero, raw_unit=mapped.raw_unit, curve=mapped.curve
+    return Channel(
+        name=role,
+        unit=mapped.unit,
+        stream=stream,
+        zero=zero,
+        raw_unit=mapped.raw_unit,
+        curve=mapped.curve,
+        settings=mapped.settings,
+        raw_limits=(-OVERLOAD, OVERLOAD) if OVERLOADS in mapped.settings else (None, None),
     )
-    if mapped.overloads:
-        marked = {"settings": {OVERLOADS: str(mapped.overloads)}, "raw_limits": (-OVERLOAD, OVERLOAD)}
-        return channel.model_copy(update=marked)
-    return channel
 
 
 def _timings(used: list[Table], options: ImportOptions) -> list[Timing]:
@@ -147,11 +169,31 @@ def _timings(used: list[Table], options: ImportOptions) -> list[Timing]:
     if options.rate_hz and not time and len({len(table.lines) for table in used}) > 1:
         raise InputError(f"{used[0].path}: the mapped columns differ in length, so one --rate cannot hold for all.")
     return [
-        timing_of(table, time, options.rate_hz)
-        if not time or fits(table, time)
-        else timing_of(table, None, None, may_guess=True)
-        for table in used
+        timing_of(table, options.mappings, options.rate_hz if not time or fits(table, time) else None) for table in used
     ]
+
+
+def _date(used: list[Table], timing: Timing, options: ImportOptions, remarks: list[str]) -> RunDate | None:
+    stated = run_date(used, options.date, remarks)
+    if stated or timing.start_s is None or any(column.is_stamp for column in used[0].columns):
+        return stated
+    return counted_date(timing.start_s, options.mappings.get(TIME, "").endswith((":d", "day", "days")))
+
+
+def _rows_of_means(
+    table: Table, mapped: dict[str, Mapped], options: ImportOptions, condition: Condition, remarks: list[str]
+) -> np.ndarray:
+    """Return the rows to keep. Those that are zeros go last, so that they take no number from the points."""
+    # A heading between the points has none of the mapped values.
+    measured = [each.raw for each in mapped.values() if CONSTANT not in each.settings]
+    rows = np.flatnonzero(np.isfinite(measured).any(axis=0))
+    is_zero = rows_at_rest({role: each.curve(each.raw[rows]) for role, each in mapped.items()}, condition.kind)
+    if is_zero.any():
+        use = "taken as the zero, not as a point" if is_zero.sum() == 1 else "no points, but the zeros if they agree"
+        use = "left out of the points" if options.zeroed else use
+        where = lines_text(table.lines[rows[is_zero]].tolist(), table.row_word)
+        remarks.append(f"the speed is zero on {where}, which {'are' if is_zero.sum() > 1 else 'is'} {use}")
+    return np.concatenate([rows[~is_zero], rows[is_zero]])
 
 
 def _check_durations(path: Path, timings: list[Timing]) -> list[str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from daq_app.errors import InputError
 from daq_app.importers import limits
-from daq_app.importers.header import names_and_units, stated_rate
+from daq_app.importers.header import names_and_units, stated_date, stated_rate
 from daq_app.importers.numbers import is_empty, is_number
 from daq_app.importers.rows import Row, drop_unfinished_end, is_comment, is_mostly_numbers, is_value, lines_text
 from daq_app.importers.stamps import is_stamp
@@ -35,6 +35,8 @@ class Layout:
     rate_hz: float | None = None
     may_be_typed: bool = False
     """People put summaries among the rows. In a logger's own format, such a word is only a comment."""
+    date: str | None = None
+    row_word: str = "line"
 
 
 def find_layout(where: str, rows: list[Row], is_ended: bool = True) -> Layout:
@@ -60,9 +62,8 @@ def find_layout(where: str, rows: list[Row], is_ended: bool = True) -> Layout:
     if lines := [line for line, cells in rows[start:] if is_comment(cells) and is_mostly_numbers(cells[1:])]:
         remarks.append(f"the numbers on {lines_text(lines)} were taken for a comment, and left out")
     repeated = tuple(cells for _, cells in above[-5:])
-    return Layout(
-        names, units, data[0][0], data[-1][0], repeated, tuple(remarks), stated_rate(above), may_be_typed=True
-    )
+    rate_hz, date = stated_rate(above), stated_date(above)
+    return Layout(names, units, data[0][0], data[-1][0], repeated, tuple(remarks), rate_hz, True, date)
 
 
 def _first_data_row(where: str, rows: list[Row]) -> int:

@@ -4,8 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
-from decimal import Decimal
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -15,10 +14,12 @@ from daq_app.errors import InputError
 from daq_app.importers import limits
 from daq_app.importers.body import Body
 from daq_app.importers.delimited import ends_of, sample_of
+from daq_app.importers.header import stated_date
+from daq_app.importers.intervals import rate_of
 from daq_app.importers.layout import Layout
 from daq_app.importers.numbers import BadCell
 from daq_app.importers.rows import drop_unfinished_end
-from daq_app.importers.stamps import read_stamps
+from daq_app.importers.stamps import read_stamps, text_of
 from daq_app.importers.table import Column, DecimalMark, Reading, Table
 
 SIGNATURE = "LabVIEW Measurement"
@@ -27,6 +28,8 @@ _END = "***End_of_Header***"
 _X = "X_Value"
 _SPECIAL = re.compile(r"^\*\*\*Start_Special\*\*\*.*?(?:^\*\*\*End_Special\*\*\*[^\n]*|\Z)", re.MULTILINE | re.DOTALL)
 _DELTA = re.compile(r"\d{1,9}(\.\d{0,30})?(E[-+]?\d\d?)?", re.IGNORECASE)
+# Bridge and sound modules divide one of these by a whole number.
+_TIMEBASES_HZ = (51_200, 50_000)
 
 Keys = dict[str, list[str]]
 
@@ -64,7 +67,10 @@ def read_lvm(path: Path, text: str, reading: Reading) -> list[Table]:
             seen.append(trace.name)
     if not channels:
         raise InputError(f"{path} begins as a LabVIEW file, but has no data below a row that starts with {_X}.")
-    return _tables(path, list(channels.values()), remarks, reading.part or "")
+    stamp_s = next(iter(channels.values()))[0].stamp_s
+    top = [(0, line.split(delimiter)) for line in text[:5000].partition(_END)[0].split("\n")]
+    date = text_of(stamp_s) if stamp_s else stated_date(top)
+    return [replace(table, date=date) for table in _tables(path, list(channels.values()), remarks, reading.part or "")]
 
 
 def _segments(text: str, delimiter: str) -> Iterator[tuple[Keys, int, str]]:
@@ -142,17 +148,18 @@ def _interval(cell: str, remarks: list[str]) -> float | None:
     """Delta_X is printed with six decimals, so 1,024 Hz shows as 0.000977."""
     if not (_DELTA.fullmatch(cell := cell.replace(",", ".")) and (printed := float(cell))):
         return None
-    rounding, whole = 0.5 * 10.0 ** int(Decimal(cell).as_tuple().exponent), round(1 / printed)
-    if whole and 1e-9 * printed < abs(1 / whole - printed) <= rounding < 0.01 * printed:
-        remarks.append(f"Delta_X {cell} is rounded, and was taken as {whole} Hz")
-        return 1 / whole
-    return printed
+    rate_hz = rate_of(cell, timebases_hz=_TIMEBASES_HZ)
+    if not math.isclose(rate_hz * printed, 1, rel_tol=1e-9):
+        remarks.append(f"Delta_X {cell} is rounded, and was taken as {rate_hz:.7g} Hz")
+    elif cell == "0.000020":
+        remarks.append(f"Delta_X {cell} was taken as 50000 Hz; if it stands for 51200 Hz, give --rate")
+    return 1 / rate_hz
 
 
 def _stamp(day: str, time: str) -> float | None:
     with suppress(BadCell):
         # LabVIEW stamps data without a time of its own with its epoch, 1904.
-        if day and time and (seconds := float(read_stamps([f"{day} {time}"])[0])) > 0:
+        if day and time and 0 < (seconds := float(read_stamps([f"{day} {time}"])[0])) < 1e10:
             return seconds
     return None
 

@@ -10,15 +10,18 @@ import numpy as np
 from calibrations.curve import IDENTITY, Curve
 from daq_app.config.roles import ROLES
 from daq_app.errors import InputError, suggest
+from daq_app.importers.constants import constant_of, is_constant
 from daq_app.importers.overloads import overloads_in
 from daq_app.importers.table import Column, Table
 from daq_app.importers.units import conversion, own_unit, unit_ending
+from daq_app.storage.setup import CONSTANT, OVERLOADS
 
 TIME = "time"
 
 _MOST_LISTED = 40
 _MOST_SIGNS = 40
 _LARGEST = 1e30
+_REPEAT = re.compile(r"(.*?) ?#([1-9]\d{0,3})")
 # What loggers write for no reading.
 _STAND_INS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, -999999.0, -1e6)
 
@@ -34,6 +37,8 @@ class Expression:
     terms: list[tuple[int, Column]]
     unit: str | None
     """As the user gave it."""
+    constant: float | None = None
+    """Its one column is made up, and has this value in every row."""
 
 
 @dataclass(frozen=True)
@@ -44,16 +49,27 @@ class Mapped:
     unit: str
     is_unit_assumed: bool
     remarks: list[str]
-    overloads: int = 0
-    """So many samples are NaN because the input was overloaded."""
+    settings: dict[str, str]
+    """What the run's channel keeps about it."""
 
 
 def resolve_all(tables: Sequence[Table], mappings: Mapping[str, str]) -> dict[str, Expression]:
     """Every role but the time, which each table finds for itself."""
-    roles = {role: text for role, text in mappings.items() if role != TIME}
+    given = {role: text for role, text in mappings.items() if role != TIME}
+    roles = {role: text for role, text in given.items() if not is_constant(text) or any(fits(t, text) for t in tables)}
+    if not roles:
+        raise InputError(f"{tables[0].path}: only constants are mapped. Map a column too, as in resistance=X.")
     # A workbook's summary sheet may repeat some of the names.
     whole = [table for table in tables if all(_parsed(table, text) for text in roles.values())]
-    return {role: resolve(whole or tables, role, text) for role, text in roles.items()}
+    found = {role: resolve(whole or tables, role, text) for role, text in roles.items()}
+    longest = max((each.table for each in found.values()), key=lambda table: len(table.lines))
+    return {role: found.get(role) or _constant(longest, role, text) for role, text in given.items()}
+
+
+def _constant(table: Table, role: str, text: str) -> Expression:
+    value, unit = constant_of(table.path, role, text)
+    column = Column.of(f"{value:g}", ROLES[role].unit if role in ROLES else None, np.full(len(table.lines), value))
+    return Expression(text, table, [(1, column)], unit, value)
 
 
 def resolve(tables: Sequence[Table], role: str, text: str) -> Expression:
@@ -67,12 +83,20 @@ def resolve(tables: Sequence[Table], role: str, text: str) -> Expression:
     table, (terms, unit) = found[0]
     for _, columns in terms:
         if (count := max(len(columns), len(found))) > 1:
-            raise InputError(f"{where}: {count} columns are called '{columns[0].name}'. Rename all but one.")
+            alike = [each.label for other, _ in found for each in columns_called(other, columns[0].name)]
+            listed = ", ".join(f"'{label}'" for label in alike[:_MOST_LISTED])
+            remedy = f"Choose one of {listed}" if len(alike) > 1 else "Give one's name exactly, as --list shows it"
+            raise InputError(f"{where}: {count} columns are called '{columns[0].name}'. {remedy}.")
     return Expression(text, table, [(sign, columns[0]) for sign, columns in terms], unit)
 
 
 def fits(table: Table, text: str) -> bool:
     return _parsed(table, text) is not None
+
+
+def columns_in(table: Table, text: str) -> list[Column]:
+    terms, _ = _parsed(table, text) or ([], None)
+    return [column for _, columns in terms for column in columns]
 
 
 def evaluate(role: str, expression: Expression) -> Mapped:
@@ -108,7 +132,11 @@ def evaluate(role: str, expression: Expression) -> Mapped:
     raw = reduce(np.add, parts)
     if np.isnan(raw).all():
         raise InputError(f"{where}: the column has no values. Choose another.")
-    return Mapped(raw, raw_unit, curve, target, stated is None and bool(target), remarks, int(overloaded.sum()))
+    settings = {OVERLOADS: str(overloaded.sum())} if overloaded.any() else {}
+    if expression.constant is not None:
+        settings[CONSTANT] = f"{float(curve(raw[:1])[0]):.12g}"
+        remarks.append(f"{role} is no column, but {expression.constant:g} {raw_unit}".rstrip() + " throughout")
+    return Mapped(raw, raw_unit, curve, target, stated is None and bool(target), remarks, settings)
 
 
 def _measurements(table: Table, column: Column, numbers: np.ndarray, remarks: list[str]) -> np.ndarray:
@@ -146,6 +174,10 @@ def columns_called(table: Table, name: str) -> list[Column]:
     ):
         if found := [column for column in table.columns if column.name and spelling(column.name) == wanted]:
             return found
+    if (numbered := _REPEAT.fullmatch(name)) and (
+        found := [column for column in columns_called(table, numbered[1]) if column.repeat == int(numbered[2])]
+    ):
+        return found
     for prefix in (f"{table.part}/", f"{table.part}.") if table.part else ():
         if name.casefold().startswith(prefix.casefold()):
             return columns_called(table, name[len(prefix) :])
@@ -160,7 +192,7 @@ def _parsed(table: Table, text: str) -> tuple[Terms, str | None] | None:
 
 
 def _why_not(tables: Sequence[Table], text: str) -> str:
-    names = list(dict.fromkeys(column.name for table in tables for column in table.columns if column.name))
+    names = list(dict.fromkeys(column.label for table in tables for column in table.columns if column.name))
     parts = [part.strip() for part in re.split(r"[-+]", text.rpartition(":")[0] or text) if part.strip()]
     unknown = next((part for part in parts if not any(columns_called(table, part) for table in tables)), None)
     if unknown is None and len(parts) > 1 and len(tables) > 1:
@@ -169,7 +201,17 @@ def _why_not(tables: Sequence[Table], text: str) -> str:
     hint = f"{hint} " if hint.startswith("Did") else ""
     listed = ", ".join(names[:_MOST_LISTED]) + (" and more; see --list" if len(names) > _MOST_LISTED else "")
     about_names = "".join(f" Note that {remark}." for remark in tables[0].remarks if "names" in remark)
-    return f"there is no column '{unknown or text}'. {hint}The columns are: {listed}.{about_names}"
+    is_sideways = any(not column.is_stamp and _holds_text(column) for column in tables[0].columns[:2])
+    sideways = " If the names stand at the left of the rows, give --transpose." if is_sideways else ""
+    return f"there is no column '{unknown or text}'. {hint}The columns are: {listed}.{about_names}{sideways}"
+
+
+def _holds_text(column: Column) -> bool:
+    try:
+        column.numbers()
+    except InputError:
+        return True
+    return False
 
 
 def _terms(table: Table, expression: str, sign: int = 1) -> Terms | None:

@@ -14,6 +14,7 @@ import numpy as np
 from daq_app.errors import InputError
 from daq_app.importers import limits
 from daq_app.importers.arrays import column_of, reading_as
+from daq_app.importers.header import stated_date
 from daq_app.importers.table import Column, Reading, Table
 
 SIGNATURE = b"MATLAB "
@@ -22,6 +23,7 @@ _RATE_NAMES = ("fs", "rate", "rate_hz", "samplerate", "sample_rate", "samplingra
 _NUMERIC = {"double", "single", "logical", *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64))}
 _COMPRESSED = 15
 _DEEPEST = 8
+_MOST_QUANTITIES = 100
 
 Struct = dict[str, Any]
 
@@ -29,7 +31,7 @@ Struct = dict[str, Any]
 def read_matlab(path: Path, reading: Reading) -> list[Table]:
     with reading_as(path, "a MATLAB file"):
         variables = _read_hdf5(path) if h5py.is_hdf5(path) else _read_classic(path)
-        tables = list(_tables(path, "", variables, None))
+        tables = list(_tables(path, "", variables, None, reading.transpose))
     if not tables:
         raise InputError(
             f"{path} holds no vectors of numbers. MATLAB's tables and time series cannot be read outside it: "
@@ -89,7 +91,8 @@ def _read_hdf5(path: Path) -> Struct:
         return read(file, 0)
 
 
-def _tables(path: Path, part: str, fields: Struct, rate_hz: float | None) -> Iterator[Table]:
+def _tables(path: Path, part: str, fields: Struct, rate_hz: float | None, transpose: bool) -> Iterator[Table]:
+    date = stated_date([(0, [name, value]) for name, value in fields.items() if isinstance(value, str)])
     rate_hz = _rate(fields) or rate_hz
     units = fields.get("units", fields.get("unit"))
     by_length: dict[int, list[Column]] = {}
@@ -97,27 +100,38 @@ def _tables(path: Path, part: str, fields: Struct, rate_hz: float | None) -> Ite
     for name, value in fields.items():
         inner = f"{part}.{name}" if part else name
         if isinstance(value, dict):
-            yield from _tables(path, inner, value, rate_hz)
+            yield from _tables(path, inner, value, rate_hz, transpose)
         elif isinstance(value, list) and all(isinstance(each, dict) for each in value):
             for number, each in enumerate(value, start=1):
-                yield from _tables(path, f"{inner}({number})", each, rate_hz)
+                yield from _tables(path, f"{inner}({number})", each, rate_hz, transpose)
         elif isinstance(value, np.ndarray) and value.dtype.kind in "biuf" and value.size > 1 and value.ndim <= 2:
             unit = units.get(name) if isinstance(units, dict) else None if name.casefold() in ("t", "time") else units
-            if value.ndim == 2 and value.shape[0] < value.shape[1]:
-                turned = f"'{name}' is wider than long, so {name}(1) is its first row and not its first column"
-                remarks.setdefault(value.shape[1], []).append(turned)
+            if value.ndim == 2:
+                value, remark = _by_rows(name, value, transpose)
+                remarks.setdefault(value.shape[1], []).extend(remark)
             for label, vector in _vectors(path, name, value):
                 column = column_of(str(path), label, unit if isinstance(unit, str) and unit else None, vector)
                 by_length.setdefault(len(vector), []).append(column)
     for count, columns in by_length.items():
-        yield Table(path, columns, np.arange(1, count + 1), remarks.get(count, []), part, "sample", rate_hz=rate_hz)
+        yield Table(
+            path, columns, np.arange(1, count + 1), remarks.get(count, []), part, "sample", rate_hz=rate_hz, date=date
+        )
 
 
-def _vectors(path: Path, name: str, values: np.ndarray) -> list[tuple[str, np.ndarray]]:
-    """The samples of a matrix run along its longer side."""
-    if values.ndim == 1:
-        return [(name, values)]
-    vectors = values.T if values.shape[0] >= values.shape[1] else values
+def _by_rows(name: str, matrix: np.ndarray, transpose: bool) -> tuple[np.ndarray, list[str]]:
+    """Return it with a quantity in each row. The samples run along its longer side, or if transposed its shorter."""
+    is_wide = matrix.shape[0] < matrix.shape[1]
+    if transpose and max(matrix.shape) <= _MOST_QUANTITIES:
+        remark = f"'{name}' was transposed, so {name}(1) is its first {'column' if is_wide else 'row'}"
+        return matrix.T if is_wide else matrix, [remark]
+    if is_wide:
+        return matrix, [f"'{name}' is wider than long, so {name}(1) is its first row and not its first column"]
+    return matrix.T, [f"'{name}' is too long to be transposed, so {name}(1) is its first column"] if transpose else []
+
+
+def _vectors(path: Path, name: str, vectors: np.ndarray) -> list[tuple[str, np.ndarray]]:
+    if vectors.ndim == 1:
+        return [(name, vectors)]
     limits.check(path, len(vectors), limits.COLUMNS, "columns")
     return [(f"{name}({number})", vector) for number, vector in enumerate(vectors, start=1)]
 

@@ -9,6 +9,7 @@ import numpy as np
 from daq_app.importers.table import DecimalMark
 
 _NO_VALUE = {"", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "–", "—"}
+_DITTO = re.compile(r"""[-–—]? ?(["“”„〃»]|''|,,|\u2019{2}) ?[-–—]?|dit+o\.?|do\.|idem""", re.IGNORECASE)
 
 _IN_DOUBT = "may hold a decimal mark or a thousands mark. Give --decimal comma or point, or mend it."
 _SPACERS = " '\u2019\u00a0\u202f\u2009"
@@ -34,6 +35,11 @@ def is_number(cell: str) -> bool:
 
 def is_empty(cell: str) -> bool:
     return cell.casefold() in _NO_VALUE
+
+
+def is_ditto(cell: str) -> bool:
+    """Whether it stands for the cell above."""
+    return bool(_DITTO.fullmatch(cell))
 
 
 def proven_marks(cells: Iterable[str]) -> set[DecimalMark]:

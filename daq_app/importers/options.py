@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -12,6 +12,7 @@ import tomlkit
 from daq_app.config.roles import CHANNEL_NAME, CHANNEL_NAME_RULE
 from daq_app.config.toml_file import FORMAT, Table, TomlFile
 from daq_app.errors import InputError
+from daq_app.importers.dates import typed_date
 from daq_app.importers.mapping import TIME
 from daq_app.importers.table import DecimalMark, Reading
 from daq_app.storage.durable import write_text
@@ -26,6 +27,7 @@ class _MappingFile(Table):
     decimal: DecimalMark | None = None
     encoding: str | None = None
     part: str | None = None
+    transpose: bool = False
 
 
 @dataclass(frozen=True)
@@ -37,17 +39,22 @@ class ImportOptions:
     decimal: DecimalMark | None = None
     encoding: str | None = None
     part: str | None = None
+    transpose: bool = False
+    date: str | None = None
+    """It belongs to the files and not to their layout, so a mapping file does not keep it."""
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None and not (math.isfinite(self.rate_hz) and self.rate_hz > 0):
             raise InputError(f"--rate {self.rate_hz:g}: give the samples per second, above zero.")
+        if self.date:
+            typed_date(self.date)
         for role, expression in self.mappings.items():
             if not re.fullmatch(CHANNEL_NAME, role):
                 raise InputError(f"--map {role}={expression}: {CHANNEL_NAME_RULE}")
 
     @property
     def reading(self) -> Reading:
-        return Reading(self.decimal, self.encoding, self.part)
+        return Reading(self.decimal, self.encoding, self.part, self.transpose)
 
     @property
     def choices(self) -> dict[str, Any]:
@@ -74,7 +81,9 @@ class ImportOptions:
                 self.read(path)
             except InputError:
                 raise InputError(f"{path} is there already, and is no mapping. Choose another name.") from None
-        write_text(path, tomlkit.dumps({"format": FORMAT, **self.choices, "map": dict(self.mappings)}))
+        write_text(
+            path, tomlkit.dumps({"format": FORMAT, **replace(self, date=None).choices, "map": dict(self.mappings)})
+        )
 
 
 def parse_mappings(texts: Sequence[str]) -> dict[str, str]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from daq_app.importers.numbers import is_empty, is_number
+from daq_app.importers.numbers import is_ditto, is_empty, is_number
 from daq_app.importers.stamps import is_stamp
 
 Row = tuple[int, list[str]]
@@ -51,9 +51,9 @@ def is_summary(cells: Sequence[str], first_row: Sequence[str]) -> bool:
     return any((_SUMMARY_LABEL if index < labels else _SUMMARY_NOTE).fullmatch(cell) for index, cell in words)
 
 
-def lines_text(lines: Sequence[int]) -> str:
+def lines_text(lines: Sequence[int], word: str = "line") -> str:
     more = f" and {len(lines) - _MOST_LISTED} more" if len(lines) > _MOST_LISTED else ""
-    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:_MOST_LISTED]))}{more}"
+    return f"{word}{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:_MOST_LISTED]))}{more}"
 
 
 def drop_unfinished_end(data: list[Row], is_ended: bool) -> list[str]:
@@ -72,6 +72,8 @@ def _ends_in_a_note(data: list[Row]) -> bool:
     index, label = next((index, cell) for index, cell in enumerate(cells) if cell)
     if is_summary(cells, usual):
         return True
+    if is_ditto(label):
+        return False
     if _RUN_NAME.fullmatch(label) and sum(map(is_value, cells)) >= max(2, sum(map(is_value, usual)) - 1):
         return False
     is_alone = sum(map(bool, cells)) == 1 < len(usual)
@@ -85,7 +87,7 @@ def _is_cut_short(cells: list[str], before: list[list[str]]) -> bool:
     if len(cells) < min(map(len, before)):
         return True
     others = [row[len(cells) - 1] for row in before if len(row) >= len(cells)]
-    if not (others and all(map(is_number, others))):
+    if is_ditto(cells[-1]) or not (others and all(map(is_number, others))):
         return False
     # Cut within its last number, it has fewer digits than a logger with a fixed format writes.
     ends = [len(re.sub(r"^[^.,]*", "", cell)) for cell in (*others, cells[-1])]

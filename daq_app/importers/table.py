@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
@@ -19,6 +18,7 @@ class Reading:
     encoding: str | None = None
     part: str | None = None
     """A sheet, group, struct or segment."""
+    transpose: bool = False
 
 
 @dataclass(frozen=True)
@@ -31,10 +31,17 @@ class Column:
     """It holds dates or clock times, and its numbers are seconds."""
     marks_overloads: bool = False
     """It holds catman's mark in place of an overloaded sample."""
+    first_stamp: str | None = None
+    repeat: int = 0
+    """Among columns of one name, which this is, from 1."""
+
+    @property
+    def label(self) -> str:
+        return f"{self.name}#{self.repeat}" if self.repeat else self.name
 
     @classmethod
-    def of(cls, name: str, unit: str | None, values: np.ndarray, is_stamp: bool = False) -> "Column":
-        return cls(name, unit, lambda: np.asarray(values, dtype=float), is_stamp)
+    def of(cls, name: str, unit: str | None, values: np.ndarray) -> "Column":
+        return cls(name, unit, lambda: np.asarray(values, dtype=float))
 
 
 @dataclass(frozen=True)
@@ -51,8 +58,8 @@ class Table:
     rate_hz: float | None = None
     start_s: float | None = None
     """These three are the file's own clock, if it has one."""
-    started: datetime | None = None
-    """When the file says that it was measured. Without a time zone, it is local time."""
+    date: str | None = None
+    """When it was measured, as the file's header says."""
 
     @property
     def name(self) -> str:

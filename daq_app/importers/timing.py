@@ -1,11 +1,12 @@
 """From a column of times to a sample rate and each row's place."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from daq_app.errors import InputError
 from daq_app.importers import limits
+from daq_app.importers.rows import lines_text
 from daq_app.importers.table import Table
 
 # Times are often printed with too few digits, so they may miss their sample by this share of the interval.
@@ -30,6 +31,8 @@ class Timing:
     """From the first row, if there is no steady rate."""
     start_s: float | None = None
     remarks: tuple[str, ...] = ()
+    first_row: int = 0
+    """Rows before it have no time, and are left out."""
 
     @property
     def duration_s(self) -> float:
@@ -47,6 +50,25 @@ def evenly(rows: int, rate_hz: float, start_s: float | None = None, *remarks: st
 
 
 def from_times(table: Table, seconds: np.ndarray) -> Timing:
+    first = untimed_start(seconds)
+    timing = _from_timed_start(replace(table, lines=table.lines[first:]), seconds[first:])
+    return without_start(table, timing, first)
+
+
+def untimed_start(seconds: np.ndarray) -> int:
+    """Return how many rows under the names have no time. Such rows hold zeros, gains or ranges."""
+    return int(np.argmin(np.isnan(seconds[: _MOST_UNTIMED_ROWS + 1])))
+
+
+def without_start(table: Table, timing: Timing, rows: int) -> Timing:
+    """`timing` is that of the rows after so many."""
+    if not rows:
+        return timing
+    remark = f"there is no time on {lines_text(table.lines[:rows].tolist(), table.row_word)}, which was left out"
+    return replace(timing, first_row=rows, remarks=(remark, *timing.remarks))
+
+
+def _from_timed_start(table: Table, seconds: np.ndarray) -> Timing:
     remarks = []
     if untimed := int(np.argmin(np.isnan(seconds[: -_MOST_UNTIMED_ROWS - 2 : -1]))):
         timed = len(seconds) - untimed

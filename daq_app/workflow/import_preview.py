@@ -10,11 +10,14 @@ import numpy as np
 from daq_app.config.campaign import Condition
 from daq_app.errors import InputError
 from daq_app.importers.clocks import likely_time, timing_of
+from daq_app.importers.dates import run_date
 from daq_app.importers.formats import read_tables
 from daq_app.importers.imported_run import as_run, describe
 from daq_app.importers.mapping import TIME, fits, resolve
 from daq_app.importers.options import ImportOptions
+from daq_app.importers.overloads import overloads_in
 from daq_app.importers.table import Column, Table
+from daq_app.storage.setup import date_text
 
 _OUTLINE_POINTS = 600
 
@@ -93,24 +96,27 @@ def _previews(tables: Sequence[Table], options: ImportOptions) -> list[TablePrev
     found = []
     for table in tables:
         remarks, heading = list(table.remarks), f"{len(table.lines)} rows"
-        time = options.mappings.get(TIME)
-        if not options.means and (likely_time(table) or table.rate_hz or time or options.rate_hz):
+        time = None if options.means else likely_time(table, options.mappings)
+        if not options.means and (time or table.rate_hz or TIME in options.mappings or options.rate_hz):
             try:
-                timing = timing_of(table, time if time and fits(table, time) else None, options.rate_hz, True)
+                timing = timing_of(table, options.mappings, options.rate_hz)
                 heading, remarks = describe(timing), [*remarks, *timing.remarks]
             except InputError as error:
                 remarks.append(str(error))
-        columns = [_column(tables, table, column) for column in table.columns if column.name]
+        if date := run_date([table], options.date, remarks):
+            heading += f", measured {date_text(date.utc, date.known_to)}"
+        time = None if table.times or table.rate_hz else time
+        columns = [_column(tables, table, column, column is time) for column in table.columns if column.name]
         found.append(TablePreview(f"{table.name}: {heading}", columns, remarks))
     return found
 
 
 def _label(tables: Sequence[Table], table: Table, column: Column) -> str:
     is_shared = any(other.part != table.part and fits(other, column.name) for other in tables)
-    return f"{table.part}/{column.name}" if is_shared and table.part else column.name
+    return f"{table.part}/{column.label}" if is_shared and table.part else column.label
 
 
-def _column(tables: Sequence[Table], table: Table, column: Column) -> ColumnPreview:
+def _column(tables: Sequence[Table], table: Table, column: Column, is_time: bool) -> ColumnPreview:
     outline = np.empty(0)
     try:
         values = column.numbers()
@@ -118,15 +124,17 @@ def _column(tables: Sequence[Table], table: Table, column: Column) -> ColumnPrev
         contents = str(error).removeprefix(f"{table.name}, ")
     else:
         missing = int(np.isnan(values).sum())
-        if missing == len(values):
-            contents = "empty"
+        marks = overloads_in(values) & column.marks_overloads
+        values = np.where(marks, np.nan, values) if marks.any() else values
+        if np.isnan(values).all():
+            contents = "overloaded or open throughout" if marks.any() else "empty"
         else:
             low, high = float(np.nanmin(values)), float(np.nanmax(values))
             contents = f"dates or times over {high - low:.6g} s" if column.is_stamp else f"{low:.6g} to {high:.6g}"
             contents += f", {missing} empty" if missing else ""
+            contents += f", {marks.sum()} overloaded" if marks.any() else ""
             starts = np.arange(0, len(values), max(1, len(values) // _OUTLINE_POINTS))
             outline = np.column_stack([each.reduceat(values, starts) for each in (np.fmin, np.fmax)]).ravel()
-    is_time = column is likely_time(table) and not (table.times or table.rate_hz)
     return ColumnPreview(_label(tables, table, column), column.unit or "", contents, outline, is_time)
 
 

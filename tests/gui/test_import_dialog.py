@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 
 from daq_app.gui.import_dialog import ImportDialog
+from daq_app.gui.run_summary import RunSummary
 from daq_app.gui.theme import LIGHT
 from daq_app.importers.options import ImportOptions
 from tests.gui.driving import answer, click, opened, until
@@ -66,6 +69,40 @@ def test_neither_the_wheel_nor_an_edit_elsewhere_changes_a_role(qtbot, window, n
     dialog.columns.fields["u"][0].setCurrentText("speed")
     assert dialog.options.mappings == {**mappings, "speed": "u"}
     dialog.close()
+
+
+def test_a_table_on_its_side_with_a_value_from_its_name_and_a_typed_date(qtbot, window, new_campaign, tmp_path):
+    (tmp_path / "T17.5.csv").write_text("V,1.0,1.2,1.4\nR,15.5,-21.9,29.5\nR,1,2,3\n")
+    station = opened(qtbot, window, new_campaign()).station
+    dialog = ImportDialog(window, station, LIGHT)
+    dialog.show()
+    dialog.means.click()
+    dialog.transpose.click()
+    qtbot.keyClicks(dialog.constants, "water_temperature=T{}; speed=2")
+    qtbot.keyClicks(dialog.date, "2017-06-09")
+    dialog.choose([tmp_path / "T17.5.csv"])
+    until(qtbot, lambda: "R#1" in dialog.columns.fields and not dialog.is_busy)
+    dialog.columns.fields["R#1"][0].setCurrentText("resistance")
+    dialog.columns.fields["V"][0].setCurrentText("speed")
+    until(qtbot, lambda: "both a column and the value 2" in dialog.status.toPlainText())
+    dialog.constants.setText("water_temperature=T{}")
+    until(qtbot, lambda: dialog.verdict.text() == "Ready")
+    click(qtbot, dialog.buttons["Import"])
+    until(qtbot, lambda: station.result and station.result.runs)
+    (run,) = station.result.runs
+    assert [run.points[2].results[key] for key in ("resistance_n", "water_temperature_c")] == [29.5, 17.5]
+    assert (str(run.started_utc.astimezone().date()), run.temperature_from) == ("2017-06-09", "typed")
+    summary = RunSummary()
+    qtbot.addWidget(summary)
+    summary.show_run(run, False)
+    assert [summary.point.itemText(index)[-4:] for index in range(3)] == ["good", "look", "good"]
+
+    dialog.options.save(tmp_path / "mine.toml")
+    dialog.close()
+    again = ImportDialog(window, station, LIGHT)
+    again.use(ImportOptions.read(tmp_path / "mine.toml"))
+    assert (again.options, again.constants.text()) == (replace(dialog.options, date=None), "water_temperature=T{}")
+    again.close()
 
 
 def test_the_welcome_page_makes_a_campaign_to_import_into(qtbot, window, tmp_path):

@@ -1,8 +1,11 @@
 """Importing a file as a user would."""
 
+from pathlib import Path
+
 import daq_app
 from tests.support import towdaq
 
+CASES = Path(__file__).with_name("cases")
 MAPPING = ("--map", "time=t", "--map", "speed=u", "--map", "resistance=-X")
 
 
@@ -21,3 +24,18 @@ def imported(tmp_path, content, *options, expect=0):
     source = tmp_path / "run.txt"
     source.write_bytes(content if isinstance(content, bytes) else content.encode())
     return run_of(source, *options, expect=expect)
+
+
+def means_of(run, key="resistance_n"):
+    return [point.results[key] for point in run.points]
+
+
+def said(source, *options):
+    """All that the command prints on importing."""
+    finished = towdaq("import", source, "--into", source.parent / "tank", *options)
+    return finished.out + finished.err
+
+
+def written(path, text):
+    path.write_text(text, encoding="utf-8")
+    return path
