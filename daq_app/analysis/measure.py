@@ -86,8 +86,8 @@ def measure(run: StoredRun, settings: MeasureSettings, window_s: tuple[float, fl
     if run.setup.means:
         if window_s:
             raise InputError(f"{run.path} holds mean values, so it has no time to choose a window from.")
-        rows, remarks = rows_of_means(run.setup, channels, series)
-        points = tuple(MeasuredPoint(False, None, row, own, number=n) for n, (row, own) in enumerate(rows, start=1))
+        rows, remarks = rows_of_means(run.setup, channels, series, settings.kind)
+        points = tuple(MeasuredPoint(r.is_zero, None, r.channels, r.flags, number=n) for n, r in enumerate(rows, 1))
         return Measurement(
             run.path, run.status, run.setup, channels, points, (*run_flags(run, ()), *remarks), None, run.review
         )

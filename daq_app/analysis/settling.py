@@ -55,7 +55,7 @@ def grown_part(force: np.ndarray, part: slice) -> slice:
     if not level.widths:
         return part
     width = max(round(2 * level.widths[0]), steps(1.0))
-    size = np.sqrt(2 * moving_mean(moving_mean((force[part] - level.padded) ** 2, width), width))
+    size = np.sqrt(2 * np.abs(moving_mean(moving_mean((force[part] - level.padded) ** 2, width), width)))
     most = int(_MOST_CUT_AT_START * len(size))
     final, spread = float(np.median(size[most:])), scatter(size[most:])
     # Beats come and go, and have no final size.

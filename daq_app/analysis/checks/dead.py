@@ -12,6 +12,7 @@ from daq_app.analysis.grid import length, scatter, steps, stretches, thinned
 from daq_app.analysis.settling import ATTITUDE, FORCES
 from daq_app.config.roles import ROLES, default_zero
 from daq_app.storage.series import PIECE, pieces
+from daq_app.storage.setup import CONSTANT
 
 # As the live alarm has it.
 _STUCK_S = 2.0
@@ -24,7 +25,7 @@ _ADVICE = "Check the sensor's power, cable and linkage, or that the right column
 def dead_channels(point: PointView) -> Iterator[Flag]:
     for name, averaged, summary in point.sensors():
         channel = averaged.channel
-        is_set = "constant" in channel.settings or (point.kind == "captive" and name in ATTITUDE)
+        is_set = CONSTANT in channel.settings or (point.kind == "captive" and name in ATTITUDE)
         # Speeds, temperatures and the like may well read the same throughout.
         if is_set or default_zero(name, channel.unit) == "none":
             continue
