@@ -97,7 +97,7 @@ def quick_campaign(path: Path, craft: CraftName) -> CampaignFolder:
     return folder
 
 
-def just_big_enough(scratch: CampaignFolder, tow: Tow, spoil: str) -> Mishaps:
+def just_big_enough(scratch: CampaignFolder, tow: Tow, spoil: str) -> tuple[Tow, Mishaps]:
     def ct(mishaps: Mishaps) -> tuple[float | None, float | None]:
         path = record(scratch, speed=tow.speed, fast=True, seed=tow.seed, mishaps=mishaps).run
         points = analyse_campaign(scratch).runs[0].points
@@ -117,10 +117,13 @@ def just_big_enough(scratch: CampaignFolder, tow: Tow, spoil: str) -> Mishaps:
         if low > _LARGEST.get(spoil, math.inf):
             # The window avoids it whatever its size, so it spoils nothing. Try another moment, and let it last.
             return just_big_enough(scratch, replace(tow, chance=(tow.chance + 0.37) % 1, lasts=True), spoil)
+        if low > 1:
+            # What is left of this tow happens to give the right mean.
+            return just_big_enough(scratch, replace(tow, seed=tow.seed + 2), spoil)
     while high > _FINENESS * low:
         middle = math.sqrt(low * high)
         low, high = (low, middle) if is_enough(middle) else (middle, high)
-    return at(high)
+    return tow, at(high)
 
 
 def day(
@@ -142,7 +145,9 @@ def day(
         tow = Tow(
             craft, speed, int(rng.integers(10**6)), rng.random(), rng.random() < 0.5, signals[index % len(signals)]
         )
-        mishaps = just_big_enough(scratch, tow, spoils[index]) if index in spoils else Mishaps(signals=tow.signals)
+        tow, mishaps = (
+            just_big_enough(scratch, tow, spoils[index]) if index in spoils else (tow, Mishaps(signals=tow.signals))
+        )
         # Each tow has a tank of its own, so the zero's wander and its lasting shifts are carried on here.
         zero_n = shifted_n + 2e-4 * craft.dynamometer_capacity_n * math.sin(2 * math.pi * index * _CYCLE_S / 2400)
         shifted_n += mishaps.zero_n + mishaps.zero_shift_n

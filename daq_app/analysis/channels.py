@@ -57,7 +57,10 @@ class Averaged:
 
     @property
     def u95(self) -> float | None:
-        return math.hypot(self.uncertainty.u95, self.zero.u95 if self.zero else 0.0) if self.uncertainty else None
+        if not (self.uncertainty and self.summary):
+            return None
+        duration_s = float(np.ptp(self.summary.bin_times))
+        return math.hypot(self.uncertainty.u95, self.zero.u95_beside(self.uncertainty, duration_s) if self.zero else 0)
 
     def result(self, u95: float | None) -> ChannelResult:
         zero, summary = self.zero, self.summary

@@ -7,16 +7,17 @@ from functools import lru_cache
 import numpy as np
 
 from daq_app.analysis.grid import thinned
-from daq_app.analysis.slow_noise import cosine_terms, fit_noise
+from daq_app.analysis.slow_noise import NoiseFit, cosine_terms, fit_noise, fit_shapes
 
-# With this many cycles an oscillation is averaged away, which costs a period at each end. With fewer it is fitted.
+# With this many cycles an oscillation can be averaged away, which costs a period at each end.
 _CYCLES_TO_AVERAGE = 8
 # With fewer cycles than this, a fit cannot tell an oscillation from a drift.
 CYCLES_TO_FIT = 1.8
+_MOST_CYCLES_TO_FIT = 20
 _MOST_OSCILLATIONS = 3
 _CHEAP_CYCLES = 40
 _STANDS_OUT = 15.0
-_FIT_CELLS = 96
+_FIT_CELLS = 160
 
 
 @dataclass(frozen=True)
@@ -52,25 +53,38 @@ class Level:
         count = max(1, np.count_nonzero(passed > 0.3))
         return terms[:count] / np.maximum(passed[:count], 0.3)
 
+    def noise(self, terms: np.ndarray, reach: float = 1.0) -> NoiseFit:
+        """Return the noise in its `terms`, allowing for what fitting the oscillations took out of them."""
+        count = min(len(self.values), _FIT_CELLS)
+        shapes = [_shapes(count, len(self.values) / period)[:, 1:] for period in self.fitted]
+        if not shapes or len(terms) < 4 + sum(shape.shape[1] for shape in shapes):
+            return fit_noise(terms, reach)
+        return fit_shapes(terms, cosine_terms(np.hstack(shapes))[: len(terms)], reach).noise
+
 
 def averaged_level(values: np.ndarray) -> Level:
     """Return the level with each oscillation of many cycles averaged away. Steps and ramps keep their places."""
-    level = Level(values)
-    for _ in range(_MOST_OSCILLATIONS):
-        longest = min(len(values) / _CYCLES_TO_AVERAGE, len(values) / 4 - level.margin)
-        if not (period := _strongest_period(level.values, longest, is_first=not level.widths)):
-            break
-        level = level.averaged(period)
-    return level
+    return _averaged_away(Level(values), _CYCLES_TO_AVERAGE)
 
 
 def level_of(values: np.ndarray) -> Level:
     """Return the level without any oscillation that stands out, even one of two cycles."""
-    level = averaged_level(values)
+    # A long average would hide most of the slow noise too, so a fit is tried first.
+    level = _averaged_away(Level(values), _MOST_CYCLES_TO_FIT)
     for _ in range(_MOST_OSCILLATIONS - 1):
         if not (calmer := _without_slow_oscillation(level)):
             break
         level = calmer
+    return _averaged_away(level, _CYCLES_TO_AVERAGE, most_cycles=_MOST_CYCLES_TO_FIT)
+
+
+def _averaged_away(level: Level, fewest_cycles: float, most_cycles: float = math.inf) -> Level:
+    count = len(level.values) + 2 * level.margin
+    for _ in range(_MOST_OSCILLATIONS):
+        periods = max(2.5, count / most_cycles), min(count / fewest_cycles, count / 4 - level.margin)
+        if not (period := _strongest_period(level.values, *periods, is_first=not (level.widths or level.fitted))):
+            break
+        level = level.averaged(period)
     return level
 
 
@@ -82,15 +96,15 @@ def _running_mean(values: np.ndarray, width: float, reach: int) -> np.ndarray:
     return values[0] + (after - before) / width
 
 
-def _strongest_period(values: np.ndarray, longest: float, is_first: bool) -> float | None:
+def _strongest_period(values: np.ndarray, shortest: float, longest: float, is_first: bool) -> float | None:
     """Return, in samples, that of the oscillation which could move a mean the most, if any stands out."""
     from scipy.fft import next_fast_len, rfft
 
-    if len(values) < 32 or longest < 3:
+    if len(values) < 32 or longest <= shortest:
         return None
     size = next_fast_len(4 * len(values))
     power = np.abs(rfft((values - values.mean()) * np.hanning(len(values)), size)) ** 2
-    lines = np.arange(math.ceil(size / longest), int(size / 2.5))
+    lines = np.arange(math.ceil(size / longest), int(size / shortest))
     peaks = lines[(power[lines] > power[lines - 1]) & (power[lines] >= power[lines + 1])]
     for peak in peaks[np.argsort(-power[peaks] / peaks)[:6]]:
         # Slow noise falls with frequency, so only what is slower is a fair yardstick.
@@ -113,7 +127,7 @@ def _without_slow_oscillation(level: Level) -> Level | None:
     tried, bases = _slow_shapes(len(cells))
     explained = np.sum((cells @ bases) ** 2, axis=1)
     best = int(np.argmax(explained))
-    if best == 0 or explained[best] < 0.6 * (cells @ cells):
+    if best == 0 or explained[best] < 0.35 * (cells @ cells):
         return None
     cycles = float(tried[best])
     for step in (0.05, 0.02, 0.01):
@@ -121,7 +135,7 @@ def _without_slow_oscillation(level: Level) -> Level | None:
     shapes = _shapes(count, cycles)
     swing = shapes[:, 1:] @ np.linalg.lstsq(shapes, level.values, rcond=None)[0][1:]
     calmer = replace(level, values=level.values - swing, fitted=(*level.fitted, count / cycles))
-    return calmer if swing.std() > 3 * fit_noise(calmer.slow_terms(32)).u95 else None
+    return calmer if swing.std() > 3 * calmer.noise(calmer.slow_terms(32)).u95 else None
 
 
 def _misfit(cells: np.ndarray, cycles: float) -> float:
@@ -132,7 +146,7 @@ def _misfit(cells: np.ndarray, cycles: float) -> float:
 @lru_cache(maxsize=8)
 def _slow_shapes(count: int) -> tuple[np.ndarray, np.ndarray]:
     """Return numbers of cycles, and for each its shapes made orthonormal, without the constant."""
-    tried = np.arange(CYCLES_TO_FIT - 0.1, min(_CYCLES_TO_AVERAGE + 1, count / 4), 0.1)
+    tried = np.arange(CYCLES_TO_FIT - 0.1, min(_MOST_CYCLES_TO_FIT + 1, count / 4), 0.1)
     bases = np.zeros((len(tried), count, 6))
     for basis, cycles in zip(bases, tried, strict=True):
         columns = np.linalg.qr(_shapes(count, cycles))[0][:, 1:]

@@ -14,15 +14,15 @@ _CELLS = 200
 
 # What is believed before the record is seen. It was chosen so that the interval covers about equally often for every
 # kind of noise, as benchmarks/uncertainty.py shows.
-_TIMES = 0.5 ** np.arange(-1, 10)
+_TIMES = 0.5 ** np.arange(-4, 10)
 """Correlation times, as shares of the record's length."""
-_ODDS_OF_TIMES = np.array([0.03, 0.09, 0.09, 0.07, 0.09, 0.25, 0.3, 0.13, 0.07, 0, 0])
-_ODDS_OF_FLICKER = 0.14
-"""Both against white noise."""
+_ODDS_OF_TIMES = np.array([0, 0, 0, 0.03, 0.09, 0.09, 0.07, 0.09, 0.25, 0.3, 0.13, 0.07, 0, 0])
+_ODDS_OF_FLICKER = 0.2
+"""Both against white noise. 1/f noise is likelier in a zero, where only the sensor is heard."""
 _STRENGTHS = {3.0: 0.02, 9.0: 0.06, 27.0: 0.2, 81.0: 0.3, 243.0: 0.25, 1e3: 0.1, 1e4: 0.07}
 """The power of the slow part over that of the white part, in the first term, and the chance of each."""
 _ODDS_OF_A_RISE = 0.001
-_KNEES = (5, 8, 13, 21)
+_KNEES = (5, 8, 13, 21, 36, 60)
 _RISES = (10.0, 300.0)
 """Power may rise from one of those terms on, by one of these factors."""
 _WANDER_WITH_A_RISE = 20.0
@@ -72,10 +72,13 @@ def cosine_terms(values: np.ndarray) -> np.ndarray:
     return dct(values - values.mean(axis=0), norm="ortho", axis=0)[1:] / math.sqrt(len(values))
 
 
-def fit_noise(terms: np.ndarray) -> NoiseFit:
-    """Weigh the kinds of noise by the slowest cosine terms of a record."""
+def fit_noise(terms: np.ndarray, reach: float = 1.0) -> NoiseFit:
+    """Weigh the kinds of noise by the slowest cosine terms of a record.
+
+    `reach` is the slowest 1/f noise that counts against the mean, in lengths of the record.
+    """
     count = len(terms)
-    shapes, log_chances = _kinds(count)
+    shapes, log_chances = _kinds(count, reach)
     sizes = (terms**2 / shapes[:, 1:]).mean(axis=1) + 1e-200
     logs = log_chances - count / 2 * np.log(sizes)
     chances = np.exp(logs - logs.max())
@@ -84,30 +87,34 @@ def fit_noise(terms: np.ndarray) -> NoiseFit:
     return NoiseFit(chances[likely] / chances[likely].sum(), variances, float(logs.max() + np.log(chances.sum())))
 
 
-def fit_shapes(terms: np.ndarray, shapes: np.ndarray) -> ShapeFit:
+def fit_shapes(terms: np.ndarray, shapes: np.ndarray, reach: float = 1.0) -> ShapeFit:
     """Fit the columns of `shapes`, which are cosine terms too, together with the noise that suits them best."""
     deviations = np.ones(len(terms))
     for _ in range(3):
-        weights = np.linalg.lstsq(shapes / deviations[:, None], terms / deviations, rcond=None)[0]
-        fit = ShapeFit(weights, fit_noise(terms - shapes @ weights))
+        weighted = shapes / deviations[:, None]
+        weights = np.linalg.lstsq(weighted, terms / deviations, rcond=None)[0]
+        left, taken = terms - shapes @ weights, np.sum(np.linalg.qr(weighted)[0] ** 2, axis=1)
+        # The shapes take up noise too. It is put back, or they would seem to have found a quiet band.
+        size = np.sum((left / deviations) ** 2) / (len(terms) - shapes.shape[1])
+        fit = ShapeFit(weights, fit_noise(np.sqrt(left**2 + taken * size * deviations**2), reach))
         deviations = fit.deviations
     return fit
 
 
 @cache
-def _kinds(count: int) -> tuple[np.ndarray, np.ndarray]:
+def _kinds(count: int, reach: float) -> tuple[np.ndarray, np.ndarray]:
     """Return each kind's variances, and the part of its log chance that does not depend on the record."""
-    slow = _autoregressive()[:, : max(count, *_KNEES) + 1]
+    slow = _autoregressive()[:, : count + 1]
     # 1/f noise is a sum of one such noise for each octave.
-    flicker = slow.sum(axis=0)
+    flicker = slow[_TIMES <= reach].sum(axis=0)
     mixes = [(np.ones_like(flicker), 1.0, 1.0)] + [
         (1 + strength * shape / shape[1], odds * share, _WANDER_WITH_A_RISE if shape is flicker else 1.0)
-        for shape, odds in (*zip(slow, _ODDS_OF_TIMES, strict=True), (flicker, _ODDS_OF_FLICKER))
+        for shape, odds in (*zip(slow, _ODDS_OF_TIMES, strict=True), (flicker, _ODDS_OF_FLICKER * math.sqrt(reach)))
         for strength, share in _STRENGTHS.items()
         if odds
     ]
     kinds = [(mix, odds) for mix, odds, _ in mixes]
-    for knee in _KNEES:
+    for knee in (knee for knee in _KNEES if knee < count):
         steep = (np.arange(len(flicker)) / knee) ** 4
         kinds += [
             (mix + mix[knee] * steep / (1 + steep / rise), odds * factor * _ODDS_OF_A_RISE)

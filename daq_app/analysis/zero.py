@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from daq_app.acquisition.live_zero import FANS_OFF_REV_S
+from daq_app.acquisition.live_zero import FANS_OFF_REV_S, HELD_ZERO_S
 from daq_app.analysis.grid import Grid, length, moving_mean, scatter, steps, stretches
 from daq_app.analysis.loads import shafts_turn
 from daq_app.analysis.plateaus import AVERAGING_S, moving_threshold
 from daq_app.analysis.propellers_at_rest import before_the_propellers
 from daq_app.analysis.settling import HULL_RESPONSE, settled_part, signals_of
 from daq_app.analysis.statistics import summarise
-from daq_app.analysis.uncertainty import mean_uncertainty
+from daq_app.analysis.uncertainty import MeanUncertainty, mean_uncertainty
 from daq_app.analysis.wave_arrival import calm_part, wave_signal
 from daq_app.analysis.window_ends import balanced
 from daq_app.storage.series import Series
@@ -23,15 +23,30 @@ _LONGEST_S = 30.0
 _SHORTEST_AFTER_S = 7.0
 # A rest is short and precious, so only a plain disturbance is cut from it.
 _RELUCTANCE = 2.5
+_AS_ROUGH = 0.06
+# The zero is short, and lies some way from the window.
+_WANDER_BETWEEN = 1.5
 
 
 @dataclass(frozen=True)
 class Zero:
     value: float
-    u95: float
+    uncertainty: MeanUncertainty
     window_s: tuple[float, float] | None
     """None for a held zero."""
     age_s: float = 0.0
+
+    def u95_beside(self, tow: MeanUncertainty, tow_s: float) -> float:
+        """Return its u95, allowing for a wander that only the tow's longer record shows.
+
+        Such a wander moves the zero as well, unless the rest was clearly quieter than the tow.
+        """
+        own, own_s = self.uncertainty, self.window_s[1] - self.window_s[0] if self.window_s else HELD_ZERO_S
+        if own_s >= tow_s:
+            return own.u95
+        hz = min(1 / own_s, len(tow.spectrum) / 2 / tow_s)
+        is_shared = own.power_at(hz, own_s) > _AS_ROUGH * tow.power_at(hz, tow_s)
+        return max(own.u95, _WANDER_BETWEEN * tow.level_u95 if is_shared else 0.0)
 
 
 @dataclass(frozen=True)
@@ -125,8 +140,8 @@ def zero_of(
 
 
 def _zero(mean: float, bins: np.ndarray, window: tuple[float, float] | None, age_s: float = 0.0) -> Zero | None:
-    uncertainty = mean_uncertainty(bins)
-    return Zero(mean, uncertainty.u95, window, age_s) if uncertainty else None
+    uncertainty = mean_uncertainty(bins, is_zero=True)
+    return Zero(mean, uncertainty, window, age_s) if uncertainty else None
 
 
 def _held_values(channel: Channel, values: Mapping[str, Sequence[float]]) -> np.ndarray | None:

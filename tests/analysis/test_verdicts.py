@@ -20,7 +20,7 @@ def test_a_day_with_every_mishap_just_big_enough_to_matter(tmp_path, name):
 
 
 def test_the_real_runs_are_good_beside_each_other_too(shared_data, tmp_path):
-    towdaq("import", *sorted((shared_data / "dtc_runs").glob("*.dat")), "--into", tmp_path / "dtc", *DTC_MAPPING)
+    towdaq("import", *sorted((shared_data / "dtc_runs").glob("C?.dat")), "--into", tmp_path / "dtc", *DTC_MAPPING)
     assert [run.verdict for run in daq_app.open_campaign(tmp_path / "dtc").runs] == ["good", "good"]
 
 

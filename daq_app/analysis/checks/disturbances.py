@@ -44,8 +44,13 @@ def changes_of_level(point: PointView) -> Iterator[Flag]:
         return
     force = force - (averaged.zero.value if averaged.zero else 0.0)
     levels, jump = _clear_levels(point, force), _jump(point, force, averaged.mean)
-    if len(levels) > 2 or (len(levels) == 2 and not (jump and jump.severity == "warning")):
-        listed = ", ".join(f"{force[each].mean():.3g} N from {STEP_S * each.start:.0f} s" for each in levels)
+    means = [float(force[each].mean()) for each in levels]
+    comes_back = len(levels) == 3 and abs(means[2] - means[0]) < abs(means[1] - means[0]) / 4
+    is_one_jump = jump and jump.severity == "warning" and (len(levels) == 2 or comes_back)
+    if len(levels) > 1 and not is_one_jump:
+        listed = ", ".join(
+            f"{n:.3g} N from {STEP_S * level.start:.0f} s" for n, level in zip(means, levels, strict=True)
+        )
         message = (
             f"The force holds {len(levels)} levels at one speed: {listed}. If these are loads of a propeller, the run "
             'needs a condition with kind = "self_propulsion". If not, find the cause, and repeat.'
