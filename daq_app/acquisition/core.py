@@ -4,7 +4,7 @@ import logging
 import queue
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import replace
@@ -146,6 +146,10 @@ class Acquisition:
         """Raise or end an alarm, as a driver does."""
         self._commands.put(lambda: self._report(alarm))
 
+    def update_zeros(self, zeros: Mapping[str, float]) -> None:
+        """Have the live view subtract `zeros`, from the next block on. Other channels keep their zero."""
+        self._commands.put(lambda: self.monitor.update_zeros(zeros))
+
     def take_zero(self, hardware: Origin) -> Future[HeldZero]:
         taken: Future[HeldZero] = Future()
 
@@ -267,7 +271,7 @@ class Acquisition:
 
     def _zero_the_view(self) -> None:
         zeros = live_zero.zeros_at_rest(self.monitor, self.motion.rest_began_s, self.motion.tow_began_s)
-        self.monitor.zeros = self.monitor.zeros | zeros
+        self.monitor.update_zeros(zeros)
 
     def _begin(self, start_s: float | None, why: str) -> None:
         self.recorder.begin(start_s, why)

@@ -2,8 +2,9 @@
 
 import math
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Literal
 
 import numpy as np
@@ -42,7 +43,7 @@ class Trace:
 
 
 class Monitor:
-    """One thread adds blocks; any other may look."""
+    """Only the acquisition thread adds blocks and updates the zeros. Any thread may read."""
 
     def __init__(self, streams: Sequence[Stream], channels: Sequence[Channel]) -> None:
         self._lock = threading.Lock()
@@ -60,8 +61,17 @@ class Monitor:
         self._raw_limits = [np.array([self.channels[n].raw_limits for n in s.inputs], dtype=float).T for s in streams]
         self._silent_s = {stream.name: silence_allowed_s(stream) for stream in streams}
         self._saturated_s = dict.fromkeys(self.channels, -np.inf)
-        self.zeros: dict[str, float] = {}
+        self._zeros: dict[str, float] = {}
         self.now_s = 0.0
+
+    @property
+    def zeros(self) -> Mapping[str, float]:
+        """Return what the live view subtracts from each channel. Later updates do not change this mapping."""
+        return MappingProxyType(self._zeros)
+
+    def update_zeros(self, zeros: Mapping[str, float]) -> None:
+        with self._lock:
+            self._zeros = {**self._zeros, **zeros}
 
     @property
     def speed_scale(self) -> float | None:
@@ -72,7 +82,7 @@ class Monitor:
     def add(self, index: int, block: Block) -> None:
         stream, (low, high) = self.streams[index], self._raw_limits[index]
         for group in self._groups[index]:
-            for cuts, values in group.values_of(block, self.zeros):
+            for cuts, values in group.values_of(block, self._zeros):
                 with self._lock:
                     group.envelope.add(cuts, values)
         is_saturated = (np.fmin.reduce(block.data, axis=1) <= low) | (np.fmax.reduce(block.data, axis=1) >= high)
@@ -111,7 +121,7 @@ class Monitor:
                 envelope, row = self._places[name]
                 low, high = envelope.extremes(row, stop - BINS, stop)
                 held = np.flatnonzero(np.isfinite(low))
-                values = np.column_stack([low[held], high[held]]).ravel() - self.zeros.get(name, 0.0)
+                values = np.column_stack([low[held], high[held]]).ravel() - self._zeros.get(name, 0.0)
                 traces[name] = Trace(np.repeat(ago[held], 2), values, self.now_s)
         return traces
 
@@ -126,7 +136,7 @@ class Monitor:
             health = "saturated"
         elif outside_calibration(channel, value):
             health = "out of range"
-        return Reading(channel.unit, value - self.zeros.get(channel.name, 0.0), channel.name in self.zeros, health)
+        return Reading(channel.unit, value - self._zeros.get(channel.name, 0.0), channel.name in self._zeros, health)
 
 
 def silence_allowed_s(stream: Stream) -> float:

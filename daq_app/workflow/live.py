@@ -2,11 +2,12 @@
 
 import math
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
+from typing import Any
 
 from daq_app.acquisition.layout import rig_channels, streams_of
 from daq_app.acquisition.live_zero import zeros_held
@@ -17,9 +18,10 @@ from daq_app.config.rig import Hardware, Rig
 from daq_app.errors import InputError
 from daq_app.storage.folder import CampaignFolder
 from daq_app.storage.setup import Channel, HeldZero, RunSetup
-from daq_app.storage.temperatures import TypedTemperature, read_temperatures
+from daq_app.storage.temperatures import read_temperatures
 from daq_app.workflow.bench import set_up
 from daq_app.workflow.calibration.standing import doubts, latest_checks
+from daq_app.workflow.run_settings import RunSettings, TimedZero
 from daq_app.workflow.session import Session
 from daq_app.workflow.waiting import last_tow_ended
 from drivers.source import Alarm, DeviceInfo
@@ -34,6 +36,8 @@ _ZERO_FROM_THE_FUTURE = Alarm(
 
 
 class LiveSession(Session):
+    """One thread changes the settings. The acquisition thread reads them once, at the start of each run."""
+
     def __init__(
         self,
         folder: CampaignFolder,
@@ -45,19 +49,18 @@ class LiveSession(Session):
         seed: int | None = None,
         spool: Spool | None = None,
     ) -> None:
-        self.config, self.rig, self.condition = config, rig, condition
+        self.rig = rig
         self.hardware = hardware or rig.keys.hardware
         fast &= self.hardware != "real"
-        self.nominal_speed_m_s: float | None = None
-        self.plan_step = 0
-        """The simulator sets its waves, attitude or shaft by it."""
-        self.held_zeros = tuple(zero for zero in folder.held_zeros() if zero.hardware == self.hardware)
-        self._checks = latest_checks(rig, self.hardware)
+        zeros = tuple(
+            TimedZero(zero, _on_the_steady_clock(zero.taken_utc))
+            for zero in folder.held_zeros()
+            if zero.hardware == self.hardware
+        )
+        self._settings = RunSettings(config, condition, zeros, latest_checks(rig, self.hardware))
         self._last_tow_utc = last_tow_ended(folder, self.hardware == "real")
         # Ages and waits count on a clock that nobody can set.
         self._last_tow_at = _on_the_steady_clock(self._last_tow_utc) if self._last_tow_utc else None
-        self._zeros_taken_at = {zero.taken_utc: _on_the_steady_clock(zero.taken_utc) for zero in self.held_zeros}
-        self._typed: Sequence[TypedTemperature] = ()
         self._is_open = False
         self.read_typed_temperatures(folder)
         self.bench = set_up(rig, self.hardware, fast, folder.next_number() if seed is None else seed)
@@ -66,18 +69,38 @@ class LiveSession(Session):
         except BaseException:
             self.bench.close()
             raise
-        self.monitor.zeros = zeros_held(self.monitor, self.held_zeros)
+        self.core.update_zeros(zeros_held(self.monitor, self.held_zeros))
         self._is_open = True
-        if None in self._zeros_taken_at.values():
+        if any(timed.taken_at is None for timed in zeros):
             self.core.report(_ZERO_FROM_THE_FUTURE)
+
+    @property
+    def config(self) -> CampaignConfig:
+        return self._settings.config
+
+    @property
+    def condition(self) -> Condition:
+        return self._settings.condition
+
+    @property
+    def nominal_speed_m_s(self) -> float | None:
+        return self._settings.nominal_speed_m_s
+
+    @property
+    def held_zeros(self) -> tuple[HeldZero, ...]:
+        return tuple(timed.zero for timed in self._settings.zeros)
+
+    def change_settings(self, **changes: Any) -> None:
+        """Change fields of `RunSettings` in one step, for the runs that start from now on."""
+        self._settings = replace(self._settings, **changes)
 
     def read_typed_temperatures(self, folder: CampaignFolder) -> None:
         with suppress(InputError):  # Analysis reports a damaged file, and it must not prevent recording.
-            self._typed = read_temperatures(folder.temperatures_file)
+            self.change_settings(temperatures=tuple(read_temperatures(folder.temperatures_file)))
 
     @property
     def typed_temperature_c(self) -> float | None:
-        return typed_at(self._typed, datetime.now(UTC))
+        return typed_at(self._settings.temperatures, datetime.now(UTC))
 
     @property
     def temperature_c(self) -> float | None:
@@ -110,11 +133,11 @@ class LiveSession(Session):
 
     def calibration_concerns(self) -> dict[str, list[str]]:
         """By channel, what to tell the operator on arming. It also takes note of checks made since the rig opened."""
-        self._checks = latest_checks(self.rig, self.hardware)
+        self.change_settings(checks=latest_checks(self.rig, self.hardware))
         concerns = {
             channel.name: [f"{channel.name} has no values: {channel.calibration_problem}"]
             if channel.calibration_problem
-            else list(doubts(channel, self.rig, self._checks).values())
+            else list(doubts(channel, self.rig, self._settings.checks).values())
             for channel in self.setup.channels
         }
         return {name: texts for name, texts in concerns.items() if texts}
@@ -130,7 +153,7 @@ class LiveSession(Session):
         now, last = pace.now(), tank.last_tow
         rested_s = now - (last.end_s if last else 0.0)
         own = self.rig.keys.simulation.conditions.get(self.condition.name)
-        tank.setup = Setup(**own.at_step(self.plan_step)) if own else Setup()
+        tank.setup = Setup(**own.at_step(self._settings.plan_step)) if own else Setup()
         try:
             tow = tank.tow(speed, now, min(REST_S, max(2.0, REST_S - rested_s)), mishaps)
         except ValueError as error:
@@ -152,18 +175,19 @@ class LiveSession(Session):
 
     def keep_zero(self, zero: HeldZero) -> None:
         """Hold `zero` for later runs, in place of the last one taken with the fans in the same state."""
-        self._zeros_taken_at[zero.taken_utc] = time.monotonic()
-        self.held_zeros = (*(old for old in self.held_zeros if old.fans_on != zero.fans_on), zero)
-        if all(self._zeros_taken_at[each.taken_utc] is not None for each in self.held_zeros):
+        kept = [timed for timed in self._settings.zeros if timed.zero.fans_on != zero.fans_on]
+        self.change_settings(zeros=(*kept, TimedZero(zero, time.monotonic())))
+        if all(timed.taken_at is not None for timed in kept):
             self.core.report(replace(_ZERO_FROM_THE_FUTURE, is_over=True))
-        self.monitor.zeros = self.monitor.zeros | zeros_held(self.monitor, [zero])
+        self.core.update_zeros(zeros_held(self.monitor, [zero]))
         others = [old for old in self.folder.held_zeros() if old.hardware != self.hardware]
         self.folder.keep_held_zeros([*others, *self.held_zeros])
 
     def _describe(self, devices: Mapping[str, DeviceInfo]) -> RunSetup:
+        settings = self._settings  # Read once: another thread may replace it at any moment.
         channels = tuple(
-            channel.model_copy(update={"calibration_doubts": doubts(channel, self.rig, self._checks)})
-            for channel in rig_channels(self.rig, self.hardware, devices, self.condition.model)
+            channel.model_copy(update={"calibration_doubts": doubts(channel, self.rig, settings.checks)})
+            for channel in rig_channels(self.rig, self.hardware, devices, settings.condition.model)
         )
         calibrations = {f"calibrations/{name}": each.text for name, each in self.rig.calibrations.items()}
         # NI MAX can stand a simulated device in for a real one, and its sine waves are made up too.
@@ -174,18 +198,16 @@ class LiveSession(Session):
         return RunSetup(
             wait_s=None if waited_s is None else round(waited_s, 1),
             first_of_day=is_first,
-            typed_temperature_c=self.typed_temperature_c,
+            typed_temperature_c=typed_at(settings.temperatures, datetime.now(UTC)),
             hardware="simulated" if pretends else self.hardware,
             measured=self.hardware == "real" and not pretends,
-            condition=self.condition.name,
-            nominal_speed_m_s=self.nominal_speed_m_s,
+            condition=settings.condition.name,
+            nominal_speed_m_s=settings.nominal_speed_m_s,
             direction=self.rig.direction,
             streams=streams_of(devices),
             channels=channels,
-            held_zeros=tuple(
-                _as_of_now(zero, self._zeros_taken_at[zero.taken_utc], channels) for zero in self.held_zeros
-            ),
-            texts={"campaign": self.config.text, "rig": self.rig.file.text, **calibrations},
+            held_zeros=tuple(_as_of_now(timed.zero, timed.taken_at, channels) for timed in settings.zeros),
+            texts={"campaign": settings.config.text, "rig": self.rig.file.text, **calibrations},
         )
 
 

@@ -118,7 +118,7 @@ class Station:
         name = self.condition.name
         self.condition = self.config.choose(name if name in self.config.conditions else None)
         if self.live:
-            self.live.config, self.live.condition = self.config, self.condition
+            self.live.change_settings(config=self.config, condition=self.condition)
         self._refresh()
 
     def arm(self) -> None:
@@ -209,8 +209,8 @@ class Station:
         # A run stores campaign.toml as it is now, if that can be read. Nothing here may prevent recording.
         with suppress(InputError):
             config = self.folder.config()
-            self.condition = live.condition = config.choose(self.condition.name)
-            self.config = live.config = config
+            self.config, self.condition = config, config.choose(self.condition.name)
+            live.change_settings(config=self.config, condition=self.condition)
         warnings = live.calibration_warnings()
         more = f" ({len(warnings) - 1} more: see the Calibrate tab.)" if len(warnings) > 1 else ""
         self.notice = Notice(warnings[0] + more, is_problem=True) if warnings else None
@@ -298,5 +298,7 @@ class Station:
     def _use_speed(self, speed_m_s: float | None) -> None:
         self.speed_m_s = speed_m_s
         if live := self.live:
-            live.nominal_speed_m_s = live.in_tow_direction(speed_m_s) if speed_m_s else None
-            live.plan_step = self.progress.step_for(speed_m_s) if self.progress else 0
+            live.change_settings(
+                nominal_speed_m_s=live.in_tow_direction(speed_m_s) if speed_m_s else None,
+                plan_step=self.progress.step_for(speed_m_s) if self.progress else 0,
+            )

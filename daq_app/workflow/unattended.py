@@ -82,13 +82,14 @@ def record(
             if settings := progress.settings_for(speed):
                 observer.say(settings)
         session = cleanup.enter_context(LiveSession(folder, config, rig, condition, hardware, fast, seed))
-        session.plan_step = step
+        session.change_settings(plan_step=step)
         session.room.check()
 
         if speed is None and session.bench.tank:
             speed = session.bench.tank.craft.design_speed_m_s
         if speed is not None:
-            session.nominal_speed_m_s = speed = speed if speed < 0 else session.in_tow_direction(speed)
+            speed = speed if speed < 0 else session.in_tow_direction(speed)
+            session.change_settings(nominal_speed_m_s=speed)
             if session.bench.tank and (speed or duration_s is None):
                 session.send_simulated_carriage(speed, mishaps)
         for warning in session.calibration_warnings():

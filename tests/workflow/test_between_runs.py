@@ -85,10 +85,10 @@ def test_a_damaged_list_of_temperatures_is_named_and_prevents_no_run(new_campaig
 def test_the_sign_of_settled_water(new_campaign, disturb, text):
     with live(new_campaign(), fast=False) as session:
         disturb(session.bench.tank)
+        session.core.update_zeros({"resistance": MOUNTING_OFFSETS["resistance"]})
         session.bench.pace.skip_to(30.0)
         session.core.run()
         wait_for(lambda: session.monitor.now_s >= 30)
-        session.monitor.zeros = {"resistance": MOUNTING_OFFSETS["resistance"]}
         calm = calm_of(session.monitor, last_resistance_n=50.0)
     assert text in calm.text
     assert calm.is_settled == (text == "have settled")
