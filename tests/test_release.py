@@ -38,7 +38,7 @@ from daq_app.cli.main import main
 
 def look():
     for widget in QApplication.topLevelWidgets():
-        if widget.isVisible() and getattr(widget, "page", None) and widget.page.station.is_recording:
+        if widget.isVisible() and getattr(widget, "page", None) and widget.page.station.controller.is_recording:
             print("towing")
             QApplication.exit()
 

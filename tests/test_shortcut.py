@@ -25,7 +25,7 @@ from daq_app.cli.desktop_start import start
 def look():
     for widget in QApplication.topLevelWidgets():
         is_box = isinstance(widget, QMessageBox)
-        if widget.isVisible() and (is_box or widget.page.station.result):
+        if widget.isVisible() and (is_box or widget.page.station.campaign.result):
             Path("seen").write_text(widget.text() if is_box else widget.windowTitle(), encoding="utf-8")
             widget.close()
 

@@ -51,8 +51,8 @@ def recorded(campaign: str, total: int) -> dict[str, Any]:
 
     def finish(station: Any, found: dict[str, Any]) -> dict[str, Any]:
         stopped_at = time.time()
-        station.stop()
-        wait_until(lambda: station.result and station.result.runs and station.jobs.is_idle)
+        station.controller.stop()
+        wait_until(lambda: station.campaign.result and station.campaign.result.runs and station.jobs.is_idle)
         return found | {"stopped_at": stopped_at, "saving_s": time.time() - stopped_at}
 
     return record_the_device(campaign, CHANNELS, RATE_HZ, total, finish)

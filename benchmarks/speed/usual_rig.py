@@ -41,8 +41,8 @@ def watched(campaign: str) -> dict[str, Any]:
 
     def act(page: Any) -> dict[str, Any]:
         station = page.station
-        live, pace = station.live, station.live.bench.pace
-        wait_until(lambda: station.survey)
+        live, pace = station.controller.live, station.controller.live.bench.pace
+        wait_until(lambda: station.campaign.snapshot)
         live.core.arm()
         # A long rest fills the plots, which cost less while they are short.
         tow = live.bench.tank.tow(1.5, pace.now(), rest_s=SPAN_S)
@@ -51,7 +51,7 @@ def watched(campaign: str) -> dict[str, Any]:
         paints, began, before = live_paints(page, pace.clock_s), time.monotonic(), _processor_seconds()
         wait_until(lambda: time.monotonic() > began + WATCHED_S)
         load = (_processor_seconds() - before) / (time.monotonic() - began)
-        if not station.is_recording:
+        if not station.controller.is_recording:
             raise RuntimeError("The tow was not being recorded")
         # The sample that waited longest for a frame is the first one that the frame before did not show.
         delays_s = [at - shown_before for (shown_before, _), (_, at) in pairwise(paints.seen)]

@@ -22,8 +22,8 @@ def in_the_window(campaign: str, act: Callable[[OperatorPage], T]) -> T:
     def begin() -> None:
         try:
             (page,) = (each.page for each in QApplication.topLevelWidgets() if isinstance(each, MainWindow))
-            if not (page and page.station.live):
-                raise RuntimeError(f"The rig did not open: {page and page.station.trouble}")
+            if not (page and page.station.controller.live):
+                raise RuntimeError(f"The rig did not open: {page and page.station.controller.status.fault}")
             outcome.set_result(act(page))
         except Exception as error:
             outcome.set_exception(error)

@@ -12,7 +12,7 @@ from rich.text import Text
 
 from daq_app.cli.output import say, track
 from daq_app.report.display import shown_channel
-from daq_app.workflow.cue import Prompter
+from daq_app.workflow.cue import StatusLineUpdater
 from daq_app.workflow.live import LiveSession
 from daq_app.workflow.session import Session
 from daq_app.workflow.unattended import Observer
@@ -26,7 +26,7 @@ class Progress(Observer):
         self._last_state = ""
         self._alarms: set[str] = set()
         self._next_refresh = 0.0
-        self._prompter = Prompter()
+        self._status = StatusLineUpdater()
 
     def __enter__(self) -> Self:
         if self._live.console.is_terminal:
@@ -71,5 +71,5 @@ class Progress(Observer):
                     shown = shown_channel(name, reading.unit)
                     parts.append(f"{name} {shown.text(reading.value)} {shown.unit}")
             if isinstance(session, LiveSession):
-                self._prompter.poll(session, session.condition)
-            self._live.update(Text("   ".join([*parts, self._prompter.cue.text])), refresh=True)
+                self._status.poll(session, session.condition)
+            self._live.update(Text("   ".join([*parts, self._status.line.text])), refresh=True)

@@ -15,7 +15,7 @@ from daq_app.gui.theme import LIGHT, Theme
 from daq_app.gui.widgets import Label, colour_plot, new_plot
 from daq_app.report.display import column
 from daq_app.report.quantities import SHOWN
-from daq_app.workflow.survey import Drawn
+from daq_app.workflow.survey import CurveRows
 
 
 class BandPlot(QWidget):
@@ -41,13 +41,13 @@ class BandPlot(QWidget):
         self.theme = theme
         colour_plot(self.plot, theme)
 
-    def show_curves(self, curves: Sequence[tuple[Curve, Drawn, str]]) -> None:
+    def show_curves(self, curves: Sequence[tuple[Curve, CurveRows, str]]) -> None:
         """Each with its colour."""
         self.plot.clear()
         self.lines, spots, factor = [], [], SHOWN[self.key].factor
-        for curve, drawn, colour in curves:
-            self._add_line(drawn, colour)
-            speed, (value, u95) = column(drawn.points, "speed_m_s")[0], column(drawn.points, self.key, factor)
+        for curve, rows, colour in curves:
+            self._add_line(rows, colour)
+            speed, (value, u95) = column(rows.points, "speed_m_s")[0], column(rows.points, self.key, factor)
             known = np.isfinite(value)
             if known.any():
                 bars = {"x": speed[known], "y": value[known], "height": 2 * np.nan_to_num(u95[known])}
@@ -62,12 +62,12 @@ class BandPlot(QWidget):
         self.plot.addItem(self.points)
         self.plot.autoRange(padding=0.08)
 
-    def _add_line(self, drawn: Drawn, colour: str) -> None:
-        value, u95 = column(drawn.line, self.key, SHOWN[self.key].factor)
+    def _add_line(self, rows: CurveRows, colour: str) -> None:
+        value, u95 = column(rows.line, self.key, SHOWN[self.key].factor)
         known = np.isfinite(value)
         if not known.any():
             return
-        speed, value, u95 = column(drawn.line, "speed_m_s")[0][known], value[known], np.nan_to_num(u95[known])
+        speed, value, u95 = column(rows.line, "speed_m_s")[0][known], value[known], np.nan_to_num(u95[known])
         fill = QColor(colour)
         fill.setAlpha(60)
         edges = [pg.PlotCurveItem(speed, value + side * u95, pen=None) for side in (-1, 1)]

@@ -11,21 +11,27 @@ from daq_app.errors import InputError
 from daq_app.gui.calibration_form import CalibrationForm, Errand
 from daq_app.gui.sensor_list import SensorList
 from daq_app.gui.theme import LIGHT, Theme
+from daq_app.gui.widgets import Attempt
 from daq_app.gui.wizard_view import WizardView
 from daq_app.workflow.calibration import desk
 from daq_app.workflow.calibration.draft import Choices
 from daq_app.workflow.calibration.targets import Purpose, Target
 from daq_app.workflow.calibration.wizard import Wizard
+from daq_app.workflow.campaign_model import CampaignModel
+from daq_app.workflow.jobs import JobQueue
 from daq_app.workflow.live import LiveSession
-from daq_app.workflow.notice import Notice
+from daq_app.workflow.notice import Notices
 from daq_app.workflow.person import this_user
-from daq_app.workflow.station import Station
+from daq_app.workflow.rig_controller import RigController
 
 
 class CalibrationPage(QStackedWidget):
-    def __init__(self, station: Station, attempt: Callable[[Callable[[], None]], None]) -> None:
+    def __init__(
+        self, controller: RigController, campaign: CampaignModel, jobs: JobQueue, notices: Notices, attempt: Attempt
+    ) -> None:
         super().__init__()
-        self._station, self._attempt, self._theme = station, attempt, LIGHT
+        self._controller, self._campaign, self._jobs, self._notices = controller, campaign, jobs, notices
+        self._attempt, self._theme = attempt, LIGHT
         self._session: LiveSession | None = None
         self.list = SensorList()
         self.form: CalibrationForm | None = None
@@ -52,8 +58,8 @@ class CalibrationPage(QStackedWidget):
         self.list.show_session(self._session)
 
     def refresh(self) -> None:
-        if self._station.live is not self._session:
-            self._session = self._station.live
+        if self._controller.live is not self._session:
+            self._session = self._controller.live
             self._back()
         if self.view and self.isVisible():
             self.view.refresh()
@@ -64,12 +70,12 @@ class CalibrationPage(QStackedWidget):
         return self.list.target
 
     def _try(self, action: Callable[[], None]) -> None:
-        self._station.notice = None
+        self._notices.clear()
         self._attempt(action)
 
     def _idle_session(self) -> LiveSession:
         # Pushing the carriage would start a run, and a new record needs the rig to be opened again.
-        if not (self._session and self._session.core.state == "idle"):
+        if not (self._session and self._controller.status.state == "idle"):
             raise InputError("Calibrate with the rig open and the recorder idle. Press Stop first.")
         return self._session
 
@@ -101,7 +107,9 @@ class CalibrationPage(QStackedWidget):
     def _submit(self, form: CalibrationForm) -> None:
         if form.errand == "certificate":
             self._idle_session()
-            self._finish(desk.adopt_certificate(self._station.folder, form.target, form.choices(), *form.certificate()))
+            self._finish(
+                desk.adopt_certificate(self._campaign.folder, form.target, form.choices(), *form.certificate())
+            )
         else:
             self._begin(form.target, form.errand, form.choices())
 
@@ -121,19 +129,17 @@ class CalibrationPage(QStackedWidget):
     def _finish(self, outcome: str, is_problem: bool = False, reopen: bool = True) -> None:
         self._back()
         if reopen:
-            self._station.connect()
-        self._station.notice = Notice(outcome, is_problem)
+            self._controller.connect()
+        self._notices.show(outcome, is_problem)
 
     def _write_pdf(self) -> None:
-        station, calibration = self._station, self._target.calibration
+        calibration = self._target.calibration
         assert calibration
-        suggested = str(station.folder.path / f"{calibration.name}.pdf")
+        suggested = str(self._campaign.folder.path / f"{calibration.name}.pdf")
         if chosen := QFileDialog.getSaveFileName(self, "Save the certificate", suggested, "PDF (*.pdf)")[0]:
-
-            def tell(path: Path) -> None:
-                station.notice = Notice(f"Wrote {path}.")
-
-            station.jobs.add(tell, desk.write_certificate, calibration, Path(chosen))
+            self._jobs.add(
+                lambda path: self._notices.show(f"Wrote {path}."), desk.write_certificate, calibration, Path(chosen)
+            )
 
     def _ticked_runs(self) -> list[Path]:
         if not (runs := self.list.ticked_runs()):
@@ -152,5 +158,5 @@ class CalibrationPage(QStackedWidget):
         )
 
     def _reviewed(self, deed: str, runs: list[Path]) -> None:
-        self._station.notice = Notice(f"{deed} {', '.join(path.stem for path in runs) or 'none of them'}.")
-        self._station.reanalyse()
+        self._notices.show(f"{deed} {', '.join(path.stem for path in runs) or 'none of them'}.")
+        self._campaign.reload_runs()

@@ -5,7 +5,7 @@ import pyqtgraph as pg
 
 from daq_app.analysis.results import Point, RunResult
 from daq_app.gui.band_plot import BandPlot
-from daq_app.workflow.survey import Survey
+from daq_app.workflow.survey import CampaignSnapshot
 
 
 class CurvePlot(BandPlot):
@@ -13,16 +13,16 @@ class CurvePlot(BandPlot):
         super().__init__("resistance_n")
         self.ring = pg.ScatterPlotItem(size=24, brush=None)
 
-    def show_runs(self, survey: Survey | None, selected: RunResult | None) -> None:
-        if survey is None or selected is None:
+    def show_runs(self, snapshot: CampaignSnapshot | None, selected: RunResult | None) -> None:
+        if snapshot is None or selected is None:
             self.show_curves([])
             return
         kind = (selected.condition, selected.measured)
-        curves = [each for each in survey.result.curves.values() if (each.condition, each.measured) == kind]
-        self.show_curves([(each, survey.drawn[each.name], self.theme.trace) for each in curves])
+        curves = [each for each in snapshot.result.curves.values() if (each.condition, each.measured) == kind]
+        self.show_curves([(each, snapshot.curve_rows[each.name], self.theme.trace) for each in curves])
         on_curve = {(each.path, each.number): (each.speed_m_s, each.resistance_n) for c in curves for each in c.points}
         off_curve, ringed = [], []
-        for run in (run for run in survey.result.runs if (run.condition, run.measured) == kind):
+        for run in (run for run in snapshot.result.runs if (run.condition, run.measured) == kind):
             for number, point in enumerate(run.points, start=1):
                 place = on_curve.get((run.path, number)) or _as_measured(point)
                 if place and (point.used or point.excluded) and (run.path, number) not in on_curve:

@@ -24,19 +24,20 @@ from daq_app.report.display import colours_of
 from daq_app.report.quantities import CURVES
 from daq_app.report.tables import TextTable as Cells
 from daq_app.report.tables import all_studies
+from daq_app.workflow.campaign_model import CampaignModel
 from daq_app.workflow.curve_tables import curve_tables
+from daq_app.workflow.jobs import JobQueue
 from daq_app.workflow.speeds import SPEED_UNITS
-from daq_app.workflow.station import Station
-from daq_app.workflow.survey import Survey
+from daq_app.workflow.survey import CampaignSnapshot
 
 
 class CurvesPage(QWidget):
     point_clicked = Signal(Path, int)
 
-    def __init__(self, station: Station) -> None:
+    def __init__(self, campaign: CampaignModel, jobs: JobQueue) -> None:
         super().__init__()
-        self._station = station
-        self._shown: Survey | None = None
+        self._campaign, self._jobs = campaign, jobs
+        self._shown: CampaignSnapshot | None = None
         self._ticked: dict[str, bool] = {}
         self.names = QListWidget()
         self.names.itemChanged.connect(self._tick_changed)
@@ -77,10 +78,10 @@ class CurvesPage(QWidget):
         self.studies.set_theme(theme)
 
     def refresh(self) -> None:
-        survey = self._station.survey
-        if survey is None or survey is self._shown:
+        snapshot = self._campaign.snapshot
+        if snapshot is None or snapshot is self._shown:
             return
-        self._shown, curves = survey, survey.result.curves
+        self._shown, curves = snapshot, snapshot.result.curves
         has_measured = any(curve.measured for curve in curves.values())
         self.names.blockSignals(True)
         self.names.clear()
@@ -91,7 +92,7 @@ class CurvesPage(QWidget):
             usual = curves[name].measured == has_measured and curves[name].is_of_a_hull
             item.setCheckState(Qt.CheckState.Checked if self._ticked.get(name, usual) else Qt.CheckState.Unchecked)
         self.names.blockSignals(False)
-        studies = all_studies(survey.result)
+        studies = all_studies(snapshot.result)
         self.studies.show_studies(studies)
         self.tabs.setTabVisible(self.tabs.indexOf(self.studies), bool(studies))
         if studies and not curves:
@@ -110,13 +111,13 @@ class CurvesPage(QWidget):
         assert self._shown
         curves, colours = self._shown.result.curves, colours_of(list(self._shown.result.curves))
         for plot in self.plots.values():
-            plot.show_curves([(curves[name], self._shown.drawn[name], colours[name]) for name in self._chosen()])
+            plot.show_curves([(curves[name], self._shown.curve_rows[name], colours[name]) for name in self._chosen()])
         self._ask_for_tables()
 
     def _ask_for_tables(self) -> None:
         if self._shown:
             asked = (self._shown.result, self._chosen(), self.at.text(), self.unit.currentData())
-            self._station.jobs.latest("curve tables", self._show_tables, curve_tables, *asked)
+            self._jobs.add_latest("curve tables", self._show_tables, curve_tables, *asked)
             if self.at.isModified() and "Values" in self.tables:
                 self.at.setModified(False)
                 self.tabs.setCurrentWidget(self.tables["Values"])

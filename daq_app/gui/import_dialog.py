@@ -26,9 +26,10 @@ from daq_app.gui.widgets import Label, NumberEdit, button, colour_plot, new_plot
 from daq_app.importers.constants import is_constant
 from daq_app.importers.formats import SUFFIXES
 from daq_app.importers.options import ImportOptions, parse_mappings
+from daq_app.workflow.campaign_model import CampaignModel
 from daq_app.workflow.import_preview import Preview, edited, preview
 from daq_app.workflow.importing import Imported, files_in, import_all
-from daq_app.workflow.station import Station
+from daq_app.workflow.jobs import JobQueue
 
 _MAPPINGS = "Mappings (*.toml)"
 
@@ -36,9 +37,9 @@ _MAPPINGS = "Mappings (*.toml)"
 class ImportDialog(QDialog):
     """Files are read by another process, so a run that is being recorded does not feel it."""
 
-    def __init__(self, parent: QWidget, station: Station, theme: Theme) -> None:
+    def __init__(self, parent: QWidget, campaign: CampaignModel, jobs: JobQueue, theme: Theme) -> None:
         super().__init__(parent)
-        self._station, self._files = station, list[Path]()
+        self._campaign, self._jobs, self._files = campaign, jobs, list[Path]()
         self._mappings: dict[str, str] = {}
         self._edited = partial(edited, {}, {})
         self._requests, self._is_open = 0, True
@@ -49,8 +50,8 @@ class ImportDialog(QDialog):
 
         self.shown, self.condition, self.decimal = QComboBox(), QComboBox(), QComboBox()
         self.shown.setPlaceholderText("No files are chosen")
-        self.condition.addItems(list(station.config.conditions))
-        self.condition.setCurrentText(station.condition.name)
+        self.condition.addItems(list(campaign.config.conditions))
+        self.condition.setCurrentText(campaign.condition.name)
         for text, mark in (("as found", None), ("point", "point"), ("comma", "comma")):
             self.decimal.addItem(text, mark)
         self.rate, self.part, self.encoding = NumberEdit(None), QLineEdit(), QLineEdit()
@@ -189,11 +190,11 @@ class ImportDialog(QDialog):
             self.choose([Path(chosen)])
 
     def _choose_mapping(self) -> None:
-        if chosen := QFileDialog.getOpenFileName(self, "The mapping", str(self._station.folder.path), _MAPPINGS)[0]:
+        if chosen := QFileDialog.getOpenFileName(self, "The mapping", str(self._campaign.folder.path), _MAPPINGS)[0]:
             self.use(ImportOptions.read(Path(chosen)))
 
     def _save_mapping(self) -> None:
-        usual = str(self._station.folder.path / "mapping.toml")
+        usual = str(self._campaign.folder.path / "mapping.toml")
         if chosen := QFileDialog.getSaveFileName(self, "Save the mapping", usual, _MAPPINGS)[0]:
             self.options.save(Path(chosen if Path(chosen).suffix else f"{chosen}.toml"))
 
@@ -214,10 +215,10 @@ class ImportDialog(QDialog):
     def _request_preview(self) -> None:
         if self._files:
             path = self._files[self.shown.currentIndex()]
-            condition = self._station.config.choose(self.condition.currentText())
+            condition = self._campaign.config.choose(self.condition.currentText())
             then, options = partial(self._show, self._requests), self.options
             self.verdict.show_text("Reading…")
-            self._station.jobs.lengthy(then, preview, path, options, condition, on_error=self._failed)
+            self._jobs.add_long(then, preview, path, options, condition, on_error=self._failed)
 
     def _show(self, request: int, found: Preview) -> None:
         if request != self._requests or not self._is_open:
@@ -244,14 +245,14 @@ class ImportDialog(QDialog):
         self._outline.setData(current.outline if current else np.empty(0))
 
     def _import(self) -> None:
-        arguments = self._files, self._station.folder.path, self.options, self.condition.currentText()
+        arguments = self._files, self._campaign.folder.path, self.options, self.condition.currentText()
         self.is_busy = True
         self.setEnabled(False)
         self.verdict.show_text("Importing…")
-        self._station.jobs.lengthy(self._imported, import_all, *arguments, on_error=self._failed)
+        self._jobs.add_long(self._imported, import_all, *arguments, on_error=self._failed)
 
     def _imported(self, outcomes: list[Imported]) -> None:
-        self._station.reanalyse()
+        self._campaign.reload_runs()
         if self._is_open:
             self.is_busy = False
             self.setEnabled(True)

@@ -10,7 +10,7 @@ from daq_app.gui.theme import LIGHT, Theme
 from daq_app.gui.trace_view import TraceView
 from daq_app.gui.widgets import Banner, Label, colour_plot, new_plot, sized_font
 from daq_app.report.display import shown_channel
-from daq_app.workflow.cue import Cue
+from daq_app.workflow.cue import StatusLine
 
 ALWAYS_SHOWN = ("resistance", "speed", "trim")
 
@@ -94,8 +94,8 @@ class LivePanel(QWidget):
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
-        self.cue = Banner(21)
-        column.addWidget(self.cue)
+        self.status_line = Banner(21)
+        column.addWidget(self.status_line)
         for widget in (*self.rows, self._empty):
             column.addWidget(widget, 1)
         self.set_theme(LIGHT)
@@ -104,9 +104,11 @@ class LivePanel(QWidget):
         for row in self.rows:
             row.set_theme(theme)
 
-    def show_cue(self, cue: Cue) -> None:
-        self.cue.setVisible(bool(cue.text))
-        self.cue.show_text(f"{'✔' if cue.is_go else '…'} {cue.text}", "good" if cue.is_go else "neutral")
+    def show_status_line(self, line: StatusLine) -> None:
+        self.status_line.setVisible(bool(line.text))
+        self.status_line.show_text(
+            f"{'✔' if line.is_ready else '…'} {line.text}", "good" if line.is_ready else "neutral"
+        )
 
     def names(self, monitor: Monitor | None) -> list[str]:
         """The usual three, with stand-ins for those that the rig lacks, and the one that was clicked."""

@@ -21,6 +21,7 @@ from daq_app.gui.widgets import message_box, sized_font
 from daq_app.logs import log_file
 from daq_app.storage.folder import CampaignFolder
 from daq_app.workflow import new_campaign
+from daq_app.workflow.campaign_model import CampaignModel
 from daq_app.workflow.demo import demo_campaign, tow_the_plan
 from daq_app.workflow.documents import export, write_report
 from daq_app.workflow.elsewhere import spare_place
@@ -33,6 +34,7 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.page: OperatorPage | None = None
+        self._station: Station | None = None
         self.welcome = WelcomePage()
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
@@ -88,7 +90,7 @@ class MainWindow(QMainWindow):
         if not self.close_campaign():
             return
         station = Station(folder)
-        self.page = OperatorPage(station)
+        self.page, self._station = OperatorPage(station), station
         self._pages.addWidget(self.page)
         self._pages.setCurrentWidget(self.page)
         self.tabs.setCurrentIndex(0)
@@ -97,21 +99,21 @@ class MainWindow(QMainWindow):
         self.page.setup.other_folder.clicked.connect(lambda: self._guarded(self._move))
         self.page.curves.report.clicked.connect(lambda: self._guarded(self._report))
         self.page.curves.export.clicked.connect(lambda: self._guarded(self._export))
-        self._show_title(station)
+        self._show_title(station.campaign)
         self._apply_theme()
-        if tow_at_once and station.live:
-            station.arm_once_planned()
+        if tow_at_once:
+            station.controller.arm_after_analysis()
 
     def close_campaign(self, ask: bool = True) -> bool:
         """False if the operator chose to go on recording."""
-        if self.page is None:
+        if self._station is None:
             return True
-        if ask and self.page.station.is_recording and not self._may_end_run():
+        if ask and self._station.controller.is_recording and not self._may_end_run():
             return False
-        if ask and self.page and self.page.station.saving.spool.trouble and not self._may_leave_memory():
+        if ask and self._station and self._station.saver.disk_problem and not self._may_leave_memory():
             return False
         if page := self.page:
-            self.page = None
+            self.page = self._station = None
             elsewhere = page.shut_down()
             self._pages.removeWidget(page)
             page.deleteLater()
@@ -153,9 +155,9 @@ class MainWindow(QMainWindow):
     def _move(self) -> None:
         # Not from the campaign's folder, which may not answer.
         chosen = QFileDialog.getExistingDirectory(self, "The folder to go on in", str(Path.home()))
-        if chosen and self.page:
-            self.page.station.move_to(Path(chosen))
-            self._show_title(self.page.station)
+        if chosen and self._station:
+            self._station.move_to(Path(chosen))
+            self._show_title(self._station.campaign)
 
     def _add(self, menu: QMenu, text: str, key: str, action: Callable[[], object]) -> QAction:
         entry = menu.addAction(text)
@@ -171,7 +173,7 @@ class MainWindow(QMainWindow):
 
     @property
     def _is_at_rest(self) -> bool:
-        return self.page is not None and not self.page.station.is_recording
+        return self._station is not None and not self._station.controller.is_recording
 
     def _show_view(self, index: int) -> None:
         if self.page:
@@ -191,14 +193,14 @@ class MainWindow(QMainWindow):
         dialog.deleteLater()
 
     def _edit_settings(self, tab: str = "Campaign") -> None:
-        if self.page:
-            station = self.page.station
-            in_use = frozenset(run.condition for run in (station.result.runs if station.result else ()))
-            dialog = SettingsDialog(self, station.folder, in_use)
+        if self._station:
+            campaign = self._station.campaign
+            in_use = frozenset(run.condition for run in campaign.runs)
+            dialog = SettingsDialog(self, campaign.folder, in_use)
             dialog.form.show_tab(tab)
             if dialog.exec():
-                station.reload_settings()
-                self._show_title(station)
+                campaign.reload_settings()
+                self._show_title(campaign)
             dialog.deleteLater()
 
     def _import(self) -> None:
@@ -208,34 +210,34 @@ class MainWindow(QMainWindow):
             folder, config = new_campaign.destination(Path(chosen))
             new_campaign.provide(folder, config)
             self.open_campaign(folder)
-        if self.page:
-            dialog = ImportDialog(self, self.page.station, self._theme)
+        if self._station:
+            dialog = ImportDialog(self, self._station.campaign, self._station.jobs, self._theme)
             dialog.exec()
             dialog.deleteLater()
 
     def _report(self) -> None:
-        if self.page and (path := self._file_to_write("report.pdf", "PDF (*.pdf)")):
-            station = self.page.station
-            station.write(write_report, station.folder, path, then=_open_outside)
+        if self._station and (path := self._file_to_write("report.pdf", "PDF (*.pdf)")):
+            campaign = self._station.campaign
+            campaign.write_files(write_report, campaign.folder, path, on_done=_open_outside)
 
     def _export(self, selected_run: bool = False) -> None:
-        if self.page:
-            station = self.page.station
-            source = station.selected if selected_run and station.selected else station.folder.path
-            name = "results.xlsx" if source == station.folder.path else f"run-{source.stem}.xlsx"
+        if self._station:
+            campaign = self._station.campaign
+            source = campaign.selected if selected_run and campaign.selected else campaign.folder.path
+            name = "results.xlsx" if source == campaign.folder.path else f"run-{source.stem}.xlsx"
             if path := self._file_to_write(name, "Excel (*.xlsx);;CSV (*.csv);;MATLAB (*.mat)"):
-                station.write(export, source, path)
+                campaign.write_files(export, source, path)
 
     def _file_to_write(self, name: str, kinds: str) -> Path | None:
-        assert self.page
-        usual = self.page.station.folder.path / "report" / name
+        assert self._station
+        usual = self._station.campaign.folder.path / "report" / name
         with suppress(OSError):
             usual.parent.mkdir(exist_ok=True)
         chosen, kind = QFileDialog.getSaveFileName(self, "Save as", str(usual), kinds)
         return Path(chosen if Path(chosen).suffix else chosen + kind[kind.index("*") + 1 : -1]) if chosen else None
 
-    def _show_title(self, station: Station) -> None:
-        title = f"{station.config.title or station.folder.name} – {station.folder.path} – towdaq"
+    def _show_title(self, campaign: CampaignModel) -> None:
+        title = f"{campaign.config.title or campaign.folder.name} – {campaign.folder.path} – towdaq"
         self.setWindowTitle(title.replace("[*]", "[*][*]"))
 
     def _open(self) -> None:
@@ -256,12 +258,11 @@ class MainWindow(QMainWindow):
 
     def _reload(self) -> None:
         if self.page and self._is_at_rest:
-            self.page.station.notice = None
-            self.page.attempt(self.page.station.connect)
+            self.page.reconnect()
 
     def _replay_file(self) -> None:
-        if self.page:
-            runs = str(self.page.station.folder.runs)
+        if self._station:
+            runs = str(self._station.campaign.folder.runs)
             chosen, _ = QFileDialog.getOpenFileName(self, "The run to replay", runs, "Runs (*.h5)")
             # An armed rig may have begun a run while the dialog was open.
             if chosen and self.page and self._is_at_rest:

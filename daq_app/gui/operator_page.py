@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
 
-from daq_app.acquisition.monitor import Monitor, Reading
+from daq_app.acquisition.monitor import Reading
 from daq_app.errors import EXPECTED
 from daq_app.gui.calibration_page import CalibrationPage
 from daq_app.gui.control_bar import ControlBar
@@ -22,7 +22,6 @@ from daq_app.gui.rig_page import RigPage
 from daq_app.gui.sensor_bar import SensorBar
 from daq_app.gui.setup_bar import SetupBar
 from daq_app.gui.theme import Theme
-from daq_app.workflow.notice import Notice
 from daq_app.workflow.station import Station
 
 log = logging.getLogger(__name__)
@@ -41,15 +40,19 @@ class OperatorPage(QWidget):
     def __init__(self, station: Station) -> None:
         super().__init__()
         self.station = station
-        self.controls, self.setup = ControlBar(station, self.attempt), SetupBar(station, self.attempt)
-        self.live, self.results, self.sensors = LivePanel(), ResultPanel(station), SensorBar()
+        controller, campaign, next_run = station.controller, station.campaign, station.next_run
+        saver, jobs, notices, attempt = station.saver, station.jobs, station.notices, self.attempt
+        self._controller, self._campaign, self._notices = controller, campaign, notices
+        self.controls = ControlBar(controller, saver, attempt)
+        self.setup = SetupBar(controller, next_run, campaign, saver, notices, attempt)
+        self.live, self.results, self.sensors = LivePanel(), ResultPanel(campaign, controller), SensorBar()
         self.sensors.clicked.connect(self._toggle_plot)
         self.results.replay.clicked.connect(self._replay_selected)
 
-        self.rig = RigPage(station, self.attempt)
-        self.calibration = CalibrationPage(station, self.attempt)
-        self.plan, self.review = PlanPage(station, self.attempt), ReviewPage(station, self.attempt)
-        self.curves, self.model = CurvesPage(station), ModelPage(station, self.attempt)
+        self.rig = RigPage(controller, campaign, notices, attempt)
+        self.calibration = CalibrationPage(controller, campaign, jobs, notices, attempt)
+        self.plan, self.review = PlanPage(campaign, next_run, attempt), ReviewPage(campaign, jobs, attempt)
+        self.curves, self.model = CurvesPage(campaign, jobs), ModelPage(campaign, controller, attempt)
         self.curves.point_clicked.connect(self._review_point)
         towing = QWidget()
         self.views = QStackedWidget()
@@ -85,11 +88,15 @@ class OperatorPage(QWidget):
         try:
             action()
         except EXPECTED as error:
-            self.station.notice = Notice.of(error)
+            self._notices.show_error(error)
         self._frames = 0
 
+    def reconnect(self) -> None:
+        self._notices.clear()
+        self.attempt(self._controller.connect)
+
     def replay(self, path: Path) -> None:
-        self.attempt(partial(self.station.replay, path))
+        self.attempt(partial(self._controller.replay, path))
 
     def shut_down(self) -> str | None:
         self._timer.stop()
@@ -100,15 +107,15 @@ class OperatorPage(QWidget):
         self.views.setCurrentWidget(self.review)
 
     def _replay_selected(self) -> None:
-        if self.station.selected and not self.station.is_recording:
-            self.replay(self.station.selected)
+        if self._campaign.selected and not self._controller.is_recording:
+            self.replay(self._campaign.selected)
 
     def _toggle_plot(self, name: str) -> None:
         self.live.extra = None if name == self.live.extra else name
         self._frames = 0
 
     def _frame(self) -> None:
-        self.station.follows_new_runs = not self.review.isVisible()
+        self._campaign.follows_new_runs = not self.review.isVisible()
         self._shielded(None, self.station.poll)
         self._readings = None
         if self._frames % _FRAMES_PER_READING == 0:
@@ -124,17 +131,14 @@ class OperatorPage(QWidget):
             if part.isVisible():
                 self._shielded(part, part.refresh)
 
-    @property
-    def _monitor(self) -> Monitor | None:
-        return self.station.session.monitor if self.station.session else None
-
     def _read_sensors(self) -> None:
-        self._readings = self._monitor.readings() if self._monitor else {}
-        self.sensors.refresh(self._readings, self.live.names(self._monitor))
+        monitor = self._controller.monitor
+        self._readings = monitor.readings() if monitor else {}
+        self.sensors.refresh(self._readings, self.live.names(monitor))
 
     def _draw_live(self) -> None:
-        self.live.refresh(self._monitor, self._readings)
-        self.live.show_cue(self.station.prompter.cue)
+        self.live.refresh(self._controller.monitor, self._readings)
+        self.live.show_status_line(self._controller.status_line)
 
     def _shielded(self, part: QWidget | None, refresh: Callable[[], None]) -> None:
         """One part's fault stops no other. It is greyed out while it fails, since its numbers are stale."""
@@ -152,5 +156,4 @@ class OperatorPage(QWidget):
                 part.setEnabled(True)
 
     def tell_of_failure(self) -> None:
-        if not (self.station.notice and self.station.notice.text == _FAILED):
-            self.station.notice = Notice(_FAILED, is_problem=True)
+        self._notices.warn_once(_FAILED)

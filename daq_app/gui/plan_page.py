@@ -7,21 +7,22 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QHBoxLayout, QSpinBox, QVBoxLayout, QWidget
 
 from daq_app.errors import InputError
-from daq_app.gui.widgets import Label, NumberEdit, TextTable, button, row_of
+from daq_app.gui.widgets import Attempt, Label, NumberEdit, TextTable, button, row_of
 from daq_app.report.quantities import SHOWN
+from daq_app.workflow.campaign_model import CampaignModel
+from daq_app.workflow.next_run import NextRun
 from daq_app.workflow.plan import Progress
 from daq_app.workflow.planning import PlanRequest, lay_out
 from daq_app.workflow.settings import save_plan, save_settings
 from daq_app.workflow.speeds import SPEED_UNITS, SpeedUnit, model_speed
-from daq_app.workflow.station import Station
 
 _HEADINGS = ("No.", "Speed, m/s", "Fr", "Ship, knots", "Tow force, N", "Done", "Warning")
 
 
 class PlanPage(QWidget):
-    def __init__(self, station: Station, attempt: Callable[[Callable[[], None]], None]) -> None:
+    def __init__(self, campaign: CampaignModel, next_run: NextRun, attempt: Attempt) -> None:
         super().__init__()
-        self._station = station
+        self._campaign = campaign
         self._shown: Progress | None = None
         self._earlier: list[tuple[str, list[float]]] = []
         self.unit = QComboBox()
@@ -30,7 +31,7 @@ class PlanPage(QWidget):
         self.low, self.high, self.design, self.speed, self.target = (NumberEdit(None) for _ in range(5))
         self.count, self.repeats = QSpinBox(minimum=2, maximum=200, value=8), QSpinBox(minimum=1, maximum=20, value=3)
         self.form_factor = QCheckBox("Slow runs for the form factor")
-        self.form_factor.setChecked(station.condition.method == "displacement")
+        self.form_factor.setChecked(campaign.condition.method == "displacement")
         self.table, self.summary = TextTable(wraps_last=True), Label(pixels=17, bold=True, wrap=True).never_widen()
         self.speed.setMaximumWidth(90)
         self.speed.setPlaceholderText("m/s")
@@ -43,7 +44,7 @@ class PlanPage(QWidget):
             "Earlier": lambda: self._move(-1),
             "Later": lambda: self._move(1),
             "Undo": self._undo,
-            "Tow it next": lambda: station.set_speed(abs(self._speeds()[self._row()])),
+            "Tow it next": lambda: next_run.set_speed(abs(self._speeds()[self._row()])),
         }
         self.buttons = {text: button(text, text.lower(), 15) for text in actions}
         for text, action in actions.items():
@@ -74,13 +75,13 @@ class PlanPage(QWidget):
         row.addLayout(right, 1)
 
     def refresh(self) -> None:
-        progress = self._station.progress
+        progress = self._campaign.progress
         self.buttons["Undo"].setEnabled(bool(self._earlier))
         if progress is None or progress is self._shown:
             return
         self._shown = progress
         if not self.target.hasFocus():
-            self.target.set_number(self._station.condition.targets.curve_percent)
+            self.target.set_number(self._campaign.condition.targets.curve_percent)
         upcoming = next((step for step in progress.steps if step.run is None), None)
         rows = [
             [
@@ -95,17 +96,17 @@ class PlanPage(QWidget):
             for number, step in enumerate(progress.steps, start=1)
         ]
         self.table.show_rows(_HEADINGS, rows, words=_HEADINGS[-2:])
-        self.table.setColumnHidden(_HEADINGS.index("Tow force, N"), self._station.condition.kind != "self_propulsion")
+        self.table.setColumnHidden(_HEADINGS.index("Tow force, N"), self._campaign.condition.kind != "self_propulsion")
         told = "\n".join([progress.summary, *progress.attitudes_to_set])
         self.summary.show_text(told, "good" if progress.target_is_met and not upcoming else None)
 
     def _in_unit(self, speed: float, unit: SpeedUnit, decimals: int) -> str:
         with suppress(InputError):
-            return f"{abs(speed) / model_speed(1.0, unit, self._station.condition):.{decimals}f}"
+            return f"{abs(speed) / model_speed(1.0, unit, self._campaign.condition):.{decimals}f}"
         return ""
 
     def _speeds(self) -> list[float]:
-        return list(self._station.condition.speeds_m_s)
+        return list(self._campaign.condition.speeds_m_s)
 
     def _row(self) -> int:
         if not 0 <= self.table.currentRow() < len(self._speeds()):
@@ -113,10 +114,10 @@ class PlanPage(QWidget):
         return self.table.currentRow()
 
     def _save(self, speeds: list[float], select: int = -1) -> None:
-        before = (self._station.condition.name, self._speeds())
-        save_plan(self._station.folder, before[0], speeds)
+        before = (self._campaign.condition.name, self._speeds())
+        save_plan(self._campaign.folder, before[0], speeds)
         self._earlier.append(before)
-        self._station.reload_settings()
+        self._campaign.reload_settings()
         self.table.setCurrentCell(select, 0)
 
     def _lay_out(self) -> None:
@@ -129,7 +130,7 @@ class PlanPage(QWidget):
             self.repeats.value(),
             self.form_factor.isChecked(),
         )
-        self._save(lay_out(request, self._station.condition))
+        self._save(lay_out(request, self._campaign.condition))
 
     def _add(self) -> None:
         speeds = self._speeds()
@@ -154,11 +155,11 @@ class PlanPage(QWidget):
             self._save(speeds, row + by)
 
     def _undo(self) -> None:
-        save_plan(self._station.folder, *self._earlier.pop())
-        self._station.reload_settings()
+        save_plan(self._campaign.folder, *self._earlier.pop())
+        self._campaign.reload_settings()
 
     def _set_target(self) -> None:
-        condition, percent = self._station.condition, self.target.number("The target")
+        condition, percent = self._campaign.condition, self.target.number("The target")
         if percent != condition.targets.curve_percent:
-            save_settings(self._station.folder, {("conditions", condition.name, "targets", "curve_percent"): percent})
-            self._station.reload_settings()
+            save_settings(self._campaign.folder, {("conditions", condition.name, "targets", "curve_percent"): percent})
+            self._campaign.reload_settings()

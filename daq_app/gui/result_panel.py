@@ -8,19 +8,20 @@ from daq_app.gui.run_summary import RunSummary
 from daq_app.gui.run_trace import RunTrace
 from daq_app.gui.theme import Theme
 from daq_app.gui.widgets import button
-from daq_app.workflow.station import Station
+from daq_app.workflow.campaign_model import CampaignModel
+from daq_app.workflow.rig_controller import RigController
 
 
 class ResultPanel(QWidget):
-    def __init__(self, station: Station) -> None:
+    def __init__(self, campaign: CampaignModel, controller: RigController) -> None:
         super().__init__()
-        self._station = station
+        self._campaign, self._controller = campaign, controller
         self._shown: tuple[object, ...] = ()
         self.replay, self.review = button("Replay", "replay", 14), button("Review", "review", 14)
         self.summary = RunSummary()
         self.trace, self.curve, self.runs = RunTrace(self.review, self.replay), CurvePlot(), RunList()
-        self.curve.point_clicked.connect(lambda path, _: station.select(path))
-        self.runs.run_clicked.connect(station.select)
+        self.curve.point_clicked.connect(lambda path, _: campaign.select(path))
+        self.runs.run_clicked.connect(campaign.select)
 
         bottom = QHBoxLayout()
         bottom.addWidget(self.curve, 1)
@@ -38,15 +39,14 @@ class ResultPanel(QWidget):
         self._shown = ()
 
     def refresh(self) -> None:
-        station = self._station
-        self.replay.setEnabled(station.selected is not None and not station.is_recording)
-        showing = (station.survey, station.selected, station.overviews)
+        campaign = self._campaign
+        self.replay.setEnabled(campaign.selected is not None and not self._controller.is_recording)
+        showing = (campaign.snapshot, campaign.selected, campaign.overviews)
         if self._shown and all(now is before for now, before in zip(showing, self._shown, strict=True)):
             return
         self._shown = showing
-        runs = station.result.runs if station.result else ()
-        run = next((run for run in runs if run.path == station.selected), None)
-        self.runs.show_runs(runs, station.selected)
-        self.curve.show_runs(station.survey, run)
-        self.trace.show_run(run, station.overviews)
-        self.summary.show_run(run, station.result is not None and not runs)
+        run = campaign.selected_run
+        self.runs.show_runs(campaign.runs, campaign.selected)
+        self.curve.show_runs(campaign.snapshot, run)
+        self.trace.show_run(run, campaign.overviews)
+        self.summary.show_run(run, campaign.is_empty)

@@ -1,6 +1,5 @@
 """One run under review: its plot, its numbers as they follow a drag, and the decisions about it."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -14,29 +13,30 @@ from daq_app.gui.review_tools import ReviewTools
 from daq_app.gui.run_list import RunList
 from daq_app.gui.run_summary import RunSummary
 from daq_app.gui.theme import Theme
-from daq_app.gui.widgets import Label, button, row_of
+from daq_app.gui.widgets import Attempt, Label, button, row_of
 from daq_app.storage.review import Decision, WindowChoice, ZeroChoice
 from daq_app.workflow import reviewing
+from daq_app.workflow.campaign_model import CampaignModel
+from daq_app.workflow.jobs import JobQueue
 from daq_app.workflow.results import analyse_run
-from daq_app.workflow.station import Station
 
 
 class ReviewPage(QWidget):
-    def __init__(self, station: Station, attempt: Callable[[Callable[[], None]], None]) -> None:
+    def __init__(self, campaign: CampaignModel, jobs: JobQueue, attempt: Attempt) -> None:
         super().__init__()
-        self._station = station
+        self._campaign, self._jobs = campaign, jobs
         self._shown: tuple[object, ...] = ()
         self._run: RunResult | None = None
         self._wanted_point: int | None = None
         self._is_dragging = False
-        self.runs, self.plot = RunList(can_tick=True), ReviewPlot(station.jobs)
+        self.runs, self.plot = RunList(can_tick=True), ReviewPlot(jobs)
         self.add_window, self.set_zero = (
             button("View as new point", "add_window", 14),
             button("View as zero", "set_zero", 14),
         )
         self.summary = RunSummary(with_budget=True)
         self.tools = ReviewTools(attempt, self._decide, self._undo)
-        self.runs.run_clicked.connect(station.select)
+        self.runs.run_clicked.connect(campaign.select)
         self.runs.itemChanged.connect(self._show_plot)
         self.summary.point.activated.connect(self._show_plot)
         self.plot.dragged.connect(lambda *drag: attempt(partial(self._dragged, *drag)))
@@ -64,31 +64,28 @@ class ReviewPage(QWidget):
 
     def open_point(self, path: Path, number: int) -> None:
         self._wanted_point = number
-        self._station.select(path)
+        self._campaign.select(path)
 
     def refresh(self) -> None:
-        station = self._station
-        showing = (station.result, station.selected, station.overviews)
+        campaign = self._campaign
+        showing = (campaign.result, campaign.selected, campaign.overviews)
         if self._is_dragging or (self._shown and all(a is b for a, b in zip(showing, self._shown, strict=True))):
             return
         self._shown = showing
-        runs = station.result.runs if station.result else ()
-        self._run = next((run for run in runs if run.path == station.selected), None)
-        self.runs.show_runs(runs, station.selected)
-        self.summary.show_run(self._run, station.result is not None and not runs, self._wanted_point)
+        self._run = campaign.selected_run
+        self.runs.show_runs(campaign.runs, campaign.selected)
+        self.summary.show_run(self._run, campaign.is_empty, self._wanted_point)
         self._wanted_point = None
         self.tools.show_run(self._run)
         self._show_plot()
 
     def _show_plot(self) -> None:
-        station, run = self._station, self._run
+        campaign, run = self._campaign, self._run
         self.tools.point = self.summary.point_number
         ticked = self.runs.ticked()
-        others = [
-            each for each in (station.result.runs if station.result else ()) if each.path in ticked and each is not run
-        ]
-        self.runs.show_colours({each.path: self.plot.colour(index) for index, each in enumerate(others, start=1)})
-        self.plot.show_runs([run, *others] if run else [], self.tools.point, station.overviews)
+        others = [other for other in campaign.runs if other.path in ticked and other is not run]
+        self.runs.show_colours({other.path: self.plot.colour(index) for index, other in enumerate(others, start=1)})
+        self.plot.show_runs([run, *others] if run else [], self.tools.point, campaign.overviews)
 
     def _dragged(self, number: int, span_s: tuple[float, float], let_go: bool) -> None:
         assert self._run
@@ -99,7 +96,7 @@ class ReviewPage(QWidget):
             self._decide(decision)
         else:
             show = partial(self._show_trial, number)
-            self._station.jobs.latest("trial", show, analyse_run, self._run.path, None, decision)
+            self._jobs.add_latest("trial", show, analyse_run, self._run.path, None, decision)
 
     def _show_trial(self, number: int, result: CampaignResult) -> None:
         if self._is_dragging:
@@ -115,11 +112,11 @@ class ReviewPage(QWidget):
 
     def _decide(self, decision: Decision) -> None:
         assert self._run
-        self._station.review(reviewing.decide, [self._run.path], [decision])
+        self._campaign.change_review(reviewing.decide, [self._run.path], [decision])
 
     def _undo(self, number: int | None) -> None:
         assert self._run
-        self._station.review(reviewing.undo, self._run.path, number)
+        self._campaign.change_review(reviewing.undo, self._run.path, number)
 
 
 def _choice(number: int, span_s: tuple[float, float]) -> Decision:

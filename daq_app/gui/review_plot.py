@@ -13,7 +13,7 @@ from daq_app.gui.run_trace import shade
 from daq_app.gui.theme import LIGHT, Theme
 from daq_app.gui.widgets import Label, button, colour_plot, new_plot
 from daq_app.report.display import COLOURS, shown_channel
-from daq_app.workflow.jobs import Jobs
+from daq_app.workflow.jobs import JobQueue
 from daq_app.workflow.overview import Overview, Spectrum, close_ups, spectra
 
 ZERO = 0
@@ -23,7 +23,7 @@ class ReviewPlot(QWidget):
     dragged = Signal(int, tuple, bool)
     """ZERO or a point's number, the new start and end, and whether it was let go."""
 
-    def __init__(self, jobs: Jobs) -> None:
+    def __init__(self, jobs: JobQueue) -> None:
         super().__init__()
         self._jobs, self._theme = jobs, LIGHT
         self._runs: Sequence[RunResult] = ()
@@ -83,7 +83,7 @@ class ReviewPlot(QWidget):
         elif self.spectrum.isChecked():
             self.hint.setText("The window's amplitudes against Hz.")
             windows = {run.path: self._window_of(run) for run in self._runs}
-            self._jobs.latest("review", self._if_current(self._draw_spectra), spectra, windows, name)
+            self._jobs.add_latest("review", self._if_current(self._draw_spectra), spectra, windows, name)
         else:
             self.hint.setText("Scroll to zoom. Drag a span.")
             self._add_regions(self._runs[0], name)
@@ -113,7 +113,7 @@ class ReviewPlot(QWidget):
         if self._runs and name in self._overviews and not self.spectrum.isChecked():
             start, end = self.in_view_s
             spans = {run.path: (start - self._shift_s(run), end - self._shift_s(run)) for run in self._runs}
-            self._jobs.latest("review", self._if_current(self._draw_traces), close_ups, spans, name)
+            self._jobs.add_latest("review", self._if_current(self._draw_traces), close_ups, spans, name)
 
     def _shift_s(self, run: RunResult) -> float:
         """Runs are laid over each other so that their tows begin together."""

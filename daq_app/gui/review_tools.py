@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from daq_app.analysis.results import RunResult
-from daq_app.gui.widgets import Label, NumberEdit, button, row_of, sized_font
+from daq_app.gui.widgets import Attempt, Label, NumberEdit, button, row_of, sized_font
 from daq_app.report.review_log import log_of
 from daq_app.storage.review import Decision, Exclusion, Note, TemperatureChoice, Wetted
 from daq_app.workflow.reviewing import entry
@@ -15,7 +15,7 @@ from daq_app.workflow.reviewing import entry
 class ReviewTools(QWidget):
     def __init__(
         self,
-        attempt: Callable[[Callable[[], None]], None],
+        attempt: Attempt,
         decide: Callable[[Decision], None],
         undo: Callable[[int | None], None],
     ) -> None:

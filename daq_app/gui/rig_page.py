@@ -1,6 +1,6 @@
 """The rig check and the commissioning steps, as a page of the window."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
@@ -19,22 +19,23 @@ from PySide6.QtWidgets import (
 )
 
 from daq_app.gui.theme import TONES
-from daq_app.gui.widgets import Label, button, row_of, sized_font
+from daq_app.gui.widgets import Attempt, Label, button, row_of, sized_font
 from daq_app.workflow import rig_check
+from daq_app.workflow.campaign_model import CampaignModel
 from daq_app.workflow.capture import Capture
 from daq_app.workflow.commissioning import Step, steps_for
 from daq_app.workflow.live import LiveSession
-from daq_app.workflow.notice import Notice
+from daq_app.workflow.notice import Notices
 from daq_app.workflow.rig_check import SIGNS, Finding
-from daq_app.workflow.station import Station
+from daq_app.workflow.rig_controller import RigController
 
 _TONES = {"pass": "good", "warn": "caution", "fail": "alarm"}
 
 
 class RigPage(QWidget):
-    def __init__(self, station: Station, attempt: Callable[[Callable[[], None]], None]) -> None:
+    def __init__(self, controller: RigController, campaign: CampaignModel, notices: Notices, attempt: Attempt) -> None:
         super().__init__()
-        self._station = station
+        self._controller, self._campaign, self._notices = controller, campaign, notices
         self._session: LiveSession | None = None
         self._capture: Capture | None = None
         self._inventory: Future[list[Finding]] | None = None
@@ -78,22 +79,22 @@ class RigPage(QWidget):
         both.addLayout(right, 1)
 
     def refresh(self) -> None:
-        live = self._station.live
+        live, status = self._controller.live, self._controller.status
         if live is not self._session:
             self._on_new_session(live)
         if self._inventory and self._inventory.done():
-            is_over = live is None or live.core.state == "fault"
+            is_over = live is None or status.state == "fault"
             if self._capture is None or self._capture.is_full or is_over:
                 self._finish_check(self._inventory.result())
         is_ready = bool(self._step and self._step.is_ready())
-        if is_ready and self._step and (self._step.ends_by_itself or self._step.session.bench.tank):
+        if is_ready and self._step and (self._step.ends_by_itself or status.has_simulated_carriage):
             self._finish_step()
-        is_free = not (self._inventory or self._step or self._station.is_recording)
+        is_free = not (self._inventory or self._step or self._controller.is_recording)
         self.check.setEnabled(is_free)
         self.save.setEnabled(bool(self._checked or self._commissioned))
         self.steps.setEnabled(self._step is None)
         # Moving the carriage by hand would start a run if the recorder were armed.
-        self.begin.setEnabled(is_free and bool(live and live.core.state == "idle" and self._steps))
+        self.begin.setEnabled(is_free and bool(live and status.state == "idle" and self._steps))
         self.done.setEnabled(is_ready and self._step is not None)
 
     def _on_new_session(self, live: LiveSession | None) -> None:
@@ -103,8 +104,8 @@ class RigPage(QWidget):
         self._list_steps(self.steps.currentRow())
 
     def _begin_check(self) -> None:
-        live = self._station.live
-        devices = live.bench.devices if live else self._station.folder.rig().devices
+        live = self._controller.live
+        devices = live.bench.devices if live else self._campaign.folder.rig().devices
         self._capture = Capture(live, rig_check.LISTEN_S) if live else None
         finder = ThreadPoolExecutor(1)
         self._inventory = finder.submit(rig_check.inventory, devices)
@@ -117,7 +118,7 @@ class RigPage(QWidget):
         else:
             self._checked = [
                 *found,
-                Finding("Alarms", "fault", "fail", self._station.trouble or "The rig is not open."),
+                Finding("Alarms", "fault", "fail", self._controller.status.fault or "The rig is not open."),
             ]
         self._inventory = self._capture = None
         counts = [
@@ -168,7 +169,7 @@ class RigPage(QWidget):
         step.begin(self.number.value())
         then = (
             "The simulator does it for you."
-            if self._session.bench.tank
+            if self._session.has_simulated_carriage
             else ""
             if step.ends_by_itself
             else "Then press Done."
@@ -182,9 +183,9 @@ class RigPage(QWidget):
             self._list_steps(self.steps.currentRow() + 1)
 
     def _save(self) -> None:
-        station, live = self._station, self._session
-        suggested = str(station.folder.path / "rig-check.json")
+        folder, live = self._campaign.folder, self._session
+        suggested = str(folder.path / "rig-check.json")
         if chosen := QFileDialog.getSaveFileName(self, "Save the findings", suggested, "JSON (*.json)")[0]:
-            rig = live.rig if live else station.folder.rig()
+            rig = live.rig if live else folder.rig()
             rig_check.save(Path(chosen), self._findings, rig, rig.keys.hardware, live.bench.contexts if live else {})
-            station.notice = Notice(f"Saved {chosen}.")
+            self._notices.show(f"Saved {chosen}.")

@@ -1,7 +1,7 @@
 """Small parts that the panels share."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -24,6 +24,9 @@ from PySide6.QtWidgets import (
 
 from daq_app.errors import InputError
 from daq_app.gui.theme import TONES, Theme
+
+Attempt = Callable[[Callable[[], None]], None]
+"""Runs an action. If the action is refused, the reason is shown on the notice line."""
 
 _TICK_PX = 14
 # A coloured plate's padding and indent.

@@ -19,7 +19,7 @@ from daq_app.gui.calibration_form import shape_box
 from daq_app.gui.fit_plots import FitPlots
 from daq_app.gui.live_panel import ChannelRow
 from daq_app.gui.theme import Theme
-from daq_app.gui.widgets import Label, NumberEdit, button, row_of, sized_font
+from daq_app.gui.widgets import Attempt, Label, NumberEdit, button, row_of, sized_font
 from daq_app.workflow.calibration.describe import VERDICTS, numbers
 from daq_app.workflow.calibration.wizard import Wizard
 
@@ -33,7 +33,7 @@ _TRACE_S = 20.0
 
 
 class WizardView(QWidget):
-    def __init__(self, wizard: Wizard, attempt: Callable[[Callable[[], None]], None]) -> None:
+    def __init__(self, wizard: Wizard, attempt: Attempt) -> None:
         super().__init__()
         self.wizard, self._attempt = wizard, attempt
         self.progress, self.instruction = (

@@ -1,4 +1,4 @@
-"""The one line that tells the operator whether to go: the wait between runs, or the running mean during one."""
+"""The status line above the live plots: the wait between runs, or the running mean during a run."""
 
 import time
 from collections.abc import Callable
@@ -8,57 +8,60 @@ from typing import Any
 from daq_app.analysis.so_far import SoFar, so_far
 from daq_app.config.campaign import Condition
 from daq_app.report.display import clock_text
+from daq_app.report.quantities import RESULTS
 from daq_app.workflow.live import LiveSession
 from daq_app.workflow.session import Session
-from daq_app.workflow.under_way import TowSignals, told
+from daq_app.workflow.under_way import TowBuffer
 from daq_app.workflow.waiting import calm_of
 
-_EVERY_S = 0.7
+_UPDATE_INTERVAL_S = 0.7
 
-Compute = Callable[..., None]
-"""Takes what to do with the outcome, a function, and its arguments."""
+JobRunner = Callable[..., None]
+"""Its arguments are a callback for the result, a function to run, and that function's arguments."""
 
 
 @dataclass(frozen=True)
-class Cue:
+class StatusLine:
     text: str = ""
-    is_go: bool = False
-    """The water is ready for the next tow, or this one has measured enough."""
+    is_ready: bool = False
+    """The water is ready for the next tow, or the current tow has measured enough."""
 
 
-def at_once(then: Callable[[Any], None], job: Callable[..., Any], *arguments: Any) -> None:
-    then(job(*arguments))
+def _run_now(on_done: Callable[[Any], None], job: Callable[..., Any], *arguments: Any) -> None:
+    on_done(job(*arguments))
 
 
-class Prompter:
-    def __init__(self, compute: Compute = at_once) -> None:
-        self.cue = Cue()
-        self._compute, self._signals = compute, TowSignals()
-        self._due = 0.0
+class StatusLineUpdater:
+    def __init__(self, run_job: JobRunner = _run_now) -> None:
+        self.line = StatusLine()
+        self._run_job, self._buffer = run_job, TowBuffer()
+        self._next_update_at = 0.0
         self._is_towing = False
         self._last_resistance_n: float | None = None
 
     def poll(self, session: Session | None, condition: Condition) -> None:
         now = time.monotonic()
-        if now < self._due:
+        if now < self._next_update_at:
             return
-        self._due = now + _EVERY_S
+        self._next_update_at = now + _UPDATE_INTERVAL_S
         was_towing, self._is_towing = self._is_towing, bool(session and session.core.motion.towing)
         if session and self._is_towing:
-            self.cue = self.cue if was_towing else Cue("Under way, waiting for a steady speed")
-            if signals := self._signals.gather(session):
-                self._compute(self._on_mean, so_far, signals, condition)
+            self.line = self.line if was_towing else StatusLine("Towing: waiting for a steady speed")
+            if signals := self._buffer.collect(session):
+                self._run_job(self._on_mean, so_far, signals, condition)
         else:
-            self.cue = self._between_runs(session, condition) if isinstance(session, LiveSession) else Cue()
+            self.line = self._between_runs(session, condition) if isinstance(session, LiveSession) else StatusLine()
 
-    def _on_mean(self, found: SoFar | None) -> None:
-        if found and self._is_towing:
-            self.cue, self._last_resistance_n = Cue(told(found), found.lacks is None), found.resistance_n
+    def _on_mean(self, mean: SoFar | None) -> None:
+        if mean and self._is_towing:
+            value = RESULTS["resistance_n"].with_uncertainty(mean.resistance_n, mean.u95_n)
+            text = f"Mean {value} N over {mean.seconds:.0f} s: {mean.lacks or 'ENOUGH'}"
+            self.line, self._last_resistance_n = StatusLine(text, mean.lacks is None), mean.resistance_n
 
-    def _between_runs(self, session: LiveSession, condition: Condition) -> Cue:
+    def _between_runs(self, session: LiveSession, condition: Condition) -> StatusLine:
         calm = calm_of(session.monitor, self._last_resistance_n)
-        waited_s, wanted_s = session.waited_s(), condition.targets.wait_s
+        waited_s, target_s = session.waited_s(), condition.targets.wait_s
         if waited_s is None or session.is_first_of_day:
-            return Cue(f"First run of the day: {calm.text}", calm.is_settled)
-        timer = f"Waited {clock_text(waited_s)}" + (f" of {clock_text(wanted_s)}" if wanted_s else "")
-        return Cue(f"{timer}: {calm.text}", calm.is_settled and waited_s >= (wanted_s or 0.0))
+            return StatusLine(f"First run of the day: {calm.text}", calm.is_settled)
+        timer = f"Waited {clock_text(waited_s)}" + (f" of {clock_text(target_s)}" if target_s else "")
+        return StatusLine(f"{timer}: {calm.text}", calm.is_settled and waited_s >= (target_s or 0.0))

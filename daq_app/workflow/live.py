@@ -162,6 +162,14 @@ class LiveSession(Session):
             pace.skip_to(tow.start_s)  # Nobody wants to wait for a simulated return trip.
 
     @property
+    def has_simulated_carriage(self) -> bool:
+        return self.bench.tank is not None
+
+    @property
+    def simulated_design_speed_m_s(self) -> float | None:
+        return self.bench.tank.craft.design_speed_m_s if self.bench.tank else None
+
+    @property
     def simulated_carriage_is_free(self) -> bool:
         tank, pace = self.bench.tank, self.bench.pace
         return bool(tank and pace and (tank.last_tow is None or tank.last_tow.stopped_s <= pace.now()))

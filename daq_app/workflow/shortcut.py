@@ -10,31 +10,31 @@ import platformdirs
 from daq_app.errors import TowdaqError
 from daq_app.storage.folder import CampaignFolder
 
-# -P keeps files in the working folder from standing in for modules.
-_START = ["-P", "-m", "daq_app.cli.desktop_start"]
-_ABOUT = "Towing-tank data acquisition"
+# -P stops Python from importing files in the working folder as modules.
+_PYTHON_ARGUMENTS = ["-P", "-m", "daq_app.cli.desktop_start"]
+_DESCRIPTION = "Towing-tank data acquisition"
 
 
 def add_shortcut(campaign: Path | None) -> str:
-    """Says where it is."""
+    """Create the shortcut, and return a message that says where it is."""
     folder = CampaignFolder.existing(campaign).path.resolve() if campaign else None
     name = f"towdaq {folder.name}".strip() if folder else "towdaq"
     path = platformdirs.user_desktop_path() / f"{name}.{'lnk' if sys.platform == 'win32' else 'desktop'}"
-    deed = "Replaced" if path.exists() else "Made"
+    verb = "Replaced" if path.exists() else "Made"
     path.parent.mkdir(parents=True, exist_ok=True)
-    _write(path, [*_START, str(folder)] if folder else _START)
-    return f"{deed} the shortcut {path}."
+    _write(path, [*_PYTHON_ARGUMENTS, str(folder)] if folder else _PYTHON_ARGUMENTS)
+    return f"{verb} the shortcut {path}."
 
 
 def desktop_entry(name: str, command: list[str]) -> str:
-    """By the Desktop Entry Specification, which escapes a command once as arguments and again as a value."""
+    """Return the text of a .desktop file. The format escapes a command twice: as arguments, then as a value."""
 
-    def as_value(text: str) -> str:
+    def escape(text: str) -> str:
         return text.replace("\\", "\\\\").replace("\n", "\\n").replace("\r", "\\r").replace("\t", "\\t")
 
-    arguments = " ".join('"' + re.sub(r'["`$\\]', r"\\\g<0>", each).replace("%", "%%") + '"' for each in command)
-    keys = {"Type": "Application", "Name": name, "Comment": _ABOUT, "Exec": arguments, "Terminal": "false"}
-    return "[Desktop Entry]\n" + "".join(f"{key}={as_value(value)}\n" for key, value in keys.items())
+    arguments = " ".join('"' + re.sub(r'["`$\\]', r"\\\g<0>", word).replace("%", "%%") + '"' for word in command)
+    keys = {"Type": "Application", "Name": name, "Comment": _DESCRIPTION, "Exec": arguments, "Terminal": "false"}
+    return "[Desktop Entry]\n" + "".join(f"{key}={escape(value)}\n" for key, value in keys.items())
 
 
 if sys.platform == "win32":
@@ -50,11 +50,13 @@ if sys.platform == "win32":
         link.SetPath(str(Path(sys.executable).with_name("pythonw.exe")))
         link.SetArguments(subprocess.list2cmdline(arguments))
         link.SetWorkingDirectory(str(Path.home()))
-        link.SetDescription(_ABOUT)
+        link.SetDescription(_DESCRIPTION)
         try:
             link.QueryInterface(pythoncom.IID_IPersistFile).Save(str(path), True)
         except pythoncom.com_error as error:
-            raise TowdaqError(f"{path} cannot be written: {error.strerror} Check that the desktop is there.") from None
+            raise TowdaqError(
+                f"{path} cannot be written: {error.strerror} Check that the desktop folder exists."
+            ) from None
 
 else:
 

@@ -1,4 +1,4 @@
-"""All that the window shows of a campaign, worked out in one go by the worker."""
+"""Everything that the window shows of a campaign, computed by the worker in one job."""
 
 from dataclasses import dataclass
 
@@ -10,26 +10,26 @@ from daq_app.workflow.results import analyse_campaign
 
 
 @dataclass(frozen=True)
-class Drawn:
-    """A curve as rows of results: along its length if it is faired, and at its points."""
+class CurveRows:
+    """A curve's results as rows: along the faired line, if there is one, and at the measured points."""
 
     line: list[Values]
     points: list[Values]
 
 
 @dataclass(frozen=True)
-class Survey:
+class CampaignSnapshot:
     result: CampaignResult
-    drawn: dict[str, Drawn]
+    curve_rows: dict[str, CurveRows]
     progress: dict[str, Progress]
 
 
-def survey(folder: CampaignFolder, measured: bool | None) -> Survey:
-    """`measured` says which kind of runs the plan is about, if the rig is open."""
+def take_snapshot(folder: CampaignFolder, measured: bool | None) -> CampaignSnapshot:
+    """Analyse the campaign. `measured` says whether the plan counts measured or made-up runs, if the rig is open."""
     result = analyse_campaign(folder)
     conditions = folder.config().conditions
-    return Survey(
+    return CampaignSnapshot(
         result,
-        {name: Drawn(curve.along(), curve.point_values()) for name, curve in result.curves.items()},
+        {name: CurveRows(curve.along(), curve.point_values()) for name, curve in result.curves.items()},
         {name: progress_in(folder, condition, result, measured) for name, condition in conditions.items()},
     )

@@ -85,8 +85,8 @@ def record(
         session.change_settings(plan_step=step)
         session.room.check()
 
-        if speed is None and session.bench.tank:
-            speed = session.bench.tank.craft.design_speed_m_s
+        if speed is None:
+            speed = session.simulated_design_speed_m_s
         if speed is not None:
             speed = speed if speed < 0 else session.in_tow_direction(speed)
             session.change_settings(nominal_speed_m_s=speed)

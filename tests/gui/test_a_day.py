@@ -140,23 +140,23 @@ def test_planning_towing_and_the_cues_between(qtbot, window, new_campaign):
     go_to(qtbot, window, "Tow")
     fill(page.setup.temperature, "17,5")
     qtbot.keyClick(page.setup.temperature, Qt.Key.Key_Return)
-    cue, pace = page.live.cue, page.station.live.bench.pace
+    line, pace = page.live.status_line, page.station.controller.live.bench.pace
     pace.set_speed(15)
-    until(qtbot, lambda: "First run of the day: water and zeros have settled" in cue.text())
+    until(qtbot, lambda: "First run of the day: water and zeros have settled" in line.text())
     click(qtbot, page.controls.arm)
-    tow = page.station.live.bench.tank.last_tow
+    tow = page.station.controller.live.bench.tank.last_tow
     pace.set_speed(0)
     pace.skip_to(tow.plateau_s[1] - 2)
-    until(qtbot, lambda: "ENOUGH" in cue.text())
-    assert float(cue.text().split()[2]) == pytest.approx(DISPLACEMENT.truth(1.8)["resistance"], rel=0.01)
+    until(qtbot, lambda: "ENOUGH" in line.text())
+    assert float(line.text().split()[2]) == pytest.approx(DISPLACEMENT.truth(1.8)["resistance"], rel=0.01)
     pace.skip_to(tow.stopped_s + 20)
-    until(qtbot, lambda: "of 2:30: the carriage is moving" in cue.text() and page.setup.speed.value() == 2.1)
+    until(qtbot, lambda: "of 2:30: the carriage is moving" in line.text() and page.setup.speed.value() == 2.1)
     assert "First run of the day. Water 17.5 °C, typed." in page.results.summary.flags.toPlainText()
     assert page.setup.notice.text() == "Plan: 1 of 3 done."
     pace.skip_to(tow.stopped_s + 140)
-    until(qtbot, lambda: cue.text().startswith("… Waited 2:2") and "settled" in cue.text())
+    until(qtbot, lambda: line.text().startswith("… Waited 2:2") and "settled" in line.text())
     pace.skip_to(tow.stopped_s + 155)
-    until(qtbot, lambda: cue.text().startswith("✔ Waited 2:3"))
+    until(qtbot, lambda: line.text().startswith("✔ Waited 2:3"))
 
 
 def test_review_by_dragging_zooming_and_typing(qtbot, window, towed_day):
@@ -261,7 +261,7 @@ def test_the_model_page_follows_what_is_entered(qtbot, window, new_campaign):
     check()
     until(qtbot, lambda: "possibly restricted" in page.model.title.text())
     assert ["Breadth", "M2.2.1", "✖ FAIL", "+1.50 mm off, and 1.00 is allowed"] in cells(page.model.table)
-    assert page.station.condition.propeller.behind_rudder is False
+    assert page.station.campaign.condition.propeller.behind_rudder is False
 
 
 def test_the_operator_gets_the_tow_force_and_the_architect_the_propulsion_point(qtbot, window, tmp_path):
@@ -297,6 +297,6 @@ def test_a_new_run_does_not_take_the_place_of_the_one_under_review(qtbot, window
     click(qtbot, page.results.review)
     until(qtbot, lambda: "Run 4" in page.review.summary.verdict.text())
     click(qtbot, page.controls.arm)
-    page.station.live.bench.pace.set_speed(40)
+    page.station.controller.live.bench.pace.set_speed(40)
     until(qtbot, lambda: page.review.runs.topLevelItemCount() == 5)
     assert "Run 4" in page.review.summary.verdict.text()

@@ -30,12 +30,12 @@ def at_sensor(qtbot, window, folder, channel):
 
 
 def begin(qtbot, page, pressed, **fields):
-    page.station.live.bench.pace.set_speed(25)
+    page.station.controller.live.bench.pace.set_speed(25)
     click(qtbot, pressed)
     for name, text in ({"person": "tester"} | fields).items():
         retype(qtbot, getattr(page.calibration.form, name), text)
     click(qtbot, page.calibration.form.next)
-    assert page.calibration.view, page.station.notice
+    assert page.calibration.view, page.station.notices.current
     return page.calibration.view
 
 
@@ -51,12 +51,12 @@ def capture(qtbot, window, view, count=None):
 
 def next_tow(qtbot, window, page):
     window.tabs.setCurrentIndex(0)
-    runs = len(page.station.folder.run_files())
+    runs = len(page.station.campaign.folder.run_files())
     retype(qtbot, page.setup.speed, "2")
     click(qtbot, page.controls.arm)
-    page.station.live.bench.pace.set_speed(60)
+    page.station.controller.live.bench.pace.set_speed(60)
     until(qtbot, lambda: f"Run {runs + 1}:" in page.results.summary.verdict.text())
-    return daq_app.open_run(page.station.folder.run_files()[-1])
+    return daq_app.open_run(page.station.campaign.folder.run_files()[-1])
 
 
 @pytest.mark.parametrize(
@@ -99,13 +99,13 @@ def test_refusals_a_suspect_point_and_going_on_after_closing(qtbot, window, new_
     view = page.calibration.view
     click(qtbot, view.capture)
     until(qtbot, lambda: "has not settled" in page.setup.notice.text())
-    page.station.live.bench.pace.set_speed(25)
+    page.station.controller.live.bench.pace.set_speed(25)
     capture(qtbot, window, view, 2)
     click(qtbot, view.save)
     until(qtbot, lambda: "too few points" in page.setup.notice.text())
 
     # Two kilograms too many go on the hook.
-    bench = page.station.live.bench
+    bench = page.station.controller.live.bench
     bench.tank.change("resistance", 19.6, bench.pace.now())
     view.wizard.gauge.wait_until(bench.pace.now() + 1)
     capture(qtbot, window, view, 1)
@@ -116,7 +116,7 @@ def test_refusals_a_suspect_point_and_going_on_after_closing(qtbot, window, new_
 
     window.close_campaign()
     page = at_sensor(qtbot, window, folder, "resistance")
-    page.station.live.bench.pace.set_speed(25)
+    page.station.controller.live.bench.pace.set_speed(25)
     click(qtbot, page.calibration.list.resume)
     view = page.calibration.view
     assert view.points.topLevelItemCount() == 6
@@ -161,9 +161,11 @@ def test_a_typed_certificate_its_pdf_and_applying_it_to_an_earlier_run(qtbot, wi
     until(qtbot, lambda: "maker's certificate" in sensors.details.toPlainText())
 
     def resistance_n():
-        return page.station.result.runs[0].points[0].results["resistance_n"] / DISPLACEMENT.truth(2)["resistance"]
+        return (
+            page.station.campaign.result.runs[0].points[0].results["resistance_n"] / DISPLACEMENT.truth(2)["resistance"]
+        )
 
-    until(qtbot, lambda: page.station.result)
+    until(qtbot, lambda: page.station.campaign.result)
     sensors.runs.setCurrentRow(0)
     qtbot.keyClick(sensors.runs, Qt.Key.Key_Space)
     for pressed, share in ((sensors.apply, 1.0), (sensors.undo, 1.03)):

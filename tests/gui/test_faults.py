@@ -30,17 +30,17 @@ def _own_spare_place_and_quick_tows(monkeypatch, tmp_path):
 
 
 def pace(page, times):
-    page.station.live.bench.pace.set_speed(times)
+    page.station.controller.live.bench.pace.set_speed(times)
 
 
 def towing(qtbot, window, folder):
     """Leaves the tow under way in real time, so that a fault comes in its middle."""
     page = opened(qtbot, window, folder)
-    until(qtbot, lambda: page.station.survey)
-    page.station.set_speed(2.2)
+    until(qtbot, lambda: page.station.campaign.snapshot)
+    page.station.next_run.set_speed(2.2)
     click(qtbot, page.controls.arm)
     pace(page, 15)
-    wait_for(lambda: page.station.is_recording and page.station.folder.journals())
+    wait_for(lambda: page.station.controller.is_recording and page.station.campaign.folder.journals())
     pace(page, 1)
     return page
 
@@ -52,13 +52,13 @@ def says(qtbot, page, text):
 def judged(qtbot, page, number):
     pace(page, 100)
     until(qtbot, lambda: f"Run {number}: GOOD" in page.results.summary.verdict.text())
-    run = daq_app.open_run(page.station.folder.runs / f"{number:04}.h5")
+    run = daq_app.open_run(page.station.campaign.folder.runs / f"{number:04}.h5")
     assert run.status == "complete"
     assert_true(run.points[0], DISPLACEMENT, round(run.points[0].results["speed_m_s"], 2))
 
 
 def tows_again(qtbot, page, number):
-    page.station.set_speed(2.0)
+    page.station.next_run.set_speed(2.0)
     click(qtbot, page.setup.tow)
     judged(qtbot, page, number)
 
@@ -100,8 +100,8 @@ def test_the_day_goes_on_when_the_drive_is_gone(qtbot, window, new_campaign, tmp
     click(qtbot, page.setup.other_folder)
     judged(qtbot, page, 2)
     says(qtbot, page, f'towdaq recover "{tmp_path / "stick"}" --from "{folder.path}"')
-    page.station.connect()
-    page.station.set_speed(2.0)
+    page.station.controller.connect()
+    page.station.next_run.set_speed(2.0)
     click(qtbot, page.controls.arm)
     judged(qtbot, page, 3)
 
@@ -115,7 +115,7 @@ def test_closing_with_a_run_in_memory_asks_and_then_saves_it_elsewhere(qtbot, wi
     in_state(qtbot, page, "ARMED")
     click(qtbot, page.controls.stop)
     with pytest.raises(NoRoom, match="Read-only file system"):
-        page.station.arm()
+        page.station.controller.arm()
     asked = answer(qtbot, "Stay open")
     assert not window.close()
     assert "only in memory" in asked[0]
@@ -133,7 +133,7 @@ def test_arming_is_refused_until_there_is_room(qtbot, window, new_campaign, monk
         click(qtbot, page.controls.arm)
         says(qtbot, page, "only 3 MB free")
         assert page.setup.other_folder.isVisible()
-        assert page.station.live.core.state == "idle"
+        assert page.station.controller.live.core.state == "idle"
     click(qtbot, page.controls.arm)
     in_state(qtbot, page, "ARMED")
 
@@ -144,23 +144,23 @@ def test_a_run_that_cannot_be_saved_is_tried_until_it_can(qtbot, window, new_cam
     page = towing(qtbot, window, folder)
     (in_the_way := folder.runs / "0001.h5.part").mkdir()
     pace(page, 100)
-    says(qtbot, page, "The run is safe, and saving is tried again")
+    says(qtbot, page, "The run is safe, and towdaq will try to save it again")
     in_the_way.rmdir()
     judged(qtbot, page, 1)
-    assert page.station.saving.trouble is None
+    assert page.station.saver.warning is None
 
 
 @pytest.mark.parametrize("seconds", [0, pytest.param(10, marks=pytest.mark.long)])
 def test_a_frozen_window_records_whole_tows(qtbot, window, new_campaign, seconds):
     page = towing(qtbot, window, new_campaign())
     pace(page, 100)
-    live, until_s = page.station.live, time.monotonic() + seconds
+    live, until_s = page.station.controller.live, time.monotonic() + seconds
     live.bench.tank.tow(2.0, rest_s=20)
     while time.monotonic() < until_s:
         pass  # Busy, which is harder on the other threads than asleep.
     wait_for(lambda: live.core.recorder.runs_ended == 2)
     judged(qtbot, page, 2)
-    assert daq_app.open_run(page.station.folder.runs / "0001.h5").verdict == "good"
+    assert daq_app.open_run(page.station.campaign.folder.runs / "0001.h5").verdict == "good"
 
 
 @pytest.mark.parametrize("moment", [pytest.param("idle", marks=pytest.mark.long), "saving"])
@@ -171,7 +171,7 @@ def test_a_killed_worker_is_replaced(qtbot, window, new_campaign, moment):
     until(qtbot, lambda: pids)
     if moment == "saving":
         pace(page, 100)
-        wait_for(lambda: page.station.live.has_closed_journal)
+        wait_for(lambda: page.station.controller.live.has_closed_journal)
         page.station.poll()
         wait_for(lambda: not folder.journals() or any(folder.runs.glob("*.h5*")))
     psutil.Process(pids[0]).kill()
@@ -198,7 +198,7 @@ from daq_app.cli.main import main
 from daq_app.gui import application, live_panel
 
 def paint(row, event):
-    if notice := row.window().page.station.notice:
+    if notice := row.window().page.station.notices.current:
         print(notice.text)
         application.QApplication.exit()
     row.update()

@@ -23,7 +23,7 @@ def write_archive(folder):
 def test_columns_get_their_roles_and_a_folder_is_imported(qtbot, window, new_campaign, tmp_path):
     write_archive(tmp_path / "old")
     station = opened(qtbot, window, new_campaign()).station
-    dialog = ImportDialog(window, station, LIGHT)
+    dialog = ImportDialog(window, station.campaign, station.jobs, LIGHT)
     dialog.show()
     answer(qtbot, tmp_path / "old")
     click(qtbot, dialog.buttons["A folder…"])
@@ -40,14 +40,14 @@ def test_columns_get_their_roles_and_a_folder_is_imported(qtbot, window, new_cam
     click(qtbot, dialog.buttons["Import"])
     until(qtbot, lambda: "2 of 3 files" in dialog.verdict.text())
     assert "2.csv" in dialog.status.toPlainText().splitlines()[0]
-    until(qtbot, lambda: station.result and len(station.result.runs) == 2)
-    first = station.result.runs[0].points[0].results
+    until(qtbot, lambda: station.campaign.result and len(station.campaign.result.runs) == 2)
+    first = station.campaign.result.runs[0].points[0].results
     assert (first["speed_m_s"], first["resistance_n"]) == pytest.approx((1.852, 3 * 9.80665))
 
     answer(qtbot, tmp_path / "mine.toml")
     click(qtbot, dialog.buttons["Save the mapping…"])
     dialog.close()
-    again = ImportDialog(window, station, LIGHT)
+    again = ImportDialog(window, station.campaign, station.jobs, LIGHT)
     again.use(ImportOptions.read(tmp_path / "mine.toml"))
     again.choose([tmp_path / "old/3.csv"])
     until(qtbot, lambda: again.verdict.text() == "Ready")
@@ -57,7 +57,8 @@ def test_columns_get_their_roles_and_a_folder_is_imported(qtbot, window, new_cam
 
 def test_neither_the_wheel_nor_an_edit_elsewhere_changes_a_role(qtbot, window, new_campaign, tmp_path):
     (tmp_path / "a.csv").write_text("t,u,A,B\n0,1,2,3\n1,1,2,3\n")
-    dialog = ImportDialog(window, opened(qtbot, window, new_campaign()).station, LIGHT)
+    station = opened(qtbot, window, new_campaign()).station
+    dialog = ImportDialog(window, station.campaign, station.jobs, LIGHT)
     dialog.show()
     mappings = {"time": "t", "resistance": "A+B", "port_cell": "A"}
     dialog.use(ImportOptions(mappings))
@@ -74,7 +75,7 @@ def test_neither_the_wheel_nor_an_edit_elsewhere_changes_a_role(qtbot, window, n
 def test_a_table_on_its_side_with_a_value_from_its_name_and_a_typed_date(qtbot, window, new_campaign, tmp_path):
     (tmp_path / "T17.5.csv").write_text("V,1.0,1.2,1.4\nR,15.5,-21.9,29.5\nR,1,2,3\n")
     station = opened(qtbot, window, new_campaign()).station
-    dialog = ImportDialog(window, station, LIGHT)
+    dialog = ImportDialog(window, station.campaign, station.jobs, LIGHT)
     dialog.show()
     dialog.means.click()
     dialog.transpose.click()
@@ -88,8 +89,8 @@ def test_a_table_on_its_side_with_a_value_from_its_name_and_a_typed_date(qtbot, 
     dialog.constants.setText("water_temperature=T{}")
     until(qtbot, lambda: dialog.verdict.text() == "Ready")
     click(qtbot, dialog.buttons["Import"])
-    until(qtbot, lambda: station.result and station.result.runs)
-    (run,) = station.result.runs
+    until(qtbot, lambda: station.campaign.result and station.campaign.result.runs)
+    (run,) = station.campaign.result.runs
     assert [run.points[2].results[key] for key in ("resistance_n", "water_temperature_c")] == [29.5, 17.5]
     assert (str(run.started_utc.astimezone().date()), run.temperature_from) == ("2017-06-09", "typed")
     summary = RunSummary()
@@ -99,7 +100,7 @@ def test_a_table_on_its_side_with_a_value_from_its_name_and_a_typed_date(qtbot, 
 
     dialog.options.save(tmp_path / "mine.toml")
     dialog.close()
-    again = ImportDialog(window, station, LIGHT)
+    again = ImportDialog(window, station.campaign, station.jobs, LIGHT)
     again.use(ImportOptions.read(tmp_path / "mine.toml"))
     assert (again.options, again.constants.text()) == (replace(dialog.options, date=None), "water_temperature=T{}")
     again.close()
@@ -115,4 +116,4 @@ def test_the_welcome_page_makes_a_campaign_to_import_into(qtbot, window, tmp_pat
     timer.start()
     answer(qtbot, tmp_path / "mine")
     click(qtbot, window.welcome.bring)
-    assert window.page.station.folder.campaign_file == tmp_path / "mine/campaign.toml"
+    assert window.page.station.campaign.folder.campaign_file == tmp_path / "mine/campaign.toml"

@@ -46,14 +46,14 @@ def test_two_hundred_runs_leave_memory_threads_and_handles_flat(
     edit(folder.campaign_file, "format = 1", "format = 1\nmirror_folder = '../server'")
     (tmp_path / "server").mkdir()
     page, pids, states = opened(qtbot, window, folder), [], []
-    station, live = page.station, page.station.live
+    station, live = page.station, page.station.controller.live
     station.jobs.add(pids.append, os.getpid)
     until(qtbot, lambda: pids)
     live.core.arm()
     in_state(qtbot, page, "ARMED")
     speeds = np.random.default_rng(0).uniform(1.8, 2.2, RUNS).round(2)
     for number, speed in enumerate(speeds, 1):
-        station.set_speed(float(speed))
+        station.next_run.set_speed(float(speed))
         tow = live.bench.tank.tow(speed, live.bench.pace.now(), rest_s=20)
         next_s = max(number * EVERY_S, tow.end_s)
         live.bench.pace.skip_to(next_s)

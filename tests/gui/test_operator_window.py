@@ -11,7 +11,7 @@ from tests.support import DTC_MAPPING, assert_within_dtc_ranges, codes, edit, to
 
 
 def hurry(page, times=25):
-    page.station.live.bench.pace.set_speed(times)
+    page.station.controller.live.bench.pace.set_speed(times)
 
 
 def test_a_tow_from_arming_to_its_point_on_the_curve(qtbot, window, new_campaign):
@@ -77,8 +77,8 @@ def test_no_zero_is_taken_while_the_carriage_moves(qtbot, window, new_campaign):
     until(qtbot, lambda: page.live.rows[1].value.text() == "0.900")
     click(qtbot, page.controls.zero)
     until(qtbot, lambda: "the carriage moved" in page.setup.notice.text())
-    assert page.station.folder.held_zeros() == ()
-    assert page.station.folder.journals() == []
+    assert page.station.campaign.folder.held_zeros() == ()
+    assert page.station.campaign.folder.journals() == []
 
 
 def test_any_channel_is_a_click_away_and_a_sick_one_says_so(qtbot, window, new_campaign):
@@ -99,11 +99,11 @@ def test_closing_mid_run_asks_first_and_keeps_the_run(qtbot, window, new_campaig
     folder = new_campaign()
     page = opened(qtbot, window, folder)
     click(qtbot, page.controls.start)
-    until(qtbot, lambda: page.station.session.recording and page.station.session.recording[1] > 0.5)
+    until(qtbot, lambda: page.station.controller.status.recording and page.station.controller.status.recording[1] > 0.5)
     asked = answer(qtbot, "Go on recording")
     assert not window.close()
     assert "being recorded" in asked[0]
-    assert page.station.is_recording
+    assert page.station.controller.is_recording
     answer(qtbot, "Keep the run")
     assert window.close()
     (run,) = daq_app.open_campaign(folder.path).runs
@@ -136,7 +136,7 @@ def test_a_real_run_replayed_through_the_live_window(qtbot, window, shared_data,
     assert not page.controls.made_up.isVisible()
 
     click(qtbot, page.setup.pause)
-    monitor = page.station.session.monitor
+    monitor = page.station.controller.monitor
     qtbot.wait(300)
     paused_at = monitor.now_s
     choose(qtbot, page.setup.replay_speed, "10 ×")

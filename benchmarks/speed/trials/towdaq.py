@@ -29,14 +29,14 @@ def record_the_device(
 
     def act(page: OperatorPage) -> Found:
         station, paints = page.station, live_paints(page)
-        wait_until(lambda: station.survey)
-        station.start()
-        wait_until(lambda: station.is_recording)
+        wait_until(lambda: station.campaign.snapshot)
+        station.controller.start()
+        wait_until(lambda: station.controller.is_recording)
         device.start()
         sizes: list[int] = []
         look = threading.Timer(device.deadline - time.time(), lambda: sizes.extend(_journal_sizes(station)))
         look.start()
-        wait_until(lambda: not (look.is_alive() and station.is_recording))
+        wait_until(lambda: not (look.is_alive() and station.controller.is_recording))
         look.cancel()
         paints_s = [at - device.started_at for _, at in paints.seen if at < device.started_at + total / rate_hz]
         return finish(station, {"is_in_time": sum(sizes) >= 8 * channels * total, "paints_s": paints_s})
@@ -46,18 +46,18 @@ def record_the_device(
 
 
 def _journal_sizes(station: Station) -> list[int]:
-    return [journal.stat().st_size for journal in station.folder.journals()]
+    return [journal.stat().st_size for journal in station.campaign.folder.journals()]
 
 
 def trial(folder: str, channels: int, rate_hz: float, total: int, read_interval_s: float) -> Found:
     assert read_interval_s == READ_INTERVAL_S
 
     def finish(station: Station, found: Found) -> Found:
-        assert station.live
-        station.live.close()
-        station.live.spool.drain()
+        assert station.controller.live
+        station.controller.live.close()
+        station.controller.live.spool.drain()
         # Taken from the station, which would spend longer on the run file than the trial took.
-        journals = station.live.closed_journals()
+        journals = station.controller.live.closed_journals()
         if not (journals and found["is_in_time"]):
             return found | {"is_loss_free": False}
         signals, right = Signals(channels), 0
