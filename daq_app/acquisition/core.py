@@ -222,7 +222,7 @@ class Acquisition:
         if spool.is_full and self.recorder.run and not self.fault:
             self._fail(
                 f"Recording stopped, because {MEMORY_LIMIT_BYTES / 1e6:.0f} MB were waiting in memory for the disk. "
-                "Mend the disk, or record in another folder."
+                "Fix the disk, or record in another folder."
             )
 
     def _supervise(self, supervisor: Supervisor, heard_from: int | None) -> None:

@@ -22,8 +22,8 @@ def run(folder: CampaignFolder | None, tow_at_once: bool = False) -> None:
         window.showMaximized()
     else:
         window.show()
-    # Qt hands on what fails in a click or in painting, and carries on.
-    log_uncaught_errors(then=window.tell_of_failure)
+    # Qt passes errors from clicks and painting to the exception hook, and continues.
+    log_uncaught_errors(then=window.report_failure)
     try:
         application.exec()
     finally:

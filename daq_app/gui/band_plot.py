@@ -24,9 +24,8 @@ class BandPlot(QWidget):
     def __init__(self, key: str) -> None:
         super().__init__()
         self.key, self.theme = key, LIGHT
-        self.title = Label(
-            f"{SHOWN[key].heading}{',' * bool(SHOWN[key].unit)} against speed, m/s", 14, True
-        ).never_widen()
+        comma = "," if SHOWN[key].unit else ""
+        self.title = Label(f"{SHOWN[key].heading}{comma} against speed, m/s", 14, True).keep_narrow()
         self.plot = new_plot()
         self.points = pg.ScatterPlotItem()
         self.points.sigClicked.connect(lambda _, spots, __: self.point_clicked.emit(*spots[0].data()))
@@ -42,20 +41,20 @@ class BandPlot(QWidget):
         colour_plot(self.plot, theme)
 
     def show_curves(self, curves: Sequence[tuple[Curve, CurveRows, str]]) -> None:
-        """Each with its colour."""
+        """Replace the plot's contents. Each item is a curve, its rows and its colour."""
         self.plot.clear()
         self.lines, spots, factor = [], [], SHOWN[self.key].factor
         for curve, rows, colour in curves:
             self._add_line(rows, colour)
             speed, (value, u95) = column(rows.points, "speed_m_s")[0], column(rows.points, self.key, factor)
-            known = np.isfinite(value)
-            if known.any():
-                bars = {"x": speed[known], "y": value[known], "height": 2 * np.nan_to_num(u95[known])}
+            has_value = np.isfinite(value)
+            if has_value.any():
+                bars = {"x": speed[has_value], "y": value[has_value], "height": 2 * np.nan_to_num(u95[has_value])}
                 self.plot.addItem(pg.ErrorBarItem(pen=pg.mkPen(colour), **bars))
             spots += [
-                {"pos": (x, y), "symbol": "t1" if each.has_warning() else "o", "brush": colour}
-                | {"data": (each.path, each.number)}
-                for each, x, y in zip(curve.points, speed, value, strict=True)
+                {"pos": (x, y), "symbol": "t1" if point.has_warning() else "o", "brush": colour}
+                | {"data": (point.path, point.number)}
+                for point, x, y in zip(curve.points, speed, value, strict=True)
                 if np.isfinite(y)
             ]
         self.points.setData(spots, size=10, pen=None)
@@ -64,10 +63,14 @@ class BandPlot(QWidget):
 
     def _add_line(self, rows: CurveRows, colour: str) -> None:
         value, u95 = column(rows.line, self.key, SHOWN[self.key].factor)
-        known = np.isfinite(value)
-        if not known.any():
+        has_value = np.isfinite(value)
+        if not has_value.any():
             return
-        speed, value, u95 = column(rows.line, "speed_m_s")[0][known], value[known], np.nan_to_num(u95[known])
+        speed, value, u95 = (
+            column(rows.line, "speed_m_s")[0][has_value],
+            value[has_value],
+            np.nan_to_num(u95[has_value]),
+        )
         fill = QColor(colour)
         fill.setAlpha(60)
         edges = [pg.PlotCurveItem(speed, value + side * u95, pen=None) for side in (-1, 1)]

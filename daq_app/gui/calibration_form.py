@@ -1,4 +1,4 @@
-"""What a technician says before a calibration, or types in from a maker's certificate."""
+"""The form that a technician fills in before a calibration, or copies a maker's certificate into."""
 
 from datetime import date
 from typing import Any, Literal
@@ -14,7 +14,7 @@ from daq_app.workflow.calibration.references import Reference, unit_behind, unit
 from daq_app.workflow.calibration.targets import Target
 from daq_app.workflow.calibration.wizard import choices_for
 
-Errand = Literal["calibration", "check", "certificate"]
+FormMode = Literal["calibration", "check", "certificate"]
 
 _TITLES = {"calibration": "Calibrate {}", "check": "Check {}", "certificate": "The maker's certificate for {}"}
 
@@ -29,54 +29,58 @@ def shape_box() -> QComboBox:
 
 
 class CalibrationForm(QWidget):
-    def __init__(self, target: Target, errand: Errand, config: CampaignConfig, raw_unit: str) -> None:
+    def __init__(self, target: Target, mode: FormMode, config: CampaignConfig, raw_unit: str) -> None:
         super().__init__()
-        self.target, self.errand, self._config = target, errand, config
+        self.target, self.mode, self._config = target, mode, config
         # A channel with no role has no unit until the technician names one.
-        usual = choices_for(target, config, entered_in=None if target.unit else raw_unit or "V")
+        defaults = choices_for(target, config, entered_in=None if target.unit else raw_unit or "V")
         self.sensor, self.person, self.standard = (
-            QLineEdit(usual.sensor),
-            QLineEdit(usual.person),
-            QLineEdit(usual.standard),
+            QLineEdit(defaults.sensor),
+            QLineEdit(defaults.person),
+            QLineEdit(defaults.standard),
         )
         self.standard.setPlaceholderText("Which weights, gauge or certificate")
         self.unit = QComboBox(editable=not target.unit)
-        self.unit.addItems(units_for(usual.unit))
-        self.unit.setCurrentText(target.unit if errand == "certificate" and target.unit else usual.entered_in)
-        self.top, self.accuracy = NumberEdit(usual.top), NumberEdit(0.0)
-        self.gravity, self.density = NumberEdit(usual.gravity_m_s2), NumberEdit(usual.weight_density_kg_m3)
-        self.column_temperature = NumberEdit(usual.column_temperature_c)
+        self.unit.addItems(units_for(defaults.unit))
+        self.unit.setCurrentText(target.unit if mode == "certificate" and target.unit else defaults.entered_in)
+        self.top, self.accuracy = NumberEdit(defaults.top), NumberEdit(0.0)
+        self.gravity, self.density = NumberEdit(defaults.gravity_m_s2), NumberEdit(defaults.weight_density_kg_m3)
+        self.column_temperature = NumberEdit(defaults.column_temperature_c)
         self.direction = QComboBox()
-        for text, sign in (("Positive: as the drag pulls, or down", 1), ("Negative", -1), ("Both", 0)):
+        for text, sign in (("Positive: in the direction of drag, or down", 1), ("Negative", -1), ("Both", 0)):
             self.direction.addItem(text, sign)
-        self.direction.setCurrentIndex(self.direction.findData(1 if errand == "check" else usual.sign))
-        self.valid_days = QSpinBox(minimum=1, maximum=36500, value=usual.valid_days)
+        self.direction.setCurrentIndex(self.direction.findData(1 if mode == "check" else defaults.sign))
+        self.valid_days = QSpinBox(minimum=1, maximum=36500, value=defaults.valid_days)
         self.ends = [NumberEdit(value) for value in (0.0, 0.0, None, None)]
         self.date = QDateEdit(QDate.currentDate())
         self.date.setDisplayFormat("yyyy-MM-dd")
         self.next, self.back = (
-            button("Store it" if errand == "certificate" else "Begin", "next"),
+            button("Save" if mode == "certificate" else "Begin", "next"),
             button("Back", "back"),
         )
 
-        is_typed, is_check, is_curve = errand == "certificate", errand == "check", target.kind == "curve"
+        is_certificate, is_check, is_curve = mode == "certificate", mode == "check", target.kind == "curve"
         rows: list[tuple[str, QWidget, bool]] = [
             ("Sensor's serial number", self.sensor, not is_check),
             ("Your name", self.person, True),
             ("Unit of the references", self.unit, True),
-            ("Top fan speed, rev/s" if target.kind == "fan_map" else "Largest reference", self.top, not is_typed),
-            ("Direction", self.direction, is_curve and not is_typed and target.unit != "°C"),
+            ("Top fan speed, rev/s" if target.kind == "fan_map" else "Largest reference", self.top, not is_certificate),
+            ("Direction", self.direction, is_curve and not is_certificate and target.unit != "°C"),
             ("Local gravity, m/s²", self.gravity, True),
             ("Density of the weights, kg/m³", self.density, True),
             ("Temperature of the water column, °C", self.column_temperature, True),
-            (f"Lower end: raw, {raw_unit}", self.ends[0], is_typed),
-            ("Lower end: reference", self.ends[1], is_typed),
-            (f"Upper end: raw, {raw_unit}", self.ends[2], is_typed),
-            ("Upper end: reference", self.ends[3], is_typed),
+            (f"Lower end: raw, {raw_unit}", self.ends[0], is_certificate),
+            ("Lower end: reference", self.ends[1], is_certificate),
+            (f"Upper end: raw, {raw_unit}", self.ends[2], is_certificate),
+            ("Upper end: reference", self.ends[3], is_certificate),
             ("Reference standard", self.standard, not is_check),
-            ("Stated accuracy, ±" if is_typed else "The standard's 95% uncertainty, ±", self.accuracy, not is_check),
-            ("Date of the certificate", self.date, is_typed),
-            ("Due again after, days", self.valid_days, not is_check),
+            (
+                "Stated accuracy, ±" if is_certificate else "The standard's 95% uncertainty, ±",
+                self.accuracy,
+                not is_check,
+            ),
+            ("Date of the certificate", self.date, is_certificate),
+            ("Valid for, days", self.valid_days, not is_check),
         ]
         fields = QWidget()
         fields.setMaximumWidth(760)
@@ -86,12 +90,12 @@ class CalibrationForm(QWidget):
             self._form.addRow(Label(text), widget)
             self._form.setRowVisible(widget, is_shown)
         self.unit.currentTextChanged.connect(self._unit_chosen)
-        self._show_what_the_unit_needs()
+        self._show_fields_for_unit()
 
         buttons = QHBoxLayout()
-        buttons.addWidget(Label(_TITLES[errand].format(", ".join(target.outputs)), 22, bold=True))
-        for each in (self.next, self.back):
-            buttons.addWidget(each)
+        buttons.addWidget(Label(_TITLES[mode].format(", ".join(target.outputs)), 22, bold=True))
+        buttons.addWidget(self.next)
+        buttons.addWidget(self.back)
         buttons.addStretch()
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
@@ -100,7 +104,7 @@ class CalibrationForm(QWidget):
         column.addStretch()
 
     def choices(self) -> Choices:
-        given: dict[str, Any] = {
+        values: dict[str, Any] = {
             "sensor": self.sensor.text().strip(),
             "person": self.person.text().strip(),
             "standard": self.standard.text().strip(),
@@ -113,23 +117,23 @@ class CalibrationForm(QWidget):
             "column_temperature_c": self.column_temperature.number("The temperature"),
             "valid_days": self.valid_days.value(),
         }
-        return choices_for(self.target, self._config, **given)
+        return choices_for(self.target, self._config, **values)
 
     def certificate(self) -> tuple[list[tuple[float, float]], date]:
-        raw_low, low, raw_high, high = (each.number("Each end") for each in self.ends)
+        raw_low, low, raw_high, high = (end.number("Each end") for end in self.ends)
         return [(raw_low, low), (raw_high, high)], date.fromisoformat(self.date.date().toString("yyyy-MM-dd"))
 
     @property
-    def _rough_reference(self) -> Reference:
+    def _approximate_reference(self) -> Reference:
         entered_in = self.unit.currentText()
         return Reference(self.target.unit or unit_behind(entered_in), entered_in, gravity_m_s2=9.81)
 
     def _unit_chosen(self) -> None:
-        self.top.set_number(self.target.usual_top(self._rough_reference))
-        self._show_what_the_unit_needs()
+        self.top.set_number(self.target.usual_top(self._approximate_reference))
+        self._show_fields_for_unit()
 
-    def _show_what_the_unit_needs(self) -> None:
-        reference = self._rough_reference
+    def _show_fields_for_unit(self) -> None:
+        reference = self._approximate_reference
         self._form.setRowVisible(self.gravity, reference.needs_gravity)
         self._form.setRowVisible(self.density, reference.is_mass)
         self._form.setRowVisible(self.column_temperature, reference.needs_gravity and not reference.is_mass)

@@ -8,7 +8,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFileDialog, QStackedWidget, QWidget
 
 from daq_app.errors import InputError
-from daq_app.gui.calibration_form import CalibrationForm, Errand
+from daq_app.gui.calibration_form import CalibrationForm, FormMode
 from daq_app.gui.sensor_list import SensorList
 from daq_app.gui.theme import LIGHT, Theme
 from daq_app.gui.widgets import Attempt
@@ -46,8 +46,8 @@ class CalibrationPage(QStackedWidget):
             self.list.apply: self._apply,
             self.list.undo: self._undo,
         }
-        for pressed, action in actions.items():
-            pressed.clicked.connect(lambda _=False, action=action: self._try(action))
+        for button, action in actions.items():
+            button.clicked.connect(lambda _=False, action=action: self._run_action(action))
 
     def set_theme(self, theme: Theme) -> None:
         self._theme = theme
@@ -60,7 +60,7 @@ class CalibrationPage(QStackedWidget):
     def refresh(self) -> None:
         if self._controller.live is not self._session:
             self._session = self._controller.live
-            self._back()
+            self._show_list()
         if self.view and self.isVisible():
             self.view.refresh()
 
@@ -69,14 +69,14 @@ class CalibrationPage(QStackedWidget):
         assert self.list.target
         return self.list.target
 
-    def _try(self, action: Callable[[], None]) -> None:
+    def _run_action(self, action: Callable[[], None]) -> None:
         self._notices.clear()
         self._attempt(action)
 
     def _idle_session(self) -> LiveSession:
         # Pushing the carriage would start a run, and a new record needs the rig to be opened again.
         if not (self._session and self._controller.status.state == "idle"):
-            raise InputError("Calibrate with the rig open and the recorder idle. Press Stop first.")
+            raise InputError("To calibrate, the rig must be open and not armed or recording. Press Stop first.")
         return self._session
 
     def _show(self, widget: QWidget | None) -> None:
@@ -90,47 +90,47 @@ class CalibrationPage(QStackedWidget):
         if widget:
             self.setCurrentIndex(self.addWidget(widget))
 
-    def _back(self) -> None:
+    def _show_list(self) -> None:
         self._show(None)
         if self.isVisible():
             self.list.show_session(self._session)
 
-    def _show_form(self, errand: Errand) -> None:
+    def _show_form(self, mode: FormMode) -> None:
         session, target = self._idle_session(), self._target
         raw_unit = desk.raw_unit(session.rig, target) if target.kind == "curve" else ""
-        form = CalibrationForm(target, errand, session.config, raw_unit)
+        form = CalibrationForm(target, mode, session.config, raw_unit)
         self._show(form)
         self.form = form
-        form.back.clicked.connect(self._back)
-        form.next.clicked.connect(lambda: self._try(partial(self._submit, form)))
+        form.back.clicked.connect(self._show_list)
+        form.next.clicked.connect(lambda: self._run_action(partial(self._submit, form)))
 
     def _submit(self, form: CalibrationForm) -> None:
-        if form.errand == "certificate":
+        if form.mode == "certificate":
             self._idle_session()
             self._finish(
                 desk.adopt_certificate(self._campaign.folder, form.target, form.choices(), *form.certificate())
             )
         else:
-            self._begin(form.target, form.errand, form.choices())
+            self._begin(form.target, form.mode, form.choices())
 
     def _begin(self, target: Target, purpose: Purpose, choices: Choices | None) -> None:
-        view = WizardView(Wizard(self._idle_session(), target, purpose, choices), self._try)
+        view = WizardView(Wizard(self._idle_session(), target, purpose, choices), self._run_action)
         self._show(view)
         self.view = view
         view.set_theme(self._theme)
-        view.back.clicked.connect(self._back)
-        view.save.clicked.connect(lambda: self._try(partial(self._save, view.wizard)))
+        view.back.clicked.connect(self._show_list)
+        view.save.clicked.connect(lambda: self._run_action(partial(self._save, view.wizard)))
 
     def _save(self, wizard: Wizard) -> None:
         self._idle_session()
         has_failed = wizard.verdict().passed is False
         self._finish(wizard.save(), is_problem=has_failed, reopen=wizard.purpose == "calibration")
 
-    def _finish(self, outcome: str, is_problem: bool = False, reopen: bool = True) -> None:
-        self._back()
+    def _finish(self, message: str, is_problem: bool = False, reopen: bool = True) -> None:
+        self._show_list()
         if reopen:
             self._controller.connect()
-        self._notices.show(outcome, is_problem)
+        self._notices.show(message, is_problem)
 
     def _write_pdf(self) -> None:
         calibration = self._target.calibration
@@ -150,13 +150,14 @@ class CalibrationPage(QStackedWidget):
         target, runs = self._target, self._ticked_runs()
         assert target.calibration
         desk.apply_to_runs(runs, target.receivers, target.calibration, this_user())
-        self._reviewed(f"Applied {target.calibration.name} to", runs)
+        self._report_changed_runs(f"Applied {target.calibration.name} to", runs)
 
     def _undo(self) -> None:
-        self._reviewed(
-            "Took it back from", desk.undo_in_runs(self._ticked_runs(), self._target.receivers[0], this_user())
+        self._report_changed_runs(
+            "Removed the applied calibration from",
+            desk.undo_in_runs(self._ticked_runs(), self._target.receivers[0], this_user()),
         )
 
-    def _reviewed(self, deed: str, runs: list[Path]) -> None:
-        self._notices.show(f"{deed} {', '.join(path.stem for path in runs) or 'none of them'}.")
+    def _report_changed_runs(self, verb: str, runs: list[Path]) -> None:
+        self._notices.show(f"{verb} {', '.join(path.stem for path in runs) or 'no run'}.")
         self._campaign.reload_runs()

@@ -36,7 +36,7 @@ class _FormDialog(QDialog):
                 self._save()
                 self.accept()
         except EXPECTED as error:
-            self.form.complain(error)
+            self.form.show_error(error)
 
     def _save(self) -> None:
         raise NotImplementedError
@@ -53,19 +53,19 @@ class SettingsDialog(_FormDialog):
 
 class NewCampaignDialog(_FormDialog):
     def __init__(self, parent: QWidget, craft: CraftName) -> None:
-        self.made: CampaignFolder | None = None
+        self.created: CampaignFolder | None = None
         self._craft = craft
         self.folder, self.rig, self.rig_file = QLineEdit(), QComboBox(), QLineEdit()
         self.folder.setPlaceholderText("a new or empty folder")
         self.rig_file.setPlaceholderText("the rig.toml of another campaign")
-        for choice, words in RIG_CHOICES.items():
-            self.rig.addItem(words, choice)
+        for choice, label in RIG_CHOICES.items():
+            self.rig.addItem(label, choice)
         find_folder, find_rig = button("Browse…", "find_folder", 15), button("Browse…", "find_rig", 15)
-        self._copying = row_of(self.rig_file, find_rig, stretch=0)
-        self._copying.setEnabled(False)
+        self._copy_row = row_of(self.rig_file, find_rig, stretch=0)
+        self._copy_row.setEnabled(False)
         rows = (
             row_of(Label("Folder"), self.folder, find_folder, stretch=1),
-            row_of(Label("Rig"), self.rig, self._copying, stretch=2),
+            row_of(Label("Rig"), self.rig, self._copy_row, stretch=2),
         )
         self._text = starting_text(self.rig.currentData(), craft)
         super().__init__(parent, "New campaign", SettingsForm(self._text), *rows)
@@ -74,8 +74,8 @@ class NewCampaignDialog(_FormDialog):
         find_rig.clicked.connect(self._find_rig)
 
     def _rig_chosen(self) -> None:
-        """What was typed so far stays."""
-        self._copying.setEnabled(self.rig.currentData() == "copy")
+        """Load the template of the chosen rig, and keep the values typed so far."""
+        self._copy_row.setEnabled(self.rig.currentData() == "copy")
         self.form.collect()
         self._text = starting_text(self.rig.currentData(), self._craft)
         self.form.start_from(self._text, self.form.draft.changes)
@@ -92,4 +92,6 @@ class NewCampaignDialog(_FormDialog):
         if not self.folder.text().strip():
             raise InputError("Choose a folder for the campaign.")
         text, path = checked(self._text, self.form.draft.changes).text, Path(self.folder.text().strip()).expanduser()
-        self.made = start_campaign(path, text, self.rig.currentData(), self._craft, Path(self.rig_file.text().strip()))
+        self.created = start_campaign(
+            path, text, self.rig.currentData(), self._craft, Path(self.rig_file.text().strip())
+        )

@@ -1,4 +1,4 @@
-"""The state, and the buttons that change it."""
+"""The recorder's state, and the buttons that change it."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QWidget
@@ -48,10 +48,10 @@ class ControlBar(QWidget):
             self.start: controller.start,
             self.stop: controller.stop,
         }
-        for pressed, action in actions.items():
-            pressed.setMinimumSize(110, 62)
-            pressed.clicked.connect(lambda _=False, action=action: attempt(action))
-            row.addWidget(pressed)
+        for control, action in actions.items():
+            control.setMinimumSize(110, 62)
+            control.clicked.connect(lambda _=False, action=action: attempt(action))
+            row.addWidget(control)
 
     def refresh(self) -> None:
         status = self._controller.status

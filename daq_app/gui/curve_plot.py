@@ -1,4 +1,4 @@
-"""The resistance curve that the selected run belongs to, with that run ringed."""
+"""The resistance curve that the selected run belongs to, with a ring around that run's points."""
 
 import numpy as np
 import pyqtgraph as pg
@@ -18,23 +18,28 @@ class CurvePlot(BandPlot):
             self.show_curves([])
             return
         kind = (selected.condition, selected.measured)
-        curves = [each for each in snapshot.result.curves.values() if (each.condition, each.measured) == kind]
-        self.show_curves([(each, snapshot.curve_rows[each.name], self.theme.trace) for each in curves])
-        on_curve = {(each.path, each.number): (each.speed_m_s, each.resistance_n) for c in curves for each in c.points}
+        curves = [curve for curve in snapshot.result.curves.values() if (curve.condition, curve.measured) == kind]
+        self.show_curves([(curve, snapshot.curve_rows[curve.name], self.theme.trace) for curve in curves])
+        on_curve = {
+            (point.path, point.number): (point.speed_m_s, point.resistance_n)
+            for curve in curves
+            for point in curve.points
+        }
         off_curve, ringed = [], []
         for run in (run for run in snapshot.result.runs if (run.condition, run.measured) == kind):
             for number, point in enumerate(run.points, start=1):
-                place = on_curve.get((run.path, number)) or _as_measured(point)
-                if place and (point.used or point.excluded) and (run.path, number) not in on_curve:
+                position = on_curve.get((run.path, number)) or _as_measured(point)
+                if position and (point.used or point.excluded) and (run.path, number) not in on_curve:
                     # Some kinds of test have no curve, and a cross would say that their points are left out.
                     symbol, brush = ("o", self.theme.trace) if point.counts else ("x", self.theme.faint)
-                    off_curve.append({"pos": place, "symbol": symbol, "brush": brush, "data": (run.path, number)})
-                ringed += [place] if place and run is selected and point in run.tows else []
+                    off_curve.append({"pos": position, "symbol": symbol, "brush": brush, "data": (run.path, number)})
+                if position and run is selected and point in run.tows:
+                    ringed.append(position)
         self.points.addPoints(off_curve, size=11, pen=None)
         self.ring.setData(pos=ringed, pen=pg.mkPen(self.theme.text, width=2))
         self.plot.addItem(self.ring)
         self.ring.setZValue(-1)
-        counted = [each["pos"] for each in off_curve if each["symbol"] == "o"]
+        counted = [spot["pos"] for spot in off_curve if spot["symbol"] == "o"]
         in_view = np.array([(0.0, 0.0), *on_curve.values(), *counted, *ringed])
         for set_range, values in zip((self.plot.setXRange, self.plot.setYRange), in_view.T, strict=True):
             set_range(1.1 * min(values), 1.12 * max(values) if any(values) else 1.0, padding=0.02)

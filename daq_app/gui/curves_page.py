@@ -1,4 +1,4 @@
-"""The faired curves of the ticked conditions, their values and budgets, and the way to the report."""
+"""The faired curves of the ticked conditions, their values and budgets, and the report and export buttons."""
 
 from pathlib import Path
 
@@ -19,11 +19,10 @@ from PySide6.QtWidgets import (
 from daq_app.gui.band_plot import BandPlot
 from daq_app.gui.study_view import StudyView
 from daq_app.gui.theme import Theme
-from daq_app.gui.widgets import Label, TextTable, button, sized_font
+from daq_app.gui.widgets import Label, TextTableWidget, button, sized_font
 from daq_app.report.display import colours_of
 from daq_app.report.quantities import CURVES
-from daq_app.report.tables import TextTable as Cells
-from daq_app.report.tables import all_studies
+from daq_app.report.tables import TextTable, all_studies
 from daq_app.workflow.campaign_model import CampaignModel
 from daq_app.workflow.curve_tables import curve_tables
 from daq_app.workflow.jobs import JobQueue
@@ -42,14 +41,14 @@ class CurvesPage(QWidget):
         self.names = QListWidget()
         self.names.itemChanged.connect(self._tick_changed)
         self.at, self.unit = QLineEdit(placeholderText="such as 1.2, 1.55"), QComboBox()
-        for unit, words in SPEED_UNITS.items():
-            self.unit.addItem(words, unit)
-        self.at.editingFinished.connect(self._ask_for_tables)
-        self.unit.activated.connect(self._ask_for_tables)
-        self.remarks = Label(pixels=13, wrap=True).never_widen()
+        for unit, label in SPEED_UNITS.items():
+            self.unit.addItem(label, unit)
+        self.at.editingFinished.connect(self._request_tables)
+        self.unit.activated.connect(self._request_tables)
+        self.remarks = Label(pixels=13, wrap=True).keep_narrow()
         self.report, self.export = button("Report…", "report", 15), button("Export…", "export", 15)
         self.plots = {key: BandPlot(key) for key in CURVES}
-        self.tabs, self.tables = QTabWidget(), dict[str, TextTable]()
+        self.tabs, self.tables = QTabWidget(), dict[str, TextTableWidget]()
         self.tabs.setFont(sized_font(14))
         grid, charts = QGridLayout(), QWidget()
         charts.setLayout(grid)
@@ -89,8 +88,8 @@ class CurvesPage(QWidget):
             swatch = QPixmap(14, 14)
             swatch.fill(QColor(colour))
             item = QListWidgetItem(QIcon(swatch), name, self.names)
-            usual = curves[name].measured == has_measured and curves[name].is_of_a_hull
-            item.setCheckState(Qt.CheckState.Checked if self._ticked.get(name, usual) else Qt.CheckState.Unchecked)
+            by_default = curves[name].measured == has_measured and curves[name].is_of_a_hull
+            item.setCheckState(Qt.CheckState.Checked if self._ticked.get(name, by_default) else Qt.CheckState.Unchecked)
         self.names.blockSignals(False)
         studies = all_studies(snapshot.result)
         self.studies.show_studies(studies)
@@ -112,23 +111,23 @@ class CurvesPage(QWidget):
         curves, colours = self._shown.result.curves, colours_of(list(self._shown.result.curves))
         for plot in self.plots.values():
             plot.show_curves([(curves[name], self._shown.curve_rows[name], colours[name]) for name in self._chosen()])
-        self._ask_for_tables()
+        self._request_tables()
 
-    def _ask_for_tables(self) -> None:
+    def _request_tables(self) -> None:
         if self._shown:
-            asked = (self._shown.result, self._chosen(), self.at.text(), self.unit.currentData())
-            self._jobs.add_latest("curve tables", self._show_tables, curve_tables, *asked)
+            arguments = (self._shown.result, self._chosen(), self.at.text(), self.unit.currentData())
+            self._jobs.add_latest("curve tables", self._show_tables, curve_tables, *arguments)
             if self.at.isModified() and "Values" in self.tables:
                 self.at.setModified(False)
                 self.tabs.setCurrentWidget(self.tables["Values"])
 
-    def _show_tables(self, found: tuple[dict[str, Cells], list[str]]) -> None:
-        tables, remarks = found
+    def _show_tables(self, result: tuple[dict[str, TextTable], list[str]]) -> None:
+        tables, remarks = result
         for title, (headings, rows) in tables.items():
             if title not in self.tables:
-                self.tables[title] = TextTable()
+                self.tables[title] = TextTableWidget()
                 self.tabs.addTab(self.tables[title], title)
-            self.tables[title].show_rows(headings, rows, words=("Curve", "Largest"))
+            self.tables[title].show_rows(headings, rows, text_columns=("Curve", "Largest"))
         for title, table in self.tables.items():
             self.tabs.setTabVisible(self.tabs.indexOf(table), title in tables)
         self.remarks.setText("\n".join(remarks))

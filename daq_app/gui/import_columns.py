@@ -5,7 +5,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
 from daq_app.config.roles import ROLES
-from daq_app.gui.widgets import TextTable
+from daq_app.gui.widgets import TextTableWidget
 from daq_app.workflow.import_preview import ColumnPreview, Use
 
 _HEADINGS = ("Column", "Role", "Sign", "Unit", "Values")
@@ -18,11 +18,11 @@ class _RoleBox(QComboBox):
         self.addItems(["", "time", *ROLES])
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """Scrolling down the table must not change the roles that pass under the pointer."""
+        """Ignore the wheel, so that scrolling the table does not change the role under the pointer."""
         event.ignore()
 
 
-class ColumnRoles(TextTable):
+class ColumnRoles(TextTableWidget):
     changed = Signal()
 
     def __init__(self) -> None:
@@ -43,31 +43,31 @@ class ColumnRoles(TextTable):
     def current(self) -> ColumnPreview | None:
         return self._columns[self.currentRow()] if 0 <= self.currentRow() < len(self._columns) else None
 
-    def shows(self, columns: list[ColumnPreview]) -> bool:
-        return [each.label for each in columns] == [each.label for each in self._columns]
+    def has_columns(self, columns: list[ColumnPreview]) -> bool:
+        return [column.label for column in columns] == [column.label for column in self._columns]
 
     def show_columns(self, columns: list[ColumnPreview], uses: dict[str, Use]) -> None:
-        is_new = not self.shows(columns)
+        is_new = not self.has_columns(columns)
         self._columns = columns
         if is_new:
             self.setRowCount(0)
-        self.show_rows(_HEADINGS, [(each.label, "", "", "", each.contents) for each in columns], _HEADINGS)
+        self.show_rows(_HEADINGS, [(column.label, "", "", "", column.contents) for column in columns], _HEADINGS)
         if is_new:
-            self.fields = {each.label: self._fields_in(row) for row, each in enumerate(columns)}
+            self.fields = {column.label: self._add_fields(row) for row, column in enumerate(columns)}
             self.setCurrentCell(min(1, len(columns) - 1), 0)
         for index, width in ((1, 190), (2, 100), (3, 90)):
             self.setColumnWidth(index, width)
         for column in columns:
             (role, sign, unit), use = self.fields[column.label], uses.get(column.label, Use(""))
             unit.setPlaceholderText(column.unit)
-            # What is being typed stays, even while it makes no sense yet.
+            # Keep the text that is being typed, even if it is not valid yet.
             if not (role.hasFocus() or unit.hasFocus()):
                 with QSignalBlocker(self):
                     role.setCurrentText(use.role)
                     sign.setChecked(use.sign < 0)
                     unit.setText(use.unit)
 
-    def _fields_in(self, row: int) -> tuple[QComboBox, QCheckBox, QLineEdit]:
+    def _add_fields(self, row: int) -> tuple[QComboBox, QCheckBox, QLineEdit]:
         role, sign, unit = _RoleBox(), QCheckBox("reverse"), QLineEdit()
         sign.setAutoFillBackground(True)
         for signal in (role.currentTextChanged, sign.toggled, unit.textChanged):

@@ -35,34 +35,34 @@ _MAPPINGS = "Mappings (*.toml)"
 
 
 class ImportDialog(QDialog):
-    """Files are read by another process, so a run that is being recorded does not feel it."""
+    """Another process reads the files, so importing does not disturb a recording."""
 
     def __init__(self, parent: QWidget, campaign: CampaignModel, jobs: JobQueue, theme: Theme) -> None:
         super().__init__(parent)
         self._campaign, self._jobs, self._files = campaign, jobs, list[Path]()
         self._mappings: dict[str, str] = {}
-        self._edited = partial(edited, {}, {})
+        self._edit_mappings = partial(edited, {}, {})
         self._requests, self._is_open = 0, True
         self.is_busy = False
         self.setWindowTitle("Import")
         self.setFont(sized_font(15))
         self.resize(1200, 720)
 
-        self.shown, self.condition, self.decimal = QComboBox(), QComboBox(), QComboBox()
-        self.shown.setPlaceholderText("No files are chosen")
+        self.previewed_file, self.condition, self.decimal = QComboBox(), QComboBox(), QComboBox()
+        self.previewed_file.setPlaceholderText("No files are chosen")
         self.condition.addItems(list(campaign.config.conditions))
         self.condition.setCurrentText(campaign.condition.name)
-        for text, mark in (("as found", None), ("point", "point"), ("comma", "comma")):
+        for text, mark in (("automatic", None), ("point", "point"), ("comma", "comma")):
             self.decimal.addItem(text, mark)
         self.rate, self.part, self.encoding = NumberEdit(None), QLineEdit(), QLineEdit()
         for field in (self.rate, self.part, self.encoding):
-            field.setPlaceholderText("as found")
-        self.means, self.zeroed = QCheckBox("Rows are means"), QCheckBox("Zeroed already")
+            field.setPlaceholderText("automatic")
+        self.means, self.zeroed = QCheckBox("Rows are mean values"), QCheckBox("Already zeroed")
         self.transpose = QCheckBox("Transpose")
         self.transpose.setToolTip("Each column of the file is a point or a sample.")
         self.constants, self.date = QLineEdit(), QLineEdit()
         self.constants.setPlaceholderText("speed=0.2; or from a name such as run7_V1.25.csv, speed=V{}")
-        self.date.setPlaceholderText("as found, or 2017-06-09 13:25")
+        self.date.setPlaceholderText("automatic, or 2017-06-09 13:25")
         self.columns, self._plot = ColumnRoles(), new_plot()
         colour_plot(self._plot, theme)
         self._plot.getAxis("bottom").setStyle(showValues=False)
@@ -81,15 +81,15 @@ class ImportDialog(QDialog):
         self.buttons = {text: button(text, text, 15) for text in actions}
         for text, action in actions.items():
             self.buttons[text].setAutoDefault(False)
-            self.buttons[text].clicked.connect(partial(self._guarded, action))
+            self.buttons[text].clicked.connect(partial(self._run_action, action))
         self.buttons["Import"].setEnabled(False)
         self._lay_out()
 
-        self._soon = QTimer(self, singleShot=True, interval=250)
-        self._soon.timeout.connect(partial(self._guarded, self._request_preview))
-        self.columns.changed.connect(partial(self._guarded, self._roles_changed))
+        self._preview_timer = QTimer(self, singleShot=True, interval=250)
+        self._preview_timer.timeout.connect(partial(self._run_action, self._request_preview))
+        self.columns.changed.connect(partial(self._run_action, self._roles_changed))
         self.columns.currentCellChanged.connect(self._draw)
-        for box in (self.shown, self.decimal, self.condition):
+        for box in (self.previewed_file, self.decimal, self.condition):
             box.currentIndexChanged.connect(self._changed)
         for signal in (self.means.toggled, self.zeroed.toggled, self.transpose.toggled, self.rate.textChanged):
             signal.connect(self._changed)
@@ -102,9 +102,9 @@ class ImportDialog(QDialog):
             signal.connect(self._changed)
 
     def _lay_out(self) -> None:
-        files, folder, load, save, go, close = self.buttons.values()
+        files, folder, load, save, import_button, close = self.buttons.values()
         column, middle = QVBoxLayout(self), QHBoxLayout()
-        column.addWidget(row_of(files, folder, Label("Preview of"), self.shown, load, save, stretch=3))
+        column.addWidget(row_of(files, folder, Label("Preview of"), self.previewed_file, load, save, stretch=3))
         middle.addWidget(self.columns, 5)
         middle.addWidget(self._plot, 2)
         column.addLayout(middle, 1)
@@ -114,12 +114,14 @@ class ImportDialog(QDialog):
             "Decimals": self.decimal,
             "Encoding": self.encoding,
         }
-        labelled = [each for text, field in fields.items() for each in (Label(text), field)]
+        labelled = [widget for text, field in fields.items() for widget in (Label(text), field)]
         column.addWidget(row_of(self.means, self.zeroed, self.transpose, *labelled))
         self.date.setMinimumWidth(270)
         column.addWidget(row_of(Label("Roles without a column"), self.constants, Label("Date"), self.date, stretch=1))
         column.addWidget(self.status)
-        column.addWidget(row_of(self.verdict, Label("Into the condition"), self.condition, go, close, stretch=0))
+        column.addWidget(
+            row_of(self.verdict, Label("Into the condition"), self.condition, import_button, close, stretch=0)
+        )
 
     @property
     def options(self) -> ImportOptions:
@@ -141,12 +143,12 @@ class ImportDialog(QDialog):
 
     def choose(self, paths: list[Path]) -> None:
         self._files = files_in(paths)
-        self.shown.clear()
-        self.shown.addItems([path.name for path in self._files])
-        self.shown.setCurrentIndex(0)
+        self.previewed_file.clear()
+        self.previewed_file.addItems([path.name for path in self._files])
+        self.previewed_file.setCurrentIndex(0)
         self.buttons["Import"].setText(f"Import {len(self._files)} files" if len(self._files) > 1 else "Import")
 
-    def use(self, options: ImportOptions) -> None:
+    def set_options(self, options: ImportOptions) -> None:
         self._mappings = {role: text for role, text in options.mappings.items() if not is_constant(text)}
         constants = (f"{role}={text}" for role, text in options.mappings.items() if role not in self._mappings)
         self.constants.setText("; ".join(constants))
@@ -161,10 +163,10 @@ class ImportDialog(QDialog):
 
     def done(self, result: int) -> None:
         self._is_open = False
-        self._soon.stop()
+        self._preview_timer.stop()
         super().done(result)
 
-    def _guarded(self, action: Callable[[], object], *_: object) -> None:
+    def _run_action(self, action: Callable[[], object], *_: object) -> None:
         try:
             action()
         except EXPECTED as error:
@@ -174,16 +176,16 @@ class ImportDialog(QDialog):
         if self._is_open:
             self.is_busy = False
             self.setEnabled(True)
-            self._say("Not ready", "caution", str(error))
+            self._show_status("Not ready", "caution", str(error))
 
-    def _say(self, verdict: str, tone: str | None, text: str) -> None:
+    def _show_status(self, verdict: str, tone: str | None, text: str) -> None:
         self.verdict.show_text(verdict, tone)
         self.status.setPlainText(text)
 
     def _choose_files(self) -> None:
-        kinds = f"Data ({' '.join(f'*{suffix}' for suffix in SUFFIXES)});;All files (*)"
-        if chosen := QFileDialog.getOpenFileNames(self, "The files to import", "", kinds)[0]:
-            self.choose([Path(each) for each in chosen])
+        filters = f"Data ({' '.join(f'*{suffix}' for suffix in SUFFIXES)});;All files (*)"
+        if chosen := QFileDialog.getOpenFileNames(self, "The files to import", "", filters)[0]:
+            self.choose([Path(name) for name in chosen])
 
     def _choose_folder(self) -> None:
         if chosen := QFileDialog.getExistingDirectory(self, "The folder to import"):
@@ -191,16 +193,16 @@ class ImportDialog(QDialog):
 
     def _choose_mapping(self) -> None:
         if chosen := QFileDialog.getOpenFileName(self, "The mapping", str(self._campaign.folder.path), _MAPPINGS)[0]:
-            self.use(ImportOptions.read(Path(chosen)))
+            self.set_options(ImportOptions.read(Path(chosen)))
 
     def _save_mapping(self) -> None:
-        usual = str(self._campaign.folder.path / "mapping.toml")
-        if chosen := QFileDialog.getSaveFileName(self, "Save the mapping", usual, _MAPPINGS)[0]:
+        suggested = str(self._campaign.folder.path / "mapping.toml")
+        if chosen := QFileDialog.getSaveFileName(self, "Save the mapping", suggested, _MAPPINGS)[0]:
             self.options.save(Path(chosen if Path(chosen).suffix else f"{chosen}.toml"))
 
     def _roles_changed(self) -> None:
         self._invalidate()
-        self._mappings = self._edited(self.columns.uses)
+        self._mappings = self._edit_mappings(self.columns.uses)
         self._changed()
 
     def _invalidate(self) -> None:
@@ -210,35 +212,35 @@ class ImportDialog(QDialog):
     def _changed(self, *_: object) -> None:
         self._invalidate()
         self.is_busy = bool(self._files)
-        self._soon.start()
+        self._preview_timer.start()
 
     def _request_preview(self) -> None:
         if self._files:
-            path = self._files[self.shown.currentIndex()]
+            path = self._files[self.previewed_file.currentIndex()]
             condition = self._campaign.config.choose(self.condition.currentText())
-            then, options = partial(self._show, self._requests), self.options
+            on_done, options = partial(self._show, self._requests), self.options
             self.verdict.show_text("Reading…")
-            self._jobs.add_long(then, preview, path, options, condition, on_error=self._failed)
+            self._jobs.add_long(on_done, preview, path, options, condition, on_error=self._failed)
 
-    def _show(self, request: int, found: Preview) -> None:
+    def _show(self, request: int, result: Preview) -> None:
         if request != self._requests or not self._is_open:
             return
-        columns = [column for table in found.tables for column in table.columns]
+        columns = [column for table in result.tables for column in table.columns]
         time = next((column.label for column in columns if column.is_likely_time), None)
-        if time and not (self._mappings or self.columns.shows(columns) or self.means.isChecked()):
+        if time and not (self._mappings or self.columns.has_columns(columns) or self.means.isChecked()):
             self.columns.show_columns(columns, {})
-            self.use(replace(self.options, mappings={"time": time, **self.options.mappings}))
+            self.set_options(replace(self.options, mappings={"time": time, **self.options.mappings}))
             return
         self.is_busy = False
-        self.columns.show_columns(columns, found.uses)
-        self._edited = partial(edited, self.options.mappings, found.uses)
+        self.columns.show_columns(columns, result.uses)
+        self._edit_mappings = partial(edited, self.options.mappings, result.uses)
         self._draw()
-        self.buttons["Import"].setEnabled(not found.problem)
-        if found.problem:
-            lines = [line for table in found.tables for line in (table.heading, *table.remarks)]
-            self._say("Not ready", "caution", "\n".join([found.problem, *lines]))
+        self.buttons["Import"].setEnabled(not result.problem)
+        if result.problem:
+            lines = [line for table in result.tables for line in (table.heading, *table.remarks)]
+            self._show_status("Not ready", "caution", "\n".join([result.problem, *lines]))
         else:
-            self._say("Ready", "good", found.outcome)
+            self._show_status("Ready", "good", result.outcome)
 
     def _draw(self, *_: object) -> None:
         current = self.columns.current
@@ -256,8 +258,8 @@ class ImportDialog(QDialog):
         if self._is_open:
             self.is_busy = False
             self.setEnabled(True)
-            refused = sum(each.run is None for each in outcomes)
-            ordered = sorted(outcomes, key=lambda each: each.run is not None)
-            text = "\n".join("\n    ".join([each.text, *each.remarks]) for each in ordered)
+            refused = sum(outcome.run is None for outcome in outcomes)
+            ordered = sorted(outcomes, key=lambda outcome: outcome.run is not None)
+            text = "\n".join("\n    ".join([outcome.text, *outcome.remarks]) for outcome in ordered)
             verdict = f"{len(outcomes) - refused} of {len(outcomes)} files are in the campaign"
-            self._say(verdict, "caution" if refused else "good", text)
+            self._show_status(verdict, "caution" if refused else "good", text)

@@ -24,15 +24,15 @@ class ChannelRow(QWidget):
         self._span_s = span_s
         self.name: str | None = None
         self.shown_until_s: float | None = None
-        self.title, self.remark = Label(pixels=18, bold=True).never_widen(), Label(pixels=14).never_widen()
-        self.value = Label(pixels=_READOUT_PX, bold=True).never_widen()
+        self.title, self.remark = Label(pixels=18, bold=True).keep_narrow(), Label(pixels=14).keep_narrow()
+        self.value = Label(pixels=_READOUT_PX, bold=True).keep_narrow()
         self.value.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.plot = new_plot()
         self.plot.setXRange(0, span_s, padding=0.02)
         self.plot.invertX(True)
         self.plot.disableAutoRange()
         self.plot.getAxis("bottom").setTicks(
-            [[(n * span_s / 4, f"{n * span_s / 4:g}{' s ago' * (n == 3)}") for n in range(4)]]
+            [[(n * span_s / 4, f"{n * span_s / 4:g}{' s ago' if n == 3 else ''}") for n in range(4)]]
         )
         self.curve = TraceView(self.plot)
         self._range = (np.inf, -np.inf)
@@ -61,12 +61,12 @@ class ChannelRow(QWidget):
         self.value.setFont(sized_font(min(_READOUT_PX, int(_READOUT_WIDTH_PX / (0.7 * len(text)))), bold=True))
         self.value.setText(text)
 
-    def show_reading(self, name: str, reading: Reading, wants_zero: bool) -> None:
+    def show_reading(self, name: str, reading: Reading, needs_zero: bool) -> None:
         self.show_value(name, reading)
         if reading.health != "ok":
             self.remark.show_text(f"⚠ {reading.health}", "caution")
         else:
-            self.remark.show_text("not zeroed yet" if wants_zero and not reading.is_zeroed else "")
+            self.remark.show_text("not zeroed yet" if needs_zero and not reading.is_zeroed else "")
 
     def show_trace(self, name: str, unit: str, trace: Trace) -> None:
         shown = shown_channel(name, unit)
@@ -90,7 +90,7 @@ class LivePanel(QWidget):
         super().__init__()
         self.extra: str | None = None
         self.rows = [ChannelRow() for _ in range(len(ALWAYS_SHOWN) + 1)]
-        self._empty = Label("No devices are open. Runs can still be looked at and replayed.", 18, wrap=True)
+        self._empty = Label("No devices are open. You can still view and replay runs.", 18, wrap=True)
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
@@ -110,8 +110,8 @@ class LivePanel(QWidget):
             f"{'✔' if line.is_ready else '…'} {line.text}", "good" if line.is_ready else "neutral"
         )
 
-    def names(self, monitor: Monitor | None) -> list[str]:
-        """The usual three, with stand-ins for those that the rig lacks, and the one that was clicked."""
+    def plotted_channels(self, monitor: Monitor | None) -> list[str]:
+        """Return the channels to plot: the usual three, or others if the rig lacks those, and the clicked one."""
         if monitor is None:
             return []
         usual = [name for name in ALWAYS_SHOWN if name in monitor.channels]
@@ -119,8 +119,8 @@ class LivePanel(QWidget):
         return [*usual, self.extra] if self.extra in monitor.channels and self.extra not in usual else usual
 
     def refresh(self, monitor: Monitor | None, readings: dict[str, Reading] | None) -> None:
-        """Read-outs change only when `readings` are given, since digits that flicker cannot be read."""
-        names = self.names(monitor)
+        """Redraw the plots. Numbers change only when `readings` is given, as flickering digits are unreadable."""
+        names = self.plotted_channels(monitor)
         self._empty.setVisible(not names)
         for index, row in enumerate(self.rows):
             row.setVisible(index < len(names))

@@ -45,38 +45,38 @@ class MainWindow(QMainWindow):
         self.resize(1366, 700)
 
         menu = self.menuBar().addMenu("&Campaign")
-        self.welcome.new.clicked.connect(self._add(menu, "&New…", "Ctrl+N", self._new).trigger)
-        self.welcome.open.clicked.connect(self._add(menu, "&Open…", "Ctrl+O", self._open).trigger)
-        self.welcome.bring.clicked.connect(self._add(menu, "&Import…", "Ctrl+I", self._import).trigger)
-        self.welcome.demo.clicked.connect(lambda: self._guarded(self._demo))
-        self._need_rest = [
-            self._add(menu, "Re&load settings", "Ctrl+L", self._reload),
-            self._add(menu, "&Replay a run file…", "Ctrl+R", self._replay_file),
+        self.welcome.new.clicked.connect(self._add_action(menu, "&New…", "Ctrl+N", self._new).trigger)
+        self.welcome.open.clicked.connect(self._add_action(menu, "&Open…", "Ctrl+O", self._open).trigger)
+        self.welcome.import_.clicked.connect(self._add_action(menu, "&Import…", "Ctrl+I", self._import).trigger)
+        self.welcome.demo.clicked.connect(lambda: self._run_action(self._demo))
+        self._actions_when_not_recording = [
+            self._add_action(menu, "Re&load settings", "Ctrl+L", self._reload),
+            self._add_action(menu, "&Replay a run file…", "Ctrl+R", self._replay_file),
         ]
-        self._need_campaign = [
-            self._add(menu, "&Settings…", "Ctrl+E", self._edit_settings),
-            self._add(menu, "Write the re&port…", "Ctrl+P", self._report),
-            self._add(menu, "E&xport the results…", "Ctrl+S", self._export),
-            self._add(menu, "Export the selected r&un…", "Ctrl+U", lambda: self._export(selected_run=True)),
-            self._add(menu, "Go on in another &folder…", "", self._move),
+        self._actions_when_open = [
+            self._add_action(menu, "&Settings…", "Ctrl+E", self._edit_settings),
+            self._add_action(menu, "Write the re&port…", "Ctrl+P", self._report),
+            self._add_action(menu, "E&xport the results…", "Ctrl+S", self._export),
+            self._add_action(menu, "Export the selected r&un…", "Ctrl+U", lambda: self._export(selected_run=True)),
+            self._add_action(menu, "Continue in another &folder…", "", self._move),
         ]
-        self._add(menu, "&Close", "Ctrl+W", self.close_campaign)
-        self._add(menu, "&Quit", "Ctrl+Q", self.close)
+        self._add_action(menu, "&Close", "Ctrl+W", self.close_campaign)
+        self._add_action(menu, "&Quit", "Ctrl+Q", self.close)
         view_menu = self.menuBar().addMenu("&View")
-        self.dark = self._add(view_menu, "&Dark", "Ctrl+D", self._theme_chosen)
+        self.dark = self._add_action(view_menu, "&Dark", "Ctrl+D", self._theme_chosen)
         self.dark.setCheckable(True)
         self.dark.setChecked(bool(self._settings.value("dark", system_is_dark(), bool)))
         self._apply_theme()
 
         help_menu = self.menuBar().addMenu("&Help")
-        self._add(help_menu, "Show the &log", "", lambda: _open_outside(log_file().parent))
+        self._add_action(help_menu, "Show the &log", "", lambda: _open_in_default_app(log_file().parent))
 
         self.tabs = QTabBar()
         self.tabs.setDrawBase(False)
         self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         for number, title in enumerate(VIEWS, start=1):
             self.tabs.addTab(title)
-            self._add(view_menu, title, f"Ctrl+{number}", partial(self.tabs.setCurrentIndex, number - 1))
+            self._add_action(view_menu, title, f"Ctrl+{number}", partial(self.tabs.setCurrentIndex, number - 1))
         self.tabs.currentChanged.connect(self._show_view)
         self.menuBar().setCornerWidget(self.tabs)
         self.tabs.setEnabled(False)
@@ -86,7 +86,7 @@ class MainWindow(QMainWindow):
         self._timer.start()
 
     def open_campaign(self, folder: CampaignFolder, tow_at_once: bool = False) -> None:
-        folder.config()  # A campaign that cannot be read must not cost the one that is open.
+        folder.config()  # Read it first, so that an invalid campaign does not close the open one.
         if not self.close_campaign():
             return
         station = Station(folder)
@@ -95,84 +95,84 @@ class MainWindow(QMainWindow):
         self._pages.setCurrentWidget(self.page)
         self.tabs.setCurrentIndex(0)
         self.page.views.currentChanged.connect(self.tabs.setCurrentIndex)
-        self.page.model.edit.clicked.connect(lambda: self._guarded(partial(self._edit_settings, "As built")))
-        self.page.setup.other_folder.clicked.connect(lambda: self._guarded(self._move))
-        self.page.curves.report.clicked.connect(lambda: self._guarded(self._report))
-        self.page.curves.export.clicked.connect(lambda: self._guarded(self._export))
+        self.page.model.edit.clicked.connect(lambda: self._run_action(partial(self._edit_settings, "As built")))
+        self.page.setup.other_folder.clicked.connect(lambda: self._run_action(self._move))
+        self.page.curves.report.clicked.connect(lambda: self._run_action(self._report))
+        self.page.curves.export.clicked.connect(lambda: self._run_action(self._export))
         self._show_title(station.campaign)
         self._apply_theme()
         if tow_at_once:
             station.controller.arm_after_analysis()
 
     def close_campaign(self, ask: bool = True) -> bool:
-        """False if the operator chose to go on recording."""
+        """Close the open campaign. Return False if the operator cancels."""
         if self._station is None:
             return True
-        if ask and self._station.controller.is_recording and not self._may_end_run():
+        if ask and self._station.controller.is_recording and not self._confirm_ending_run():
             return False
-        if ask and self._station and self._station.saver.disk_problem and not self._may_leave_memory():
+        if ask and self._station and self._station.saver.disk_problem and not self._confirm_unsaved_run():
             return False
         if page := self.page:
             self.page = self._station = None
-            elsewhere = page.shut_down()
+            warning = page.shut_down()
             self._pages.removeWidget(page)
             page.deleteLater()
-            if elsewhere:
-                log.warning("%s", elsewhere)
-                print(elsewhere, file=sys.stderr)
+            if warning:
+                log.warning("%s", warning)
+                print(warning, file=sys.stderr)
                 if ask:
-                    message_box(self, QMessageBox.Icon.Warning, elsewhere).exec()
+                    message_box(self, QMessageBox.Icon.Warning, warning).exec()
         self.setWindowTitle("towdaq")
         return True
 
-    def tell_of_failure(self) -> None:
+    def report_failure(self) -> None:
         if self.page:
-            self.page.tell_of_failure()
+            self.page.report_failure()
         else:
-            self.welcome.progress.setText("That failed. Please send us the log (Help menu).")
+            self.welcome.progress.setText("An unexpected error occurred. Please send us the log (Help menu).")
 
     def closeEvent(self, event: QCloseEvent) -> None:
         event.setAccepted(self.close_campaign())
 
-    def _may_end_run(self) -> bool:
-        question = "A run is being recorded. Closing ends it now, and keeps all that it holds so far."
-        return self._agrees(question, "Keep the run and close", "Go on recording")
+    def _confirm_ending_run(self) -> bool:
+        question = "A run is being recorded. If you close now, the run ends, and the data recorded so far is kept."
+        return self._confirm(question, "Keep the run and close", "Continue recording")
 
-    def _may_leave_memory(self) -> bool:
+    def _confirm_unsaved_run(self) -> bool:
         question = (
-            "A run is only in memory, because the disk has failed. Mend that, or press Other folder. "
-            f"If you close now, towdaq tries to save it in {spare_place()}. If that fails, its end is lost."
+            "A run is only in memory, because the disk has failed. Fix the disk, or press Other folder. "
+            f"If you close now, towdaq tries to save it in {spare_place()}. If that fails, the end of the run is lost."
         )
-        return self._agrees(question, "Close all the same", "Stay open")
+        return self._confirm(question, "Close anyway", "Stay open")
 
-    def _agrees(self, question: str, yes: str, no: str) -> bool:
+    def _confirm(self, question: str, yes: str, no: str) -> bool:
         box = message_box(self, QMessageBox.Icon.Question, question)
-        agreed = box.addButton(yes, QMessageBox.ButtonRole.AcceptRole)
+        yes_button = box.addButton(yes, QMessageBox.ButtonRole.AcceptRole)
         box.setDefaultButton(box.addButton(no, QMessageBox.ButtonRole.RejectRole))
         box.exec()
-        return box.clickedButton() is agreed
+        return box.clickedButton() is yes_button
 
     def _move(self) -> None:
-        # Not from the campaign's folder, which may not answer.
-        chosen = QFileDialog.getExistingDirectory(self, "The folder to go on in", str(Path.home()))
+        # The dialog starts in the home folder, because the campaign's disk may not respond.
+        chosen = QFileDialog.getExistingDirectory(self, "The folder to continue in", str(Path.home()))
         if chosen and self._station:
             self._station.move_to(Path(chosen))
             self._show_title(self._station.campaign)
 
-    def _add(self, menu: QMenu, text: str, key: str, action: Callable[[], object]) -> QAction:
+    def _add_action(self, menu: QMenu, text: str, key: str, action: Callable[[], object]) -> QAction:
         entry = menu.addAction(text)
         entry.setShortcut(key)
-        entry.triggered.connect(lambda: self._guarded(action))
+        entry.triggered.connect(lambda: self._run_action(action))
         return entry
 
-    def _guarded(self, action: Callable[[], object]) -> None:
+    def _run_action(self, action: Callable[[], object]) -> None:
         try:
             action()
         except EXPECTED as error:
             message_box(self, QMessageBox.Icon.Warning, explained(error)).exec()
 
     @property
-    def _is_at_rest(self) -> bool:
+    def _is_open_and_not_recording(self) -> bool:
         return self._station is not None and not self._station.controller.is_recording
 
     def _show_view(self, index: int) -> None:
@@ -181,15 +181,15 @@ class MainWindow(QMainWindow):
 
     def _enable_actions(self) -> None:
         self.tabs.setEnabled(self.page is not None)
-        for action in self._need_rest:
-            action.setEnabled(self._is_at_rest)
-        for action in self._need_campaign:
+        for action in self._actions_when_not_recording:
+            action.setEnabled(self._is_open_and_not_recording)
+        for action in self._actions_when_open:
             action.setEnabled(self.page is not None)
 
     def _new(self) -> None:
         dialog = NewCampaignDialog(self, self.welcome.craft)
-        if dialog.exec() and dialog.made:
-            self.open_campaign(dialog.made)
+        if dialog.exec() and dialog.created:
+            self.open_campaign(dialog.created)
         dialog.deleteLater()
 
     def _edit_settings(self, tab: str = "Campaign") -> None:
@@ -205,7 +205,7 @@ class MainWindow(QMainWindow):
 
     def _import(self) -> None:
         if not self.page and (
-            chosen := QFileDialog.getExistingDirectory(self, "A campaign, or an empty folder for one")
+            chosen := QFileDialog.getExistingDirectory(self, "Choose a campaign, or an empty folder for a new one")
         ):
             folder, config = new_campaign.destination(Path(chosen))
             new_campaign.provide(folder, config)
@@ -218,7 +218,7 @@ class MainWindow(QMainWindow):
     def _report(self) -> None:
         if self._station and (path := self._file_to_write("report.pdf", "PDF (*.pdf)")):
             campaign = self._station.campaign
-            campaign.write_files(write_report, campaign.folder, path, on_done=_open_outside)
+            campaign.write_files(write_report, campaign.folder, path, on_done=_open_in_default_app)
 
     def _export(self, selected_run: bool = False) -> None:
         if self._station:
@@ -228,13 +228,15 @@ class MainWindow(QMainWindow):
             if path := self._file_to_write(name, "Excel (*.xlsx);;CSV (*.csv);;MATLAB (*.mat)"):
                 campaign.write_files(export, source, path)
 
-    def _file_to_write(self, name: str, kinds: str) -> Path | None:
+    def _file_to_write(self, name: str, filters: str) -> Path | None:
         assert self._station
-        usual = self._station.campaign.folder.path / "report" / name
+        suggested = self._station.campaign.folder.path / "report" / name
         with suppress(OSError):
-            usual.parent.mkdir(exist_ok=True)
-        chosen, kind = QFileDialog.getSaveFileName(self, "Save as", str(usual), kinds)
-        return Path(chosen if Path(chosen).suffix else chosen + kind[kind.index("*") + 1 : -1]) if chosen else None
+            suggested.parent.mkdir(exist_ok=True)
+        chosen, chosen_filter = QFileDialog.getSaveFileName(self, "Save as", str(suggested), filters)
+        if not chosen:
+            return None
+        return Path(chosen if Path(chosen).suffix else chosen + chosen_filter[chosen_filter.index("*") + 1 : -1])
 
     def _show_title(self, campaign: CampaignModel) -> None:
         title = f"{campaign.config.title or campaign.folder.name} – {campaign.folder.path} – towdaq"
@@ -248,8 +250,8 @@ class MainWindow(QMainWindow):
         self.setEnabled(False)
         try:
             folder = demo_campaign(None, None if self.welcome.test else self.welcome.craft, self.welcome.test)
-            for deed in tow_the_plan(folder, for_the_window=True):
-                self.welcome.progress.setText(deed)
+            for step in tow_the_plan(folder, for_the_window=True):
+                self.welcome.progress.setText(step)
                 QApplication.processEvents()
         finally:
             self.setEnabled(True)
@@ -257,7 +259,7 @@ class MainWindow(QMainWindow):
         self.open_campaign(folder, tow_at_once=self.welcome.test is None)
 
     def _reload(self) -> None:
-        if self.page and self._is_at_rest:
+        if self.page and self._is_open_and_not_recording:
             self.page.reconnect()
 
     def _replay_file(self) -> None:
@@ -265,7 +267,7 @@ class MainWindow(QMainWindow):
             runs = str(self._station.campaign.folder.runs)
             chosen, _ = QFileDialog.getOpenFileName(self, "The run to replay", runs, "Runs (*.h5)")
             # An armed rig may have begun a run while the dialog was open.
-            if chosen and self.page and self._is_at_rest:
+            if chosen and self.page and self._is_open_and_not_recording:
                 self.page.replay(Path(chosen))
 
     def _theme_chosen(self) -> None:
@@ -282,5 +284,5 @@ class MainWindow(QMainWindow):
             self.page.set_theme(self._theme)
 
 
-def _open_outside(path: Path) -> None:
+def _open_in_default_app(path: Path) -> None:
     QDesktopServices.openUrl(QUrl.fromLocalFile(path.resolve()))

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from daq_app.gui.widgets import Attempt, Label, NumberEdit, TextTable, button, row_of
+from daq_app.gui.widgets import Attempt, Label, NumberEdit, TextTableWidget, button, row_of
 from daq_app.report import tables
 from daq_app.workflow.campaign_model import CampaignModel
 from daq_app.workflow.model_check import check_models, todays_temperature
@@ -14,7 +14,7 @@ class ModelPage(QWidget):
         super().__init__()
         self._campaign, self._controller, self._attempt = campaign, controller, attempt
         self._shown: tuple[object, ...] = ()
-        self.title, self.table = Label(pixels=20, bold=True).never_widen(), TextTable(wraps_last=True)
+        self.title, self.table = Label(pixels=20, bold=True).keep_narrow(), TextTableWidget(wraps_last=True)
         self.temperature, self.edit = NumberEdit(None), button("Enter measurements…", "edit", 15)
         self.temperature.setFixedWidth(80)
         self.temperature.editingFinished.connect(lambda: attempt(self._check))
@@ -35,11 +35,11 @@ class ModelPage(QWidget):
             measured = self._controller.water_temperature_c
             temperature = todays_temperature(campaign.folder, campaign.result) if measured is None else measured
         checks = check_models(campaign.config, campaign.result, temperature)
-        check = next((each for each in checks if each.condition == campaign.condition.name), checks[0])
+        check = next((check for check in checks if check.condition == campaign.condition.name), checks[0])
         has_failed = any(item.outcome == "fail" for item in check.items)
         self.title.show_text(tables.model_title(check), "caution" if has_failed else "neutral")
         self.temperature.setPlaceholderText(
             "" if check.water_temperature_c is None else f"{check.water_temperature_c:.1f}"
         )
         headings, rows = tables.model_items(check)
-        self.table.show_rows(headings, rows, words=headings)
+        self.table.show_rows(headings, rows, text_columns=headings)

@@ -30,7 +30,7 @@ VIEWS = ("Tow", "Plan", "Review", "Curves", "Model", "Calibrate", "Rig check")
 
 _FRAME_MS = 36
 _FRAMES_PER_READING = 7
-_FAILED = (
+_FAILURE_TEXT = (
     "A part of the window failed, and may be out of date. Recording is not affected. "
     "Restart between two runs, and please send us the log (Help menu)."
 )
@@ -76,7 +76,7 @@ class OperatorPage(QWidget):
         self._readings: dict[str, Reading] | None = None
         self._failing: set[QWidget] = set()
         self._timer = QTimer(self, interval=_FRAME_MS)
-        self._timer.timeout.connect(self._frame)
+        self._timer.timeout.connect(self._draw_frame)
         self._timer.start()
 
     def set_theme(self, theme: Theme) -> None:
@@ -84,7 +84,7 @@ class OperatorPage(QWidget):
             part.set_theme(theme)
 
     def attempt(self, action: Callable[[], None]) -> None:
-        """A refusal goes to the notice line, since a dialog would cover the plots of a carriage under way."""
+        """Run an action. A refusal goes to the notice line, because a dialog would hide the plots during a tow."""
         try:
             action()
         except EXPECTED as error:
@@ -114,39 +114,39 @@ class OperatorPage(QWidget):
         self.live.extra = None if name == self.live.extra else name
         self._frames = 0
 
-    def _frame(self) -> None:
+    def _draw_frame(self) -> None:
         self._campaign.follows_new_runs = not self.review.isVisible()
-        self._shielded(None, self.station.poll)
+        self._refresh_safely(None, self.station.poll)
         self._readings = None
         if self._frames % _FRAMES_PER_READING == 0:
-            self._shielded(self.sensors, self._read_sensors)
+            self._refresh_safely(self.sensors, self._read_sensors)
         self._frames += 1
         for bar in (self.controls, self.setup):
-            self._shielded(None, bar.refresh)
+            self._refresh_safely(None, bar.refresh)
         for page in (self.rig, self.calibration):
-            self._shielded(page, page.refresh)
+            self._refresh_safely(page, page.refresh)
         if self.live.isVisible():
-            self._shielded(self.live, self._draw_live)
+            self._refresh_safely(self.live, self._draw_live)
         for part in (self.results, self.plan, self.review, self.curves, self.model):
             if part.isVisible():
-                self._shielded(part, part.refresh)
+                self._refresh_safely(part, part.refresh)
 
     def _read_sensors(self) -> None:
         monitor = self._controller.monitor
         self._readings = monitor.readings() if monitor else {}
-        self.sensors.refresh(self._readings, self.live.names(monitor))
+        self.sensors.refresh(self._readings, self.live.plotted_channels(monitor))
 
     def _draw_live(self) -> None:
         self.live.refresh(self._controller.monitor, self._readings)
         self.live.show_status_line(self._controller.status_line)
 
-    def _shielded(self, part: QWidget | None, refresh: Callable[[], None]) -> None:
-        """One part's fault stops no other. It is greyed out while it fails, since its numbers are stale."""
+    def _refresh_safely(self, part: QWidget | None, refresh: Callable[[], None]) -> None:
+        """Refresh one part, so that its error stops no other. A failing part is grey, as its numbers are old."""
         try:
             refresh()
         except Exception:
             log.exception("A part of the window failed")
-            self.tell_of_failure()
+            self.report_failure()
             if part:
                 part.setEnabled(False)
                 self._failing.add(part)
@@ -155,5 +155,5 @@ class OperatorPage(QWidget):
                 self._failing.remove(part)
                 part.setEnabled(True)
 
-    def tell_of_failure(self) -> None:
-        self._notices.warn_once(_FAILED)
+    def report_failure(self) -> None:
+        self._notices.warn_once(_FAILURE_TEXT)

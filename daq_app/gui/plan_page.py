@@ -1,4 +1,4 @@
-"""The plan of the chosen condition: laying it out, changing it, and seeing what is done."""
+"""The plan of the chosen condition: create it, change it, and see which runs are done."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QHBoxLayout, QSpinBox, QVBoxLayout, QWidget
 
 from daq_app.errors import InputError
-from daq_app.gui.widgets import Attempt, Label, NumberEdit, TextTable, button, row_of
+from daq_app.gui.widgets import Attempt, Label, NumberEdit, TextTableWidget, button, row_of
 from daq_app.report.quantities import SHOWN
 from daq_app.workflow.campaign_model import CampaignModel
 from daq_app.workflow.next_run import NextRun
@@ -24,27 +24,30 @@ class PlanPage(QWidget):
         super().__init__()
         self._campaign = campaign
         self._shown: Progress | None = None
-        self._earlier: list[tuple[str, list[float]]] = []
+        self._undo_stack: list[tuple[str, list[float]]] = []
         self.unit = QComboBox()
-        for unit, words in SPEED_UNITS.items():
-            self.unit.addItem(words, unit)
+        for unit, label in SPEED_UNITS.items():
+            self.unit.addItem(label, unit)
         self.low, self.high, self.design, self.speed, self.target = (NumberEdit(None) for _ in range(5))
         self.count, self.repeats = QSpinBox(minimum=2, maximum=200, value=8), QSpinBox(minimum=1, maximum=20, value=3)
         self.form_factor = QCheckBox("Slow runs for the form factor")
         self.form_factor.setChecked(campaign.condition.method == "displacement")
-        self.table, self.summary = TextTable(wraps_last=True), Label(pixels=17, bold=True, wrap=True).never_widen()
+        self.table, self.summary = (
+            TextTableWidget(wraps_last=True),
+            Label(pixels=17, bold=True, wrap=True).keep_narrow(),
+        )
         self.speed.setMaximumWidth(90)
         self.speed.setPlaceholderText("m/s")
 
         actions: dict[str, Callable[[], None]] = {
-            "Lay out the plan": self._lay_out,
+            "Create the plan": self._create,
             "Add": self._add,
             "Change": self._change,
             "Remove": self._remove,
-            "Earlier": lambda: self._move(-1),
-            "Later": lambda: self._move(1),
+            "Move up": lambda: self._move(-1),
+            "Move down": lambda: self._move(1),
             "Undo": self._undo,
-            "Tow it next": lambda: next_run.set_speed(abs(self._speeds()[self._row()])),
+            "Tow this next": lambda: next_run.set_speed(abs(self._speeds()[self._row()])),
         }
         self.buttons = {text: button(text, text.lower(), 15) for text in actions}
         for text, action in actions.items():
@@ -55,14 +58,19 @@ class PlanPage(QWidget):
         side = QWidget()
         side.setFixedWidth(370)
         form = QFormLayout(side)
-        fields = {"Speeds are": self.unit, "Lowest needed": self.low, "Highest needed": self.high}
+        fields = {"Speed unit": self.unit, "Lowest speed": self.low, "Highest speed": self.high}
         for text, field in (fields | {"Number of speeds": self.count, "Design speed": self.design}).items():
             form.addRow(text, field)
         form.addRow("Runs at design speed", self.repeats)
         form.addRow(self.form_factor)
-        form.addRow(self.buttons["Lay out the plan"])
+        form.addRow(self.buttons["Create the plan"])
         form.addRow(
-            Label("It reaches 5% beyond both ends, up at every other speed and down at the rest.", 14, wrap=True)
+            Label(
+                "The plan extends this range by 5% at each end. "
+                "It tows every second speed going up, and the others going down.",
+                14,
+                wrap=True,
+            )
         )
         form.addRow("Target for the curve, ± %", self.target)
         right = QVBoxLayout()
@@ -76,7 +84,7 @@ class PlanPage(QWidget):
 
     def refresh(self) -> None:
         progress = self._campaign.progress
-        self.buttons["Undo"].setEnabled(bool(self._earlier))
+        self.buttons["Undo"].setEnabled(bool(self._undo_stack))
         if progress is None or progress is self._shown:
             return
         self._shown = progress
@@ -87,20 +95,20 @@ class PlanPage(QWidget):
             [
                 str(number),
                 f"{step.speed_m_s:.3f}",
-                self._in_unit(step.speed_m_s, "froude", 3),
-                self._in_unit(step.speed_m_s, "knots", 2),
+                self._speed_text(step.speed_m_s, "froude", 3),
+                self._speed_text(step.speed_m_s, "knots", 2),
                 SHOWN["tow_force_n"].text(step.tow_force_n),
                 f"✔ run {step.run}" if step.run else "► next" if step is upcoming else "",
                 " ".join(f"⚠ {text}" for text in step.warnings),
             ]
             for number, step in enumerate(progress.steps, start=1)
         ]
-        self.table.show_rows(_HEADINGS, rows, words=_HEADINGS[-2:])
+        self.table.show_rows(_HEADINGS, rows, text_columns=_HEADINGS[-2:])
         self.table.setColumnHidden(_HEADINGS.index("Tow force, N"), self._campaign.condition.kind != "self_propulsion")
-        told = "\n".join([progress.summary, *progress.attitudes_to_set])
-        self.summary.show_text(told, "good" if progress.target_is_met and not upcoming else None)
+        summary = "\n".join([progress.summary, *progress.attitudes_to_set])
+        self.summary.show_text(summary, "good" if progress.target_is_met and not upcoming else None)
 
-    def _in_unit(self, speed: float, unit: SpeedUnit, decimals: int) -> str:
+    def _speed_text(self, speed: float, unit: SpeedUnit, decimals: int) -> str:
         with suppress(InputError):
             return f"{abs(speed) / model_speed(1.0, unit, self._campaign.condition):.{decimals}f}"
         return ""
@@ -116,11 +124,11 @@ class PlanPage(QWidget):
     def _save(self, speeds: list[float], select: int = -1) -> None:
         before = (self._campaign.condition.name, self._speeds())
         save_plan(self._campaign.folder, before[0], speeds)
-        self._earlier.append(before)
+        self._undo_stack.append(before)
         self._campaign.reload_settings()
         self.table.setCurrentCell(select, 0)
 
-    def _lay_out(self) -> None:
+    def _create(self) -> None:
         request = PlanRequest(
             self.low.number("The lowest speed"),
             self.high.number("The highest speed"),
@@ -148,14 +156,14 @@ class PlanPage(QWidget):
         del speeds[self._row()]
         self._save(speeds)
 
-    def _move(self, by: int) -> None:
+    def _move(self, offset: int) -> None:
         speeds, row = self._speeds(), self._row()
-        if 0 <= row + by < len(speeds):
-            speeds.insert(row + by, speeds.pop(row))
-            self._save(speeds, row + by)
+        if 0 <= row + offset < len(speeds):
+            speeds.insert(row + offset, speeds.pop(row))
+            self._save(speeds, row + offset)
 
     def _undo(self) -> None:
-        save_plan(self._campaign.folder, *self._earlier.pop())
+        save_plan(self._campaign.folder, *self._undo_stack.pop())
         self._campaign.reload_settings()
 
     def _set_target(self) -> None:

@@ -1,4 +1,4 @@
-"""One run under review: its plot, its numbers as they follow a drag, and the decisions about it."""
+"""One run under review: its plot, its numbers, which update during a drag, and the reviewer's decisions."""
 
 from functools import partial
 from pathlib import Path
@@ -31,8 +31,8 @@ class ReviewPage(QWidget):
         self._is_dragging = False
         self.runs, self.plot = RunList(can_tick=True), ReviewPlot(jobs)
         self.add_window, self.set_zero = (
-            button("View as new point", "add_window", 14),
-            button("View as zero", "set_zero", 14),
+            button("Use view as point", "add_window", 14),
+            button("Use view as zero", "set_zero", 14),
         )
         self.summary = RunSummary(with_budget=True)
         self.tools = ReviewTools(attempt, self._decide, self._undo)
@@ -47,7 +47,7 @@ class ReviewPage(QWidget):
         left.setFixedWidth(300)
         column = QVBoxLayout(left)
         column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(Label("Tick runs to lay them over this one.", 13))
+        column.addWidget(Label("Tick runs to compare them with this one.", 13))
         column.addWidget(self.runs, 1)
         column.addWidget(row_of(self.add_window, self.set_zero))
         middle = QVBoxLayout()
@@ -69,7 +69,9 @@ class ReviewPage(QWidget):
     def refresh(self) -> None:
         campaign = self._campaign
         showing = (campaign.result, campaign.selected, campaign.overviews)
-        if self._is_dragging or (self._shown and all(a is b for a, b in zip(showing, self._shown, strict=True))):
+        if self._is_dragging or (
+            self._shown and all(now is before for now, before in zip(showing, self._shown, strict=True))
+        ):
             return
         self._shown = showing
         self._run = campaign.selected_run
@@ -87,28 +89,28 @@ class ReviewPage(QWidget):
         self.runs.show_colours({other.path: self.plot.colour(index) for index, other in enumerate(others, start=1)})
         self.plot.show_runs([run, *others] if run else [], self.tools.point, campaign.overviews)
 
-    def _dragged(self, number: int, span_s: tuple[float, float], let_go: bool) -> None:
+    def _dragged(self, number: int, span_s: tuple[float, float], is_released: bool) -> None:
         assert self._run
         span_s = (round(span_s[0], 3), round(span_s[1], 3))
-        decision = _choice(number, span_s)
-        self._is_dragging = not let_go
-        if let_go:
+        decision = _decision_for(number, span_s)
+        self._is_dragging = not is_released
+        if is_released:
             self._decide(decision)
         else:
-            show = partial(self._show_trial, number)
-            self._jobs.add_latest("trial", show, analyse_run, self._run.path, None, decision)
+            show = partial(self._show_preview, number)
+            self._jobs.add_latest("drag preview", show, analyse_run, self._run.path, None, decision)
 
-    def _show_trial(self, number: int, result: CampaignResult) -> None:
+    def _show_preview(self, number: int, result: CampaignResult) -> None:
         if self._is_dragging:
             self.summary.show_run(result.runs[0], False, number or None)
 
     def _use_view(self, is_zero: bool) -> None:
         if self._run is None or self.plot.spectrum.isChecked():
-            raise InputError("Zoom a run's trace to the stretch that you mean first.")
+            raise InputError("First zoom the run's plot to the time range that you want to use.")
         start, end = self.plot.in_view_s
         number = ZERO if is_zero else len(self._run.points) + 1
         self._wanted_point = number or None
-        self._decide(_choice(number, (round(max(start, 0.0), 3), round(end, 3))))
+        self._decide(_decision_for(number, (round(max(start, 0.0), 3), round(end, 3))))
 
     def _decide(self, decision: Decision) -> None:
         assert self._run
@@ -119,7 +121,7 @@ class ReviewPage(QWidget):
         self._campaign.change_review(reviewing.undo, self._run.path, number)
 
 
-def _choice(number: int, span_s: tuple[float, float]) -> Decision:
+def _decision_for(number: int, span_s: tuple[float, float]) -> Decision:
     if number == ZERO:
         return reviewing.entry(ZeroChoice, window_s=span_s)
     return reviewing.entry(WindowChoice, point=number, window_s=span_s)

@@ -1,4 +1,4 @@
-"""A stored run to zoom into, with other runs laid over it, its spectrum, and a zero and windows to drag."""
+"""A stored run or its spectrum, with other runs for comparison. Its zero and windows can be dragged."""
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -21,26 +21,26 @@ ZERO = 0
 
 class ReviewPlot(QWidget):
     dragged = Signal(int, tuple, bool)
-    """ZERO or a point's number, the new start and end, and whether it was let go."""
+    """Gives ZERO or a point's number, the new start and end, and whether the mouse button was released."""
 
     def __init__(self, jobs: JobQueue) -> None:
         super().__init__()
         self._jobs, self._theme = jobs, LIGHT
         self._runs: Sequence[RunResult] = ()
         self._overviews: Mapping[str, Overview] = {}
-        self._point, self._wanted = 1, "resistance"
+        self._point, self._chosen_channel = 1, "resistance"
         self.traces: list[Any] = []
         self.regions: dict[int, Any] = {}
         self.channel, self.spectrum, self.whole = QComboBox(), QCheckBox("Spectrum"), button("Whole run", "whole", 14)
         self.channel.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.hint = Label(pixels=13).never_widen()
+        self.hint = Label(pixels=13).keep_narrow()
         self.plot = new_plot()
         self.plot.setMouseEnabled(x=True, y=False)
         self.plot.setAutoVisible(y=True)
-        self.plot.sigXRangeChanged.connect(self._ask_for_samples)
+        self.plot.sigXRangeChanged.connect(self._request_samples)
         self.channel.activated.connect(self._channel_chosen)
-        self.spectrum.toggled.connect(lambda: self._start_over(whole=True))
-        self.whole.clicked.connect(lambda: self._start_over(whole=True))
+        self.spectrum.toggled.connect(lambda: self._redraw(reset_zoom=True))
+        self.whole.clicked.connect(lambda: self._redraw(reset_zoom=True))
         heading = QHBoxLayout()
         for widget in (self.channel, self.spectrum, self.whole):
             heading.addWidget(widget)
@@ -58,38 +58,38 @@ class ReviewPlot(QWidget):
     def set_theme(self, theme: Theme) -> None:
         self._theme = theme
         colour_plot(self.plot, theme)
-        self._start_over(whole=False)
+        self._redraw(reset_zoom=False)
 
     def show_runs(self, runs: Sequence[RunResult], point: int, overviews: Mapping[str, Overview]) -> None:
-        """The first is the one under review, and `overviews` are its own."""
+        """Plot `runs`. The first is the run under review, and `overviews` belong to it."""
         is_new = not (runs and self._runs and self._overviews and runs[0].path == self._runs[0].path)
         self._runs, self._point, self._overviews = runs, point, overviews
         self.channel.clear()
         for name, overview in overviews.items():
             self.channel.addItem(shown_channel(name, overview.unit).heading, name)
-        self.channel.setCurrentIndex(max(0, self.channel.findData(self._wanted)))
-        self._start_over(whole=is_new)
+        self.channel.setCurrentIndex(max(0, self.channel.findData(self._chosen_channel)))
+        self._redraw(reset_zoom=is_new)
 
     def _channel_chosen(self) -> None:
-        self._wanted = self.channel.currentData()
-        self._start_over(whole=False)
+        self._chosen_channel = self.channel.currentData()
+        self._redraw(reset_zoom=False)
 
-    def _start_over(self, whole: bool) -> None:
+    def _redraw(self, reset_zoom: bool) -> None:
         self.plot.clear()
         self.traces, self.regions, name = [], {}, self.channel.currentData()
         self.plot.setLogMode(x=self.spectrum.isChecked(), y=self.spectrum.isChecked())
         if not self._runs or name not in self._overviews:
             self.hint.setText("")
         elif self.spectrum.isChecked():
-            self.hint.setText("The window's amplitudes against Hz.")
+            self.hint.setText("Amplitude in the window, against Hz.")
             windows = {run.path: self._window_of(run) for run in self._runs}
             self._jobs.add_latest("review", self._if_current(self._draw_spectra), spectra, windows, name)
         else:
-            self.hint.setText("Scroll to zoom. Drag a span.")
+            self.hint.setText("Scroll to zoom. Drag a shaded area.")
             self._add_regions(self._runs[0], name)
-            if whole:
+            if reset_zoom:
                 self.plot.setXRange(0.0, float(self._overviews[name].time[-1]), padding=0.01)
-            self._ask_for_samples()
+            self._request_samples()
 
     def _window_of(self, run: RunResult) -> tuple[float, float] | None:
         points = run.points[self._point - 1 :] if run is self._runs[0] else run.tows
@@ -100,15 +100,17 @@ class ReviewPlot(QWidget):
         if zero_s := _zero_of(run, name)[1]:
             spans[ZERO] = zero_s
         for number, span in spans.items():
-            word = "zero" if number == ZERO else f"point {number}" if len(run.points) > 1 else "window"
-            region = shade(self.plot, word, span, self._theme.zero if number == ZERO else self._theme.span)
+            label = "zero" if number == ZERO else f"point {number}" if len(run.points) > 1 else "window"
+            region = shade(self.plot, label, span, self._theme.zero if number == ZERO else self._theme.span)
             region.setMovable(True)
             region.setBounds((0.0, max(span[1], float(self._overviews[name].time[-1]))))
-            for signal, let_go in ((region.sigRegionChanged, False), (region.sigRegionChangeFinished, True)):
-                signal.connect(lambda own, n=number, done=let_go: self.dragged.emit(n, tuple(own.getRegion()), done))
+            for signal, is_released in ((region.sigRegionChanged, False), (region.sigRegionChangeFinished, True)):
+                signal.connect(
+                    lambda item, n=number, done=is_released: self.dragged.emit(n, tuple(item.getRegion()), done)
+                )
             self.regions[number] = region
 
-    def _ask_for_samples(self) -> None:
+    def _request_samples(self) -> None:
         name = self.channel.currentData()
         if self._runs and name in self._overviews and not self.spectrum.isChecked():
             start, end = self.in_view_s
@@ -116,28 +118,30 @@ class ReviewPlot(QWidget):
             self._jobs.add_latest("review", self._if_current(self._draw_traces), close_ups, spans, name)
 
     def _shift_s(self, run: RunResult) -> float:
-        """Runs are laid over each other so that their tows begin together."""
-        own, other = (_zero_of(each, "resistance")[1] for each in (self._runs[0], run))
-        return own[1] - other[1] if own and other else 0.0
+        """Return the time shift that makes the tow in `run` begin together with the reviewed one."""
+        reviewed, other = _zero_of(self._runs[0], "resistance")[1], _zero_of(run, "resistance")[1]
+        return reviewed[1] - other[1] if reviewed and other else 0.0
 
     def _if_current(self, draw: Callable[[Any], None]) -> Callable[[Any], None]:
+        """Wrap `draw`, so that it is skipped if the user has chosen something else meanwhile."""
+
         def state() -> tuple[object, ...]:
             return [run.path for run in self._runs], self.channel.currentData(), self.spectrum.isChecked()
 
-        def then(found: Any) -> None:
-            if state() == asked_in:
+        def on_done(by_run: Any) -> None:
+            if state() == state_at_request:
                 for trace in self.traces:
                     self.plot.removeItem(trace)
                 self.traces = []
-                draw(found)
+                draw(by_run)
 
-        asked_in = state()
-        return then
+        state_at_request = state()
+        return on_done
 
-    def _draw_traces(self, found: Mapping[Path, Overview]) -> None:
+    def _draw_traces(self, by_run: Mapping[Path, Overview]) -> None:
         name = self.channel.currentData()
         for index, run in enumerate(self._runs):
-            if (overview := found.get(run.path)) is None:
+            if (overview := by_run.get(run.path)) is None:
                 continue
             factor, zero = shown_channel(name, overview.unit).factor, _zero_of(run, name)[0]
             if index == 0:
@@ -146,9 +150,9 @@ class ReviewPlot(QWidget):
             self._add_trace(overview.time + self._shift_s(run), (overview.smooth - zero) * factor, self.colour(index))
         self.plot.enableAutoRange(axis="y")
 
-    def _draw_spectra(self, found: Mapping[Path, Spectrum]) -> None:
+    def _draw_spectra(self, by_run: Mapping[Path, Spectrum]) -> None:
         for index, run in enumerate(self._runs):
-            if spectrum := found.get(run.path):
+            if spectrum := by_run.get(run.path):
                 factor = shown_channel(self.channel.currentData(), spectrum.unit).factor
                 self._add_trace(spectrum.hz, spectrum.amplitude * factor, self.colour(index))
         self.plot.autoRange(padding=0.02)
@@ -161,5 +165,6 @@ class ReviewPlot(QWidget):
 
 
 def _zero_of(run: RunResult, name: str) -> tuple[float, tuple[float, float] | None]:
+    """Return a channel's zero, and the time range that it was taken from."""
     result = run.points[0].channels.get(name) if run.points else None
     return (result.zero or 0.0, result.zero_window_s) if result else (0.0, None)

@@ -1,4 +1,4 @@
-"""The decisions that are typed rather than dragged, and the run's log."""
+"""The review decisions that are typed, and the run's log."""
 
 from collections.abc import Callable
 from typing import Any
@@ -22,7 +22,7 @@ class ReviewTools(QWidget):
         super().__init__()
         self.point = 1
         self._decide = decide
-        self.reason, self.note = QLineEdit(placeholderText="the reason"), QLineEdit(placeholderText="a note")
+        self.reason, self.note = QLineEdit(placeholderText="reason to exclude"), QLineEdit(placeholderText="a note")
         self.only_point = QCheckBox("only this point")
         self.area, self.length, self.percent, self.temperature = (NumberEdit(None) for _ in range(4))
         self.method = QLineEdit(placeholderText="how it was estimated")
@@ -35,19 +35,19 @@ class ReviewTools(QWidget):
         actions: dict[str, Callable[[], None]] = {
             "Exclude": self._exclude,
             "Add note": lambda: self._send(Note, [self.note], text=self.note.text()),
-            "Set wetted": self._set_wetted,
+            "Set surface": self._set_wetted,
             "Set temperature": self._set_temperature,
             "Undo": lambda: undo(self.log.currentRow() + 1 or None),
         }
         self.buttons = {text: button(text, text.lower(), 14) for text in actions}
         for text, action in actions.items():
             self.buttons[text].clicked.connect(lambda _=False, action=action: attempt(action))
-        for typed_in, text in (
+        for edit, text in (
             (self.reason, "Exclude"),
             (self.note, "Add note"),
             (self.temperature, "Set temperature"),
         ):
-            typed_in.returnPressed.connect(self.buttons[text].click)
+            edit.returnPressed.connect(self.buttons[text].click)
         self.setFont(sized_font(14))
         self.setFixedWidth(300)
         column = QVBoxLayout(self)
@@ -60,8 +60,8 @@ class ReviewTools(QWidget):
             row_of(self.temperature, self.buttons["Set temperature"], stretch=0),
             Label("Running wetted surface", 13),
             row_of(self.area, self.length, self.percent),
-            row_of(self.method, self.buttons["Set wetted"], stretch=0),
-            row_of(Label("Log: the chosen or last line", 13).never_widen(), self.buttons["Undo"], stretch=0),
+            row_of(self.method, self.buttons["Set surface"], stretch=0),
+            row_of(Label("Log: selected or last line", 13).keep_narrow(), self.buttons["Undo"], stretch=0),
         ):
             column.addWidget(widget)
         column.addWidget(self.log, 1)
@@ -77,9 +77,9 @@ class ReviewTools(QWidget):
         self.log.scrollToBottom()
         self.buttons["Undo"].setEnabled(bool(run and run.review.in_force))
 
-    def _send(self, kind: type[Decision], typed_in: list[QLineEdit], **fields: Any) -> None:
+    def _send(self, kind: type[Decision], to_clear: list[QLineEdit], **fields: Any) -> None:
         self._decide(entry(kind, **fields))
-        for field in typed_in:
+        for field in to_clear:
             field.clear()
 
     def _exclude(self) -> None:
@@ -87,10 +87,10 @@ class ReviewTools(QWidget):
         self._send(Exclusion, [self.reason], point=point, reason=self.reason.text())
 
     def _set_wetted(self) -> None:
-        """The method and its accuracy stay, since the next run's are likely the same."""
-        sizes = {"area_m2": self.area.optional("The area"), "length_m": self.length.optional("The length")}
-        how = {"method": self.method.text(), "u95_percent": self.percent.optional("The uncertainty")}
-        self._send(Wetted, [self.area, self.length], point=self.point, **sizes, **how)
+        """Store the wetted surface. The method and its uncertainty stay in their fields, for the next run."""
+        size = {"area_m2": self.area.optional("The area"), "length_m": self.length.optional("The length")}
+        method = {"method": self.method.text(), "u95_percent": self.percent.optional("The uncertainty")}
+        self._send(Wetted, [self.area, self.length], point=self.point, **size, **method)
 
     def _set_temperature(self) -> None:
         self._send(TemperatureChoice, [self.temperature], temperature_c=self.temperature.number("The temperature"))

@@ -44,12 +44,12 @@ class RigPage(QWidget):
         self._checked: list[Finding] = []
         self._commissioned: dict[str, Finding] = {}
 
-        self.check, self.save = button("Check the rig", "check"), button("Save to send…", "save")
+        self.check, self.save = button("Check the rig", "check"), button("Save findings…", "save")
         self.check.clicked.connect(lambda: attempt(self._begin_check))
         self.save.clicked.connect(lambda: attempt(self._save))
-        self.status = Label("Keep the carriage and the model still while the rig is checked.").never_widen()
+        self.status = Label("Keep the carriage and the model still while the rig is checked.").keep_narrow()
         self.table = QTableWidget(0, 4)
-        self.table.setHorizontalHeaderLabels(["Outcome", "Part", "Of", "Finding"])
+        self.table.setHorizontalHeaderLabels(["Result", "Part", "Item", "Finding"])
         self.table.setFont(sized_font(14))
         self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.table.verticalHeader().hide()
@@ -107,22 +107,22 @@ class RigPage(QWidget):
         live = self._controller.live
         devices = live.bench.devices if live else self._campaign.folder.rig().devices
         self._capture = Capture(live, rig_check.LISTEN_S) if live else None
-        finder = ThreadPoolExecutor(1)
-        self._inventory = finder.submit(rig_check.inventory, devices)
-        finder.shutdown(wait=False)
-        self.status.setText("Listening…")
+        executor = ThreadPoolExecutor(1)
+        self._inventory = executor.submit(rig_check.inventory, devices)
+        executor.shutdown(wait=False)
+        self.status.setText("Measuring…")
 
-    def _finish_check(self, found: list[Finding]) -> None:
+    def _finish_check(self, inventory: list[Finding]) -> None:
         if self._session and self._capture:
-            self._checked = [*found, *rig_check.examine(self._session, self._capture.stop())]
+            self._checked = [*inventory, *rig_check.examine(self._session, self._capture.stop())]
         else:
             self._checked = [
-                *found,
+                *inventory,
                 Finding("Alarms", "fault", "fail", self._controller.status.fault or "The rig is not open."),
             ]
         self._inventory = self._capture = None
         counts = [
-            f"{sum(each.outcome == outcome for each in self._checked)} {word}"
+            f"{sum(finding.outcome == outcome for finding in self._checked)} {word}"
             for outcome, word in (("fail", "failed"), ("warn", "with a warning"), ("pass", "passed"))
         ]
         self.status.setText(f"{', '.join(counts)}.")
@@ -133,9 +133,9 @@ class RigPage(QWidget):
         return [*self._commissioned.values(), *self._checked]
 
     def _show(self, findings: Sequence[Finding]) -> None:
-        gravest_first = sorted(findings, key=lambda each: ["fail", "warn", "pass", "info"].index(each.outcome))
+        worst_first = sorted(findings, key=lambda finding: ["fail", "warn", "pass", "info"].index(finding.outcome))
         self.table.setRowCount(len(findings))
-        for row, finding in enumerate(gravest_first):
+        for row, finding in enumerate(worst_first):
             cells = [
                 QTableWidgetItem(text)
                 for text in (SIGNS[finding.outcome], finding.section, finding.subject, finding.text)
@@ -167,14 +167,14 @@ class RigPage(QWidget):
         assert self._session
         step = self._step = steps_for(self._session)[self.steps.currentRow()]
         step.begin(self.number.value())
-        then = (
+        hint = (
             "The simulator does it for you."
             if self._session.has_simulated_carriage
             else ""
             if step.ends_by_itself
             else "Then press Done."
         )
-        self.instruction.setText(f"{step.instruction} {then}")
+        self.instruction.setText(f"{step.instruction} {hint}")
 
     def _finish_step(self) -> None:
         if step := self._step:

@@ -44,8 +44,8 @@ class RunList(QTreeWidget):
             if len(points) > 1:
                 numbers = [f"{len(points)} speeds", ""]
             verdict = "⊘ excluded" if run.excluded else f"{VERDICT_SIGNS[run.verdict]} {run.verdict}"
-            day = "first of the day" if run.first_of_day else ""
-            item = QTreeWidgetItem(self, [run.name, *numbers, verdict, origin_of(run), run.condition, day])
+            day_note = "first of the day" if run.first_of_day else ""
+            item = QTreeWidgetItem(self, [run.name, *numbers, verdict, origin_of(run), run.condition, day_note])
             if self._can_tick:
                 item.setCheckState(0, Qt.CheckState.Checked if run.path in ticked else Qt.CheckState.Unchecked)
             for column in range(3):

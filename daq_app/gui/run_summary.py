@@ -16,11 +16,11 @@ class RunSummary(QWidget):
         super().__init__()
         self._run: RunResult | None = None
         self._with_budget = with_budget
-        self.verdict = Label(pixels=22 if with_budget else 28, bold=True).never_widen()
+        self.verdict = Label(pixels=22 if with_budget else 28, bold=True).keep_narrow()
         self.point = QComboBox()
         self.point.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.point.activated.connect(self._show_point)
-        self.numbers = {key: Label(pixels=16, bold=True).never_widen() for key in RESULTS}
+        self.numbers = {key: Label(pixels=16, bold=True).keep_narrow() for key in RESULTS}
         self.flags = QPlainTextEdit(readOnly=True)
         self.flags.setFont(sized_font(14))
         self.flags.setFrameShape(QFrame.Shape.NoFrame)
@@ -32,9 +32,9 @@ class RunSummary(QWidget):
         grid = QGridLayout()
         grid.setVerticalSpacing(0)
         for index, (key, shown) in enumerate(RESULTS.items()):
-            row, place = divmod(index, 4)
-            grid.addWidget(Label(shown.heading, 13).never_widen(), 2 * row, place)
-            grid.addWidget(self.numbers[key], 2 * row + 1, place)
+            row, grid_column = divmod(index, 4)
+            grid.addWidget(Label(shown.heading, 13).keep_narrow(), 2 * row, grid_column)
+            grid.addWidget(self.numbers[key], 2 * row + 1, grid_column)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(4)
@@ -46,7 +46,7 @@ class RunSummary(QWidget):
     def point_number(self) -> int:
         return max(self.point.currentIndex(), 0) + 1
 
-    def show_run(self, run: RunResult | None, has_none: bool, point_number: int | None = None) -> None:
+    def show_run(self, run: RunResult | None, campaign_is_empty: bool, point_number: int | None = None) -> None:
         is_same = run and self._run and run.path == self._run.path
         point_number, self._run = point_number or (self.point_number if is_same else 1), run
         self.point.clear()
@@ -56,7 +56,7 @@ class RunSummary(QWidget):
         self.point.setVisible(self.point.count() > 1)
         self._show_point()
         if run is None:
-            self.verdict.show_text("No runs yet" if has_none else "Analysing…", "neutral")
+            self.verdict.show_text("No runs yet" if campaign_is_empty else "Analysing…", "neutral")
             return
         origin = f"  ({origin_of(run)})" if origin_of(run) else ""
         word, tone = ("EXCLUDED", "neutral") if run.excluded else (run.verdict.upper(), _TONES[run.verdict])
@@ -72,12 +72,16 @@ class RunSummary(QWidget):
         if run is None:
             self.flags.clear()
             return
-        told = {
+        flag_texts = {
             flag: f"{'⚠ Warning' if flag.severity == 'warning' else 'Note'}: {flag.message}" for flag in run.all_flags
         }
         lines = [f"Excluded: {reason}"] if (reason := point.excluded if point else run.excluded) else []
-        lines += [text for flag, text in told.items() if flag.severity == "warning"]
-        lines += [text] if point and (text := further_results(point)) else []
+        lines += [text for flag, text in flag_texts.items() if flag.severity == "warning"]
+        if point and (further := further_results(point)):
+            lines.append(further)
         lines += [*run.notes, f"{run_facts(run, point)} ± is the 95% uncertainty.".lstrip()]
-        lines += [budget_text(point.budget)] if self._with_budget and point and point.budget else []
-        self.flags.setPlainText("\n".join([*lines, *(text for flag, text in told.items() if flag.severity == "note")]))
+        if self._with_budget and point and point.budget:
+            lines.append(budget_text(point.budget))
+        self.flags.setPlainText(
+            "\n".join([*lines, *(text for flag, text in flag_texts.items() if flag.severity == "note")])
+        )

@@ -13,7 +13,7 @@ from daq_app.gui.widgets import Label, colour_plot, new_plot, sized_font
 from daq_app.report.display import shown_channel
 from daq_app.workflow.overview import Overview
 
-_HEADLINES = ("speed", "resistance", "sinkage", "trim")
+_IN_SUMMARY = ("speed", "resistance", "sinkage", "trim")
 
 
 class RunTrace(QWidget):
@@ -22,12 +22,12 @@ class RunTrace(QWidget):
         self._theme = LIGHT
         self._run: RunResult | None = None
         self._overviews: dict[str, Overview] = {}
-        self._wanted = "resistance"
+        self._chosen_channel = "resistance"
         self.shaded: list[tuple[str, tuple[float, float]]] = []
         self.channel = QComboBox()
         self.channel.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.channel.activated.connect(self._channel_chosen)
-        self.statistics = Label(pixels=13).never_widen()
+        self.statistics = Label(pixels=13).keep_narrow()
         self.plot = new_plot()
         heading = QHBoxLayout()
         heading.addWidget(self.channel)
@@ -51,11 +51,11 @@ class RunTrace(QWidget):
         for name, overview in overviews.items():
             shown = shown_channel(name, overview.unit)
             self.channel.addItem(shown.heading, name)
-        self.channel.setCurrentIndex(max(0, self.channel.findData(self._wanted)))
+        self.channel.setCurrentIndex(max(0, self.channel.findData(self._chosen_channel)))
         self._draw()
 
     def _channel_chosen(self) -> None:
-        self._wanted = self.channel.currentData()
+        self._chosen_channel = self.channel.currentData()
         self._draw()
 
     def _draw(self) -> None:
@@ -79,23 +79,23 @@ class RunTrace(QWidget):
                 self._shade("window" if point.used else "not used", point.window_s, self._theme.span)
         if len(results) == 1:
             result = results[0]
-            # The headline numbers stand above, with the calibration's share in their uncertainty.
-            mean = "" if name in _HEADLINES else f"mean {shown.with_uncertainty(result.mean, result.u95)}   "
+            # The summary above already shows these means, and its uncertainty includes the calibration's.
+            mean = "" if name in _IN_SUMMARY else f"mean {shown.with_uncertainty(result.mean, result.u95)}   "
             extremes = f"min {shown.text(result.min)}   max {shown.text(result.max)}"
             self.statistics.setText(f" {mean}std {shown.text(result.std)}   {extremes}")
         self.plot.autoRange(padding=0.04)
 
-    def _shade(self, word: str, window_s: tuple[float, float], colour: str) -> None:
-        shade(self.plot, word, window_s, colour)
-        self.shaded.append((word, window_s))
+    def _shade(self, label: str, window_s: tuple[float, float], colour: str) -> None:
+        shade(self.plot, label, window_s, colour)
+        self.shaded.append((label, window_s))
 
 
-def shade(plot: Any, word: str, span_s: tuple[float, float], colour: str) -> Any:
+def shade(plot: Any, label: str, span_s: tuple[float, float], colour: str) -> Any:
     fill = QColor(colour)
     fill.setAlpha(45)
     region: Any = pg.LinearRegionItem(span_s, brush=fill, pen=pg.mkPen(colour), movable=False)
     region.setZValue(-10)
     plot.addItem(region)
-    label = pg.InfLineLabel(region.lines[0], word, position=0.09, anchors=[(0, 0.5), (0, 0.5)], color=colour)
-    label.setFont(sized_font(15, bold=True))
+    text_item = pg.InfLineLabel(region.lines[0], label, position=0.09, anchors=[(0, 0.5), (0, 0.5)], color=colour)
+    text_item.setFont(sized_font(15, bold=True))
     return region

@@ -10,7 +10,7 @@ from daq_app.gui.theme import TONES
 from daq_app.gui.widgets import sized_font
 from daq_app.report.display import shown_channel
 
-_IN_A_ROW = 11
+_CHIPS_PER_ROW = 11
 
 
 class SensorBar(QWidget):
@@ -28,11 +28,11 @@ class SensorBar(QWidget):
             self._rebuild(list(readings))
         for name, reading in readings.items():
             shown, chip = shown_channel(name, reading.unit), self.chips[name]
-            is_well = reading.health == "ok"
-            state = f"✔ {shown.text(reading.value)} {shown.unit}" if is_well else f"⚠ {reading.health}"
+            is_ok = reading.health == "ok"
+            state = f"✔ {shown.text(reading.value)} {shown.unit}" if is_ok else f"⚠ {reading.health}"
             chip.setText(f"{shown.label}\n{state}".replace("&", "&&"))
             chip.setChecked(name in plotted)
-            style = "" if is_well else "background: {}; color: {}; font-weight: bold;".format(*TONES["caution"])
+            style = "" if is_ok else "background: {}; color: {}; font-weight: bold;".format(*TONES["caution"])
             if chip.styleSheet() != style:
                 chip.setStyleSheet(style)
 
@@ -48,4 +48,4 @@ class SensorBar(QWidget):
             chip.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             chip.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             chip.clicked.connect(lambda _=False, name=name: self.clicked.emit(name))
-            self._grid.addWidget(chip, *divmod(index, _IN_A_ROW))
+            self._grid.addWidget(chip, *divmod(index, _CHIPS_PER_ROW))

@@ -1,4 +1,4 @@
-"""The rig's sensors with the standing of their calibrations, and the chosen one's record and history."""
+"""The rig's sensors with the status of their calibrations, and the chosen one's record and history."""
 
 from pathlib import Path
 
@@ -29,11 +29,11 @@ class SensorList(QWidget):
         self._targets: list[Target] = []
         self._concerns: dict[str, list[str]] = {}
         self.sensors = QTreeWidget()
-        self.sensors.setHeaderLabels(["Channel", "Sensor", "Calibrated", "Due", "Standing"])
+        self.sensors.setHeaderLabels(["Channel", "Sensor", "Calibrated", "Due", "Status"])
         self.sensors.setRootIsDecorated(False)
         self.sensors.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.sensors.currentItemChanged.connect(self._show_chosen)
-        self.calibrate, self.resume, self.check = (button(text, text) for text in ("Calibrate", "Go on", "Check"))
+        self.calibrate, self.resume, self.check = (button(text, text) for text in ("Calibrate", "Continue", "Check"))
         self.type_in, self.pdf = button("Maker's certificate…", "type", 15), button("PDF…", "pdf", 15)
         self.details = QPlainTextEdit(readOnly=True)
         self.details.setFont(sized_font(14))
@@ -41,7 +41,10 @@ class SensorList(QWidget):
         self.runs.setFlow(QListWidget.Flow.LeftToRight)
         self.runs.setWrapping(True)
         self.runs.setMaximumHeight(84)
-        self.apply, self.undo = button("Apply to the ticked runs", "apply", 15), button("Undo that", "undo", 15)
+        self.apply, self.undo = (
+            button("Apply to the ticked runs", "apply", 15),
+            button("Undo for the ticked runs", "undo", 15),
+        )
 
         left, right = QVBoxLayout(), QVBoxLayout()
         left.addWidget(self.sensors, 1)
@@ -75,9 +78,9 @@ class SensorList(QWidget):
                 target.calibration.record if target.calibration else None,
                 self._concerns.get(target.receivers[0]),
             )
-            about = [record.sensor, f"{record.date:%Y-%m-%d}", str(record.due or "")] if record else [""] * 3
+            record_cells = [record.sensor, f"{record.date:%Y-%m-%d}", str(record.due or "")] if record else [""] * 3
             item = QTreeWidgetItem(
-                self.sensors, [", ".join(target.outputs), *about, "▲ see right" if concerns else "✔ in order"]
+                self.sensors, [", ".join(target.outputs), *record_cells, "▲ see the details" if concerns else "✔ OK"]
             )
             if target.name == chosen or self.sensors.currentItem() is None:
                 self.sensors.setCurrentItem(item)
@@ -102,7 +105,8 @@ class SensorList(QWidget):
             self.details.setPlainText("The rig is not open.")
             return
         lines = [f"▲ {text}" for text in self._concerns.get(target.receivers[0], ())]
-        lines += ["An unfinished calibration is waiting: press Go on."] * has_draft
+        if has_draft:
+            lines.append("A calibration is not finished. Press Continue.")
         if calibration:
             lines += [
                 f"{label}: {text}"

@@ -21,17 +21,17 @@ _ONE_COLUMN_UP_TO = 9
 
 class SettingsForm(QWidget):
     def __init__(self, text: str, in_use: frozenset[str] = frozenset()) -> None:
-        """`in_use` are the conditions that have runs."""
+        """Show the campaign.toml in `text`. The conditions named by `in_use` have runs, and cannot be removed."""
         super().__init__()
         self._in_use = in_use
         self._condition: str | None = None
         self.fields: dict[tuple[str, ...], QLineEdit | QComboBox] = {}
-        self._as_shown: dict[Setting, str] = {}
+        self._shown_texts: dict[Setting, str] = {}
         self.scope, self.new_name, self.tabs = QComboBox(), QLineEdit(), QTabWidget()
         self.scope.setMinimumWidth(240)
         self.new_name.setPlaceholderText("a new condition's name")
-        self.add, self.remove = button("Add condition", "add", 15), button("Remove this one", "remove", 15)
-        self.problem = Label(wrap=True).never_widen()
+        self.add, self.remove = button("Add condition", "add", 15), button("Remove condition", "remove", 15)
+        self.problem = Label(wrap=True).keep_narrow()
         self.scope.activated.connect(self._scope_chosen)
         self.add.clicked.connect(self._add_condition)
         self.remove.clicked.connect(self._remove_condition)
@@ -47,29 +47,29 @@ class SettingsForm(QWidget):
         self._show(None)
 
     def collect(self) -> bool:
-        """Take what was typed into the draft. False, with the reason shown, if it cannot be read."""
+        """Copy the typed values into the draft. If one is invalid, show why and return False."""
         try:
-            for setting, before in self._as_shown.items():
+            for setting, before in self._shown_texts.items():
                 field = self.fields[setting.place]
                 text = field.text() if isinstance(field, QLineEdit) else field.currentData()
                 if text != before:
                     self.draft.set(setting, self._condition, text)
-                    self._as_shown[setting] = text
+                    self._shown_texts[setting] = text
         except InputError as error:
-            self.complain(error)
+            self.show_error(error)
             return False
         return True
 
     def show_tab(self, title: str) -> None:
         self.tabs.setCurrentIndex([self.tabs.tabText(index) for index in range(self.tabs.count())].index(title))
 
-    def complain(self, error: Exception) -> None:
+    def show_error(self, error: Exception) -> None:
         self.problem.show_text(f"⚠ {error}", "caution")
 
     def _scope_chosen(self) -> None:
-        wanted = self.scope.currentData()
+        condition = self.scope.currentData()
         if self.collect():
-            self._show(wanted)
+            self._show(condition)
         else:
             self.scope.setCurrentIndex(max(0, self.scope.findData(self._condition)))
 
@@ -79,11 +79,11 @@ class SettingsForm(QWidget):
                 self._show(self.draft.add_condition(self.new_name.text()))
                 self.new_name.clear()
         except InputError as error:
-            self.complain(error)
+            self.show_error(error)
 
     def _remove_condition(self) -> None:
         if self._condition in self._in_use:
-            self.complain(InputError(f"The condition '{self._condition}' has runs, so it must stay."))
+            self.show_error(InputError(f"The condition '{self._condition}' has runs, so it cannot be removed."))
         elif self._condition:
             self.draft.remove_condition(self._condition)
             self._show(None)
@@ -97,7 +97,7 @@ class SettingsForm(QWidget):
         self.scope.setCurrentIndex(max(0, self.scope.findData(condition)))
         self.remove.setEnabled(condition is not None)
         self.problem.show_text("An empty field takes the value shown in grey, if there is one.")
-        self.fields, self._as_shown = {}, {}
+        self.fields, self._shown_texts = {}, {}
         while page := self.tabs.widget(0):
             self.tabs.removeTab(0)
             page.deleteLater()
@@ -109,27 +109,27 @@ class SettingsForm(QWidget):
         holder, forms = QWidget(), [QFormLayout(), QFormLayout()]
         row = QHBoxLayout(holder)
         row.setSpacing(24)
-        in_first = len(settings) if len(settings) <= _ONE_COLUMN_UP_TO else -(-len(settings) // 2)
-        for form in forms[: 1 + (in_first < len(settings))]:
+        first_column_rows = len(settings) if len(settings) <= _ONE_COLUMN_UP_TO else -(-len(settings) // 2)
+        for form in forms[: 1 + (first_column_rows < len(settings))]:
             form.setSpacing(5)
             row.addLayout(form, 1)
         for index, setting in enumerate(settings):
-            own, otherwise = texts[setting.place]
-            self.fields[setting.place], self._as_shown[setting] = _field(setting, own, otherwise), own
-            forms[index >= in_first].addRow(setting.label, self.fields[setting.place])
+            value, default = texts[setting.place]
+            self.fields[setting.place], self._shown_texts[setting] = _field(setting, value, default), value
+            forms[index >= first_column_rows].addRow(setting.label, self.fields[setting.place])
         page = QScrollArea(widgetResizable=True)
         page.setWidget(holder)
         return page
 
 
-def _field(setting: Setting, own: str, otherwise: str) -> QLineEdit | QComboBox:
+def _field(setting: Setting, value: str, default: str) -> QLineEdit | QComboBox:
     if setting.kind != "choice":
-        edit = QLineEdit(own, placeholderText=otherwise)
+        edit = QLineEdit(value, placeholderText=default)
         edit.setCursorPosition(0)
         return edit
     combo = QComboBox()
-    combo.addItem(f"({otherwise or 'not given'})", "")
+    combo.addItem(f"({default or 'not given'})", "")
     for choice in setting.choices:
         combo.addItem(choice, choice)
-    combo.setCurrentIndex(max(0, combo.findData(own)))
+    combo.setCurrentIndex(max(0, combo.findData(value)))
     return combo

@@ -1,4 +1,4 @@
-"""What the next run is, or the controls of a replay; and the latest notice."""
+"""The next run's condition and speed, or the controls of a replay, and the latest notice."""
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QHBoxLayout, QWidget
@@ -63,7 +63,7 @@ class SetupBar(QWidget):
         self.replay_speed.currentIndexChanged.connect(self._pace_changed)
         self._replaying = row_of(self.pause, Label("Replay speed"), self.replay_speed)
 
-        self.notice = Label(wrap=True).never_widen()
+        self.notice = Label(wrap=True).keep_narrow()
         self.notice.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
@@ -100,7 +100,7 @@ class SetupBar(QWidget):
         if status.is_live and self._frames % _FRAMES_PER_TEMPERATURE == 0:
             self._water.setVisible(self._next_run.needs_temperature)
             typed = self._next_run.typed_temperature_c
-            self.temperature.setPlaceholderText("type it" if typed is None else f"{typed:.1f}")
+            self.temperature.setPlaceholderText("enter" if typed is None else f"{typed:.1f}")
         self._frames += 1
         self._show_notice(status)
 

@@ -1,4 +1,4 @@
-"""Saying why the window did not open, to someone who has no console."""
+"""A message box that says why the window did not open, for users who have no console."""
 
 import sys
 

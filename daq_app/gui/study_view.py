@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from daq_app.analysis.results import Study
 from daq_app.gui.theme import LIGHT, Theme
-from daq_app.gui.widgets import Label, TextTable, colour_plot, new_plot
+from daq_app.gui.widgets import Label, TextTableWidget, colour_plot, new_plot
 from daq_app.report import tables
 from daq_app.report.display import column
 from daq_app.report.quantities import SHOWN
@@ -16,11 +16,11 @@ class StudyView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._theme, self._studies = LIGHT, dict[str, Study]()
-        self.choice, self.table, self.plot = QComboBox(), TextTable(), new_plot()
-        self.told, self.axes = Label(pixels=14, wrap=True).never_widen(), Label(pixels=14, bold=True).never_widen()
+        self.choice, self.table, self.plot = QComboBox(), TextTableWidget(), new_plot()
+        self.remarks, self.axes = Label(pixels=14, wrap=True).keep_narrow(), Label(pixels=14, bold=True).keep_narrow()
         self.choice.activated.connect(self._draw)
         layout = QVBoxLayout(self)
-        for widget, stretch in ((self.choice, 0), (self.told, 0), (self.table, 1), (self.axes, 0), (self.plot, 1)):
+        for widget, stretch in ((self.choice, 0), (self.remarks, 0), (self.table, 1), (self.axes, 0), (self.plot, 1)):
             layout.addWidget(widget, stretch)
 
     def set_theme(self, theme: Theme) -> None:
@@ -28,7 +28,7 @@ class StudyView(QWidget):
         colour_plot(self.plot, theme)
 
     def show_studies(self, studies: dict[str, Study]) -> None:
-        """By the names to choose them by."""
+        """Offer `studies` in the list, under their keys."""
         chosen, self._studies = self.choice.currentText(), studies
         self.choice.clear()
         self.choice.addItems(list(studies))
@@ -38,20 +38,25 @@ class StudyView(QWidget):
 
     def _draw(self) -> None:
         study = self._studies[self.choice.currentText()]
-        self.told.setText("\n".join(tables.study_remarks(study)))
+        self.remarks.setText("\n".join(tables.study_remarks(study)))
         self.table.show_rows(*tables.values(study.rows))
         self.plot.clear()
         self.plot.setVisible(study.plot is not None)
         self.axes.setVisible(study.plot is not None)
         if study.plot is None:
             return
-        across, up = SHOWN[study.plot.x], SHOWN[study.plot.y]
-        self.axes.setText(f"{up.heading}, against {across.heading}")
-        x, (y, u95) = column(study.rows, study.plot.x, across.factor)[0], column(study.rows, study.plot.y, up.factor)
-        known, colour = np.isfinite(x) & np.isfinite(y), self._theme.trace
+        x_axis, y_axis = SHOWN[study.plot.x], SHOWN[study.plot.y]
+        self.axes.setText(f"{y_axis.heading}, against {x_axis.heading}")
+        x, (y, u95) = (
+            column(study.rows, study.plot.x, x_axis.factor)[0],
+            column(study.rows, study.plot.y, y_axis.factor),
+        )
+        has_value, colour = np.isfinite(x) & np.isfinite(y), self._theme.trace
         if study.plot.line:
-            self.plot.plot(np.array(study.plot.line) * (across.factor, up.factor), pen=colour)
-        if known.any():
-            self.plot.addItem(pg.ErrorBarItem(x=x[known], y=y[known], height=2 * np.nan_to_num(u95[known]), pen=colour))
-            self.plot.addItem(pg.ScatterPlotItem(x[known], y[known], size=9, pen=None, brush=colour))
+            self.plot.plot(np.array(study.plot.line) * (x_axis.factor, y_axis.factor), pen=colour)
+        if has_value.any():
+            self.plot.addItem(
+                pg.ErrorBarItem(x=x[has_value], y=y[has_value], height=2 * np.nan_to_num(u95[has_value]), pen=colour)
+            )
+            self.plot.addItem(pg.ScatterPlotItem(x[has_value], y[has_value], size=9, pen=None, brush=colour))
         self.plot.autoRange(padding=0.08)

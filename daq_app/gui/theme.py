@@ -1,4 +1,4 @@
-"""Light and dark colours. A colour only ever repeats what a word or a shape says."""
+"""Light and dark colours. Colour is never the only signal: a word or a shape says the same."""
 
 from dataclasses import dataclass
 

@@ -30,7 +30,7 @@ class TraceView(QWidget):
         self.update()
 
     def show_values(self, seconds_ago: np.ndarray, values: np.ndarray) -> None:
-        """The oldest first."""
+        """Draw these samples. The oldest comes first."""
         self.seconds_ago, self.values = seconds_ago, values
         self.update()
 
@@ -45,15 +45,15 @@ class TraceView(QWidget):
                 painter.scale(1 / ratio, 1 / ratio)
                 # A pen of width 0 is one pixel wide. A wider one takes Qt so long that it starves the readers.
                 painter.setPen(QPen(QColor(self._theme.trace), 0))
-                painter.drawPolyline(arrayToQPolygonF(*_one_stroke_a_column(x, y)))
+                painter.drawPolyline(arrayToQPolygonF(*_one_stroke_per_column(x, y)))
 
     def _fit(self) -> None:
         box: QRectF = self._box.mapRectToScene(self._box.rect())
         self.setGeometry(box.toRect())
 
 
-def _one_stroke_a_column(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """In whole pixels, since Qt leaves gaps in a line made of shorter strokes."""
+def _one_stroke_per_column(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Reduce the line to one vertical stroke per pixel column. Qt leaves gaps between shorter strokes."""
     columns = np.floor(x)
     starts = np.concatenate([[0], np.flatnonzero(columns[1:] != columns[:-1]) + 1])
     ends = np.empty((len(starts), 2))

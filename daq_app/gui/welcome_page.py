@@ -1,4 +1,4 @@
-"""What the window offers while no campaign is open."""
+"""The page that is shown while no campaign is open."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
@@ -14,7 +14,7 @@ class WelcomePage(QWidget):
     def __init__(self) -> None:
         super().__init__()
         titles = ("New", "Open", "Import", "Demo")
-        self.new, self.open, self.bring, self.demo = (button(text, text.lower(), 26) for text in titles)
+        self.new, self.open, self.import_, self.demo = (button(text, text.lower(), 26) for text in titles)
         self._craft = QComboBox()
         for name in CRAFT_NAMES:
             self._craft.addItem(_CRAFT_TITLES[name])
@@ -25,8 +25,8 @@ class WelcomePage(QWidget):
         self.progress = Label(pixels=18)
         hints = {
             self.new: "Start a campaign in an empty folder",
-            self.open: "Go on with a campaign",
-            self.bring: "Bring in runs from other programs",
+            self.open: "Continue a campaign",
+            self.import_: "Read runs from other programs",
             self.demo: "Watch a simulated model being towed",
         }
         grid = QGridLayout()

@@ -29,8 +29,8 @@ Attempt = Callable[[Callable[[], None]], None]
 """Runs an action. If the action is refused, the reason is shown on the notice line."""
 
 _TICK_PX = 14
-# A coloured plate's padding and indent.
-_PLATE_PX = 44
+# The padding and indent of a label with a coloured background.
+_PADDING_PX = 44
 
 
 def sized_font(pixels: int, bold: bool = False) -> QFont:
@@ -41,7 +41,7 @@ def sized_font(pixels: int, bold: bool = False) -> QFont:
 
 
 class Label(QLabel):
-    """Shows any text as that text, and can be a coloured plate."""
+    """A label that never treats its text as HTML. It can have a coloured background."""
 
     def __init__(self, text: str = "", pixels: int = 15, bold: bool = False, wrap: bool = False) -> None:
         super().__init__()
@@ -55,29 +55,29 @@ class Label(QLabel):
         self.setText(text)
         if tone != self._tone:
             self._tone = tone
-            plate = "background: {}; color: {}; border-radius: 4px; padding: 2px 10px;"
-            self.setStyleSheet(plate.format(*TONES[tone]) if tone else "")
+            style = "background: {}; color: {}; border-radius: 4px; padding: 2px 10px;"
+            self.setStyleSheet(style.format(*TONES[tone]) if tone else "")
 
-    def never_widen(self) -> "Label":
-        """A long text is cut off rather than pushing the window off the screen."""
+    def keep_narrow(self) -> "Label":
+        """Cut off a long text, so that it cannot make the window wider than the screen."""
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         return self
 
 
 class Banner(Label):
-    """One large line. Its type shrinks to fit, since a number that is cut off is a wrong one."""
+    """One large line. Its font shrinks to fit, because a number that is cut off would be read wrongly."""
 
     def __init__(self, pixels: int) -> None:
         super().__init__(pixels=pixels, bold=True)
         self._largest = sized_font(pixels, bold=True)
         self._fitted = ("", 0)
-        self.never_widen().setMinimumHeight(QFontMetrics(self._largest).height() + 4)
+        self.keep_narrow().setMinimumHeight(QFontMetrics(self._largest).height() + 4)
 
     def show_text(self, text: str, tone: str | None = None) -> None:
         if (text, self.width()) != self._fitted:
             self._fitted = (text, self.width())
-            share = (self.width() - _PLATE_PX) / max(1, QFontMetrics(self._largest).horizontalAdvance(text))
-            self.setFont(sized_font(int(self._largest.pixelSize() * min(1.0, max(0.5, share))), bold=True))
+            scale = (self.width() - _PADDING_PX) / max(1, QFontMetrics(self._largest).horizontalAdvance(text))
+            self.setFont(sized_font(int(self._largest.pixelSize() * min(1.0, max(0.5, scale))), bold=True))
         super().show_text(text, tone)
 
 
@@ -91,18 +91,19 @@ class NumberEdit(QLineEdit):
     def set_number(self, value: float | None) -> None:
         self.setText("" if value is None else f"{value:.10g}")
 
-    def number(self, what: str) -> float:
+    def number(self, name: str) -> float:
+        """Return the typed number. `name` says in the error message which field is meant."""
         with suppress(ValueError):
             if math.isfinite(value := float(self.text().replace(",", "."))):
                 return value
-        raise InputError(f"{what} must be a number, not '{self.text()}'.")
+        raise InputError(f"{name} must be a number, not '{self.text()}'.")
 
-    def optional(self, what: str) -> float | None:
-        return self.number(what) if self.text().strip() else None
+    def optional(self, name: str) -> float | None:
+        return self.number(name) if self.text().strip() else None
 
 
-class TextTable(QTableWidget):
-    """Shows any text as that text."""
+class TextTableWidget(QTableWidget):
+    """A read-only table of plain text."""
 
     def __init__(self, wraps_last: bool = False) -> None:
         super().__init__()
@@ -116,15 +117,17 @@ class TextTable(QTableWidget):
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.horizontalHeader().setStretchLastSection(wraps_last)
 
-    def show_rows(self, headings: Sequence[str], rows: Sequence[Sequence[str]], words: Sequence[str] = ()) -> None:
-        """`words` name the columns that hold no numbers."""
+    def show_rows(
+        self, headings: Sequence[str], rows: Sequence[Sequence[str]], text_columns: Sequence[str] = ()
+    ) -> None:
+        """Replace the contents. `text_columns` are aligned left, and the others, which hold numbers, right."""
         self.setColumnCount(len(headings))
         self.setRowCount(len(rows))
         self.setHorizontalHeaderLabels(list(headings))
         for line, row in enumerate(rows):
             for index, text in enumerate(row):
                 item = QTableWidgetItem(text)
-                side = Qt.AlignmentFlag.AlignLeft if headings[index] in words else Qt.AlignmentFlag.AlignRight
+                side = Qt.AlignmentFlag.AlignLeft if headings[index] in text_columns else Qt.AlignmentFlag.AlignRight
                 item.setTextAlignment(side | Qt.AlignmentFlag.AlignVCenter)
                 self.setItem(line, index, item)
         for index in range(len(headings) - self._wraps_last):
@@ -133,7 +136,7 @@ class TextTable(QTableWidget):
 
 
 def row_of(*widgets: QWidget, stretch: int | None = None) -> QWidget:
-    """`stretch` numbers the one that takes the spare room."""
+    """Put `widgets` side by side. The one at index `stretch` takes the spare width."""
     holder = QWidget()
     row = QHBoxLayout(holder)
     row.setContentsMargins(0, 0, 0, 0)
@@ -143,14 +146,14 @@ def row_of(*widgets: QWidget, stretch: int | None = None) -> QWidget:
 
 
 def button(text: str, name: str, pixels: int = 18, key: str | None = None) -> QPushButton:
-    made = QPushButton(f"{text}\n{key}" if key else text)
-    made.setObjectName(name)
-    made.setFont(sized_font(pixels, bold=True))
+    widget = QPushButton(f"{text}\n{key}" if key else text)
+    widget.setObjectName(name)
+    widget.setFont(sized_font(pixels, bold=True))
     # The space bar must never press whatever was clicked last.
-    made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     if key:
-        made.setShortcut(key)
-    return made
+        widget.setShortcut(key)
+    return widget
 
 
 def message_box(parent: QWidget, icon: QMessageBox.Icon, text: str) -> QMessageBox:
@@ -161,7 +164,7 @@ def message_box(parent: QWidget, icon: QMessageBox.Icon, text: str) -> QMessageB
 
 
 def new_plot(bottom: str | None = None) -> Any:
-    """A plot that a stray touch cannot move."""
+    """Return an empty plot that the mouse cannot move by accident."""
     plot = pg.PlotWidget(enableMenu=False)
     plot.setMouseEnabled(False, False)
     plot.hideButtons()

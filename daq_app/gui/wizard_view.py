@@ -1,4 +1,4 @@
-"""The steps of a calibration or check: the live reading, the points so far, and what they come to."""
+"""The steps of a calibration or check: the live reading, the points so far, and their result."""
 
 from collections.abc import Callable
 
@@ -37,8 +37,8 @@ class WizardView(QWidget):
         super().__init__()
         self.wizard, self._attempt = wizard, attempt
         self.progress, self.instruction = (
-            Label(pixels=15).never_widen(),
-            Label(pixels=24, bold=True, wrap=True).never_widen(),
+            Label(pixels=15).keep_narrow(),
+            Label(pixels=24, bold=True, wrap=True).keep_narrow(),
         )
         self.entries = [NumberEdit(None) for _ in wizard.target.outputs]
         entry_row: list[QWidget] = []
@@ -46,7 +46,7 @@ class WizardView(QWidget):
             entry.setFont(sized_font(22 if len(self.entries) == 1 else 15, bold=True))
             entry.editingFinished.connect(lambda: attempt(self._enter))
             entry_row += [Label(f"{name if len(self.entries) > 1 else 'Reference'}, {unit}"), entry]
-        self.state, self.capture = Label(pixels=26, bold=True).never_widen(), button("Capture  F12", "capture", 22)
+        self.state, self.capture = Label(pixels=26, bold=True).keep_narrow(), button("Capture  F12", "capture", 22)
         self.capture.setShortcut("F12")
         self.trace = ChannelRow(_TRACE_S)
 
@@ -58,26 +58,26 @@ class WizardView(QWidget):
         self.points.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.reason = QLineEdit(placeholderText="Why it is left out")
         self.retake, self.leave_out, self.put_back = (
-            button(text, text, 15) for text in ("Retake", "Leave out", "Put back")
+            button(text, text, 15) for text in ("Retake", "Leave out", "Use again")
         )
         self.shape = shape_box()
         self.shape.setCurrentIndex(self.shape.findData(wizard.draft.choices.shape))
         self.plots = FitPlots(wizard)
         self.verdict, self.facts = (
-            Label(pixels=18, bold=True, wrap=True).never_widen(),
-            Label(pixels=14, wrap=True).never_widen(),
+            Label(pixels=18, bold=True, wrap=True).keep_narrow(),
+            Label(pixels=14, wrap=True).keep_narrow(),
         )
-        self.save, self.back = button("Save", "save"), button("Close, keeping the points", "back", 15)
+        self.save, self.back = button("Save", "save"), button("Close and keep the points", "back", 15)
 
         actions = {
             self.capture.clicked: self._capture,
-            self.retake.clicked: lambda: wizard.retake(self._chosen()),
-            self.leave_out.clicked: lambda: wizard.leave_out(self._chosen(), self.reason.text()),
-            self.put_back.clicked: lambda: wizard.put_back(self._chosen()),
+            self.retake.clicked: lambda: wizard.retake(self._selected_point()),
+            self.leave_out.clicked: lambda: wizard.leave_out(self._selected_point(), self.reason.text()),
+            self.put_back.clicked: lambda: wizard.put_back(self._selected_point()),
             self.shape.activated: lambda: wizard.choose_shape(self.shape.currentData()),
         }
         for signal, action in actions.items():
-            signal.connect(lambda *_, action=action: self._do(action))
+            signal.connect(lambda *_, action=action: self._run_action(action))
 
         left, right = QVBoxLayout(), QVBoxLayout()
         for widget in (
@@ -113,12 +113,12 @@ class WizardView(QWidget):
         self.trace.show_value(name, reading)
         self.trace.show_trace(name, reading.unit, gauge.monitor.traces([name])[name])
 
-    def _do(self, action: Callable[[], object]) -> None:
-        def and_show() -> None:
+    def _run_action(self, action: Callable[[], object]) -> None:
+        def run_and_show() -> None:
             action()
             self._show_progress()
 
-        self._attempt(and_show)
+        self._attempt(run_and_show)
 
     def _enter(self) -> None:
         if any(entry.isModified() for entry in self.entries):
@@ -130,17 +130,17 @@ class WizardView(QWidget):
         self._enter()
         self.wizard.capture()
 
-    def _chosen(self) -> int:
+    def _selected_point(self) -> int:
         if not (items := self.points.selectedItems()):
             raise InputError("Click a point in the list first.")
         return self.points.indexOfTopLevelItem(items[0])
 
     def _show_progress(self) -> None:
-        wizard, found = self.wizard, None
+        wizard, assessment = self.wizard, None
         total = len(wizard.steps)
-        doing = "Checking" if wizard.purpose == "check" else "Calibrating"
+        verb = "Checking" if wizard.purpose == "check" else "Calibrating"
         self.progress.setText(
-            f"{doing} {', '.join(wizard.target.outputs)}: {total - wizard.steps_left} of {total} steps done"
+            f"{verb} {', '.join(wizard.target.outputs)}: {total - wizard.steps_left} of {total} steps done"
         )
         self.instruction.setText(wizard.step.instruction)
         for entry, value in zip(self.entries, wizard.entries, strict=True):
@@ -151,16 +151,17 @@ class WizardView(QWidget):
             self.verdict.show_text("No result yet", "neutral")
             self.facts.setText(str(error))
         else:
-            found = verdict.assessment
+            assessment = verdict.assessment
             sign, tone = {True: ("✔", "good"), False: ("✖", "alarm"), None: ("", "neutral")}[verdict.passed]
-            self.verdict.show_text(f"{sign} {VERDICTS[verdict.passed]}{' so far' * bool(wizard.steps_left)}", tone)
+            suffix = " so far" if wizard.steps_left else ""
+            self.verdict.show_text(f"{sign} {VERDICTS[verdict.passed]}{suffix}", tone)
             self.facts.setText("\n".join(f"{label}: {text}" for label, text in verdict.facts.items()))
-        suspect = found.suspect if found else None
+        suspect = assessment.suspect if assessment else None
         if suspect is not None:
             self.verdict.show_text(f"▲ Point {suspect + 1} disagrees with the others. Was it mistyped?", "caution")
         self.points.clear()
         for index, point in enumerate(wizard.draft.points):
-            remark = f"left out: {point.left_out}" if point.left_out else "▲ suspect" * (index == suspect)
+            remark = f"left out: {point.left_out}" if point.left_out else "▲ suspect" if index == suspect else ""
             QTreeWidgetItem(self.points, [str(index + 1), wizard.judge.entered(point), numbers(point.raw), remark])
         self.points.scrollToBottom()
-        self.plots.draw(found)
+        self.plots.draw(assessment)

@@ -1,4 +1,4 @@
-"""JobQueue that run in other processes. Their results are delivered on the window's thread."""
+"""Jobs that run in other processes. Their results are delivered on the window's thread."""
 
 import logging
 from collections.abc import Callable

@@ -125,14 +125,14 @@ def test_planning_towing_and_the_cues_between(qtbot, window, new_campaign):
         click(qtbot, plan.buttons[text])
         until(qtbot, lambda: [row[1] for row in cells(plan.table)] == expected)
 
-    press("Lay out the plan", ["0.950", "2.100", "1.525"])
+    press("Create the plan", ["0.950", "2.100", "1.525"])
     plan.table.selectRow(0)
     press("Remove", ["2.100", "1.525"])
     fill(plan.speed, "1,8")
     press("Add", ["2.100", "1.525", "1.800"])
     plan.table.selectRow(2)
-    press("Earlier", ["2.100", "1.800", "1.525"])
-    press("Earlier", ["1.800", "2.100", "1.525"])
+    press("Move up", ["2.100", "1.800", "1.525"])
+    press("Move up", ["1.800", "2.100", "1.525"])
     plan.table.selectRow(1)
     press("Remove", ["1.800", "1.525"])
     press("Undo", ["1.800", "2.100", "1.525"])
@@ -279,7 +279,7 @@ def test_the_operator_gets_the_tow_force_and_the_architect_the_propulsion_point(
     until(qtbot, page.curves.studies.table.rowCount)
     (row,) = daq_app.open_campaign(folder.path).conditions["driven"].studies["propulsion"].rows
     assert cells(page.curves.studies.table)[0][-1].startswith(f"{row['thrust_deduction']:.4f}")
-    assert "open_water" in page.curves.studies.told.text()
+    assert "open_water" in page.curves.studies.remarks.text()
 
 
 def test_a_captive_test_shows_its_next_attitude_and_opens_on_its_result(qtbot, window, tmp_path):

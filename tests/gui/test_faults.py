@@ -119,7 +119,7 @@ def test_closing_with_a_run_in_memory_asks_and_then_saves_it_elsewhere(qtbot, wi
     asked = answer(qtbot, "Stay open")
     assert not window.close()
     assert "only in memory" in asked[0]
-    told = answer(qtbot, "Close all the same", "OK")
+    told = answer(qtbot, "Close anyway", "OK")
     assert window.close()
     assert f'--from "{spare_place() / "tank"}"' in told[1]
     (run,) = daq_app.open_campaign(spare_place() / "tank").runs

@@ -48,7 +48,7 @@ def test_columns_get_their_roles_and_a_folder_is_imported(qtbot, window, new_cam
     click(qtbot, dialog.buttons["Save the mapping…"])
     dialog.close()
     again = ImportDialog(window, station.campaign, station.jobs, LIGHT)
-    again.use(ImportOptions.read(tmp_path / "mine.toml"))
+    again.set_options(ImportOptions.read(tmp_path / "mine.toml"))
     again.choose([tmp_path / "old/3.csv"])
     until(qtbot, lambda: again.verdict.text() == "Ready")
     assert again.columns.uses == dialog.columns.uses
@@ -61,7 +61,7 @@ def test_neither_the_wheel_nor_an_edit_elsewhere_changes_a_role(qtbot, window, n
     dialog = ImportDialog(window, station.campaign, station.jobs, LIGHT)
     dialog.show()
     mappings = {"time": "t", "resistance": "A+B", "port_cell": "A"}
-    dialog.use(ImportOptions(mappings))
+    dialog.set_options(ImportOptions(mappings))
     dialog.choose([tmp_path / "a.csv"])
     until(qtbot, lambda: dialog.verdict.text() == "Ready")
     plain = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False
@@ -101,7 +101,7 @@ def test_a_table_on_its_side_with_a_value_from_its_name_and_a_typed_date(qtbot, 
     dialog.options.save(tmp_path / "mine.toml")
     dialog.close()
     again = ImportDialog(window, station.campaign, station.jobs, LIGHT)
-    again.use(ImportOptions.read(tmp_path / "mine.toml"))
+    again.set_options(ImportOptions.read(tmp_path / "mine.toml"))
     assert (again.options, again.constants.text()) == (replace(dialog.options, date=None), "water_temperature=T{}")
     again.close()
 
@@ -115,5 +115,5 @@ def test_the_welcome_page_makes_a_campaign_to_import_into(qtbot, window, tmp_pat
     timer = QTimer(window, interval=100, timeout=close_the_dialog)
     timer.start()
     answer(qtbot, tmp_path / "mine")
-    click(qtbot, window.welcome.bring)
+    click(qtbot, window.welcome.import_)
     assert window.page.station.campaign.folder.campaign_file == tmp_path / "mine/campaign.toml"

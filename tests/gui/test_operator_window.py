@@ -100,7 +100,7 @@ def test_closing_mid_run_asks_first_and_keeps_the_run(qtbot, window, new_campaig
     page = opened(qtbot, window, folder)
     click(qtbot, page.controls.start)
     until(qtbot, lambda: page.station.controller.status.recording and page.station.controller.status.recording[1] > 0.5)
-    asked = answer(qtbot, "Go on recording")
+    asked = answer(qtbot, "Continue recording")
     assert not window.close()
     assert "being recorded" in asked[0]
     assert page.station.controller.is_recording
