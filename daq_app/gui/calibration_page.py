@@ -8,24 +8,30 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFileDialog, QStackedWidget, QWidget
 
 from daq_app.errors import InputError
-from daq_app.gui.calibration_form import CalibrationForm, Errand
+from daq_app.gui.calibration_form import CalibrationForm, FormMode
 from daq_app.gui.sensor_list import SensorList
 from daq_app.gui.theme import LIGHT, Theme
+from daq_app.gui.widgets import Attempt
 from daq_app.gui.wizard_view import WizardView
 from daq_app.workflow.calibration import desk
 from daq_app.workflow.calibration.draft import Choices
 from daq_app.workflow.calibration.targets import Purpose, Target
 from daq_app.workflow.calibration.wizard import Wizard
+from daq_app.workflow.campaign_model import CampaignModel
+from daq_app.workflow.jobs import JobQueue
 from daq_app.workflow.live import LiveSession
-from daq_app.workflow.notice import Notice
+from daq_app.workflow.notice import Notices
 from daq_app.workflow.person import this_user
-from daq_app.workflow.station import Station
+from daq_app.workflow.rig_controller import RigController
 
 
 class CalibrationPage(QStackedWidget):
-    def __init__(self, station: Station, attempt: Callable[[Callable[[], None]], None]) -> None:
+    def __init__(
+        self, controller: RigController, campaign: CampaignModel, jobs: JobQueue, notices: Notices, attempt: Attempt
+    ) -> None:
         super().__init__()
-        self._station, self._attempt, self._theme = station, attempt, LIGHT
+        self._controller, self._campaign, self._jobs, self._notices = controller, campaign, jobs, notices
+        self._attempt, self._theme = attempt, LIGHT
         self._session: LiveSession | None = None
         self.list = SensorList()
         self.form: CalibrationForm | None = None
@@ -40,8 +46,8 @@ class CalibrationPage(QStackedWidget):
             self.list.apply: self._apply,
             self.list.undo: self._undo,
         }
-        for pressed, action in actions.items():
-            pressed.clicked.connect(lambda _=False, action=action: self._try(action))
+        for button, action in actions.items():
+            button.clicked.connect(lambda _=False, action=action: self._run_action(action))
 
     def set_theme(self, theme: Theme) -> None:
         self._theme = theme
@@ -52,9 +58,9 @@ class CalibrationPage(QStackedWidget):
         self.list.show_session(self._session)
 
     def refresh(self) -> None:
-        if self._station.live is not self._session:
-            self._session = self._station.live
-            self._back()
+        if self._controller.live is not self._session:
+            self._session = self._controller.live
+            self._show_list()
         if self.view and self.isVisible():
             self.view.refresh()
 
@@ -63,14 +69,14 @@ class CalibrationPage(QStackedWidget):
         assert self.list.target
         return self.list.target
 
-    def _try(self, action: Callable[[], None]) -> None:
-        self._station.notice = None
+    def _run_action(self, action: Callable[[], None]) -> None:
+        self._notices.clear()
         self._attempt(action)
 
     def _idle_session(self) -> LiveSession:
         # Pushing the carriage would start a run, and a new record needs the rig to be opened again.
-        if not (self._session and self._session.core.state == "idle"):
-            raise InputError("Calibrate with the rig open and the recorder idle. Press Stop first.")
+        if not (self._session and self._controller.status.state == "idle"):
+            raise InputError("To calibrate, the rig must be open and not armed or recording. Press Stop first.")
         return self._session
 
     def _show(self, widget: QWidget | None) -> None:
@@ -84,56 +90,56 @@ class CalibrationPage(QStackedWidget):
         if widget:
             self.setCurrentIndex(self.addWidget(widget))
 
-    def _back(self) -> None:
+    def _show_list(self) -> None:
         self._show(None)
         if self.isVisible():
             self.list.show_session(self._session)
 
-    def _show_form(self, errand: Errand) -> None:
+    def _show_form(self, mode: FormMode) -> None:
         session, target = self._idle_session(), self._target
         raw_unit = desk.raw_unit(session.rig, target) if target.kind == "curve" else ""
-        form = CalibrationForm(target, errand, session.config, raw_unit)
+        form = CalibrationForm(target, mode, session.config, raw_unit)
         self._show(form)
         self.form = form
-        form.back.clicked.connect(self._back)
-        form.next.clicked.connect(lambda: self._try(partial(self._submit, form)))
+        form.back.clicked.connect(self._show_list)
+        form.next.clicked.connect(lambda: self._run_action(partial(self._submit, form)))
 
     def _submit(self, form: CalibrationForm) -> None:
-        if form.errand == "certificate":
+        if form.mode == "certificate":
             self._idle_session()
-            self._finish(desk.adopt_certificate(self._station.folder, form.target, form.choices(), *form.certificate()))
+            self._finish(
+                desk.adopt_certificate(self._campaign.folder, form.target, form.choices(), *form.certificate())
+            )
         else:
-            self._begin(form.target, form.errand, form.choices())
+            self._begin(form.target, form.mode, form.choices())
 
     def _begin(self, target: Target, purpose: Purpose, choices: Choices | None) -> None:
-        view = WizardView(Wizard(self._idle_session(), target, purpose, choices), self._try)
+        view = WizardView(Wizard(self._idle_session(), target, purpose, choices), self._run_action)
         self._show(view)
         self.view = view
         view.set_theme(self._theme)
-        view.back.clicked.connect(self._back)
-        view.save.clicked.connect(lambda: self._try(partial(self._save, view.wizard)))
+        view.back.clicked.connect(self._show_list)
+        view.save.clicked.connect(lambda: self._run_action(partial(self._save, view.wizard)))
 
     def _save(self, wizard: Wizard) -> None:
         self._idle_session()
         has_failed = wizard.verdict().passed is False
         self._finish(wizard.save(), is_problem=has_failed, reopen=wizard.purpose == "calibration")
 
-    def _finish(self, outcome: str, is_problem: bool = False, reopen: bool = True) -> None:
-        self._back()
+    def _finish(self, message: str, is_problem: bool = False, reopen: bool = True) -> None:
+        self._show_list()
         if reopen:
-            self._station.connect()
-        self._station.notice = Notice(outcome, is_problem)
+            self._controller.connect()
+        self._notices.show(message, is_problem)
 
     def _write_pdf(self) -> None:
-        station, calibration = self._station, self._target.calibration
+        calibration = self._target.calibration
         assert calibration
-        suggested = str(station.folder.path / f"{calibration.name}.pdf")
+        suggested = str(self._campaign.folder.path / f"{calibration.name}.pdf")
         if chosen := QFileDialog.getSaveFileName(self, "Save the certificate", suggested, "PDF (*.pdf)")[0]:
-
-            def tell(path: Path) -> None:
-                station.notice = Notice(f"Wrote {path}.")
-
-            station.jobs.add(tell, desk.write_certificate, calibration, Path(chosen))
+            self._jobs.add(
+                lambda path: self._notices.show(f"Wrote {path}."), desk.write_certificate, calibration, Path(chosen)
+            )
 
     def _ticked_runs(self) -> list[Path]:
         if not (runs := self.list.ticked_runs()):
@@ -144,13 +150,14 @@ class CalibrationPage(QStackedWidget):
         target, runs = self._target, self._ticked_runs()
         assert target.calibration
         desk.apply_to_runs(runs, target.receivers, target.calibration, this_user())
-        self._reviewed(f"Applied {target.calibration.name} to", runs)
+        self._report_changed_runs(f"Applied {target.calibration.name} to", runs)
 
     def _undo(self) -> None:
-        self._reviewed(
-            "Took it back from", desk.undo_in_runs(self._ticked_runs(), self._target.receivers[0], this_user())
+        self._report_changed_runs(
+            "Removed the applied calibration from",
+            desk.undo_in_runs(self._ticked_runs(), self._target.receivers[0], this_user()),
         )
 
-    def _reviewed(self, deed: str, runs: list[Path]) -> None:
-        self._station.notice = Notice(f"{deed} {', '.join(path.stem for path in runs) or 'none of them'}.")
-        self._station.reanalyse()
+    def _report_changed_runs(self, verb: str, runs: list[Path]) -> None:
+        self._notices.show(f"{verb} {', '.join(path.stem for path in runs) or 'no run'}.")
+        self._campaign.reload_runs()
