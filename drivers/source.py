@@ -1,4 +1,4 @@
-"""What the acquisition core asks of any device."""
+"""The interface between the acquisition core and a device."""
 
 import math
 from collections.abc import Mapping
@@ -26,23 +26,25 @@ class Input:
     high: float = math.inf
     """Readings at or beyond `low` or `high` are saturated."""
     delay_s: float = 0.0
-    """How long the device's own filter holds the signal back."""
+    """The delay of the device's filter."""
     settings: Mapping[str, str] = field(default_factory=dict)
-    """The range, excitation and so on that the device says it really uses."""
+    """The actual range, excitation and so on, as the device reports them."""
 
 
 @dataclass(frozen=True)
 class DeviceInfo:
-    """What a device really set, which need not be what was asked for."""
+    """The actual settings of a device. They can differ from the requested ones."""
 
     inputs: tuple[Input, ...]
     rate_hz: float | None
-    """None for a device without a sample clock, whose blocks carry their own times."""
+    """None for a device without a sample clock, whose blocks have `times`."""
     start_s: float = 0.0
     """When sample 0 was taken, on the clock that all sources of a rig share."""
     identity: Mapping[str, str] = field(default_factory=dict)
     interval_s: float | None = None
     """The usual time between the readings of a device without a sample clock."""
+    is_simulated: bool = False
+    """The signals are not measured, as with a device that its maker's software simulates."""
 
 
 @dataclass(frozen=True)
@@ -51,8 +53,9 @@ class Block:
 
     first: int
     data: np.ndarray
-    """float64, shaped (inputs, samples). It belongs to the receiver: a source never writes to it again."""
+    """Shaped (inputs, samples). NaN is a missing value. A driver's array is copied, unless it is read-only."""
     times: np.ndarray | None = None
+    """The time of each sample on the rig's clock. Only for a device without a sample clock."""
 
     @property
     def count(self) -> int:
@@ -61,7 +64,7 @@ class Block:
 
 @dataclass(frozen=True)
 class Alarm:
-    """Something is wrong that does not end the run. It holds until it comes again with `is_over`."""
+    """A problem that does not end the run. It is active until it is sent again with `is_over`."""
 
     code: str
     subject: str
@@ -74,10 +77,10 @@ class Source(Protocol):
     """A device. One thread makes all three calls."""
 
     def open(self) -> DeviceInfo:
-        """Set the device up and start it."""
+        """Configure and start the device."""
 
     def read(self) -> Block | Alarm | None:
-        """The next samples, or news of an alarm. None if there is neither after a moment."""
+        """Return the next samples or an alarm. Return None if there is neither after a short wait."""
 
     def close(self) -> None:
         """Release the device. Also called after a failed `open`."""

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from drivers.driver import ChannelSettings
-from drivers.ni.settings import EdgeCounter
 from hardware_sim.craft import WATER_TEMPERATURE_C
 from hardware_sim.schedule import Schedule
 from hardware_sim.sensors import MOUNTING_OFFSETS, sensor_for
@@ -34,7 +33,7 @@ class Probe:
         self._phase = self._rng.uniform(0, 2 * np.pi)
         self._load = Schedule()
         self._follows = {"fan_speed": "fan_turns", "speed": "position"} if self.sensor.counts_pulses else {}
-        if isinstance(keys, EdgeCounter) and not keys.direction_terminal:
+        if keys and keys.counts_up_only:
             self._follows |= {"position": "distance", "speed": "distance"}
 
     def apply(self, value: float | None, at_s: float, over_s: float) -> None:

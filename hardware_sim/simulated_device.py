@@ -24,9 +24,8 @@ class SimulatedDevice:
         inputs = tuple(Input(p.name, p.sensor.raw_unit, -p.sensor.limit, p.sensor.limit) for p in self._probes)
         tank = self._probes[0].tank
         identity = {"model": "simulated", "craft": tank.craft.name, "seed": str(tank.seed)}
-        return DeviceInfo(
-            inputs, self._rate_hz, identity=identity, interval_s=None if self._rate_hz else _READING_INTERVAL_S
-        )
+        interval_s = None if self._rate_hz else _READING_INTERVAL_S
+        return DeviceInfo(inputs, self._rate_hz, identity=identity, interval_s=interval_s, is_simulated=True)
 
     def read(self) -> Block | None:
         until = (self._steps + 1) * self._pace.step_s

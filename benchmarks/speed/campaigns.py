@@ -58,11 +58,14 @@ class _StandIn:
             Input(name, keys.raw_unit, -limit, limit)
             for (name, keys), limit in zip(self._keys.items(), limits, strict=True)
         )
-        return DeviceInfo(tuple(inputs), self._rate_hz, identity={"chassis simulated": "yes"})
+        return DeviceInfo(tuple(inputs), self._rate_hz, is_simulated=True)
 
     def read(self) -> Block | None:
         taken = self._read()
-        return Block(*taken) if taken else None
+        if not taken:
+            return None
+        taken[1].setflags(write=False)  # As the NI driver does.
+        return Block(*taken)
 
     def close(self) -> None:
         pass

@@ -58,7 +58,8 @@ class Supervisor:
         for index, stream in enumerate(self._monitor.streams):
             self._silent_s[index] = 0.0 if index == heard_from else self._silent_s[index] + step
             if stream.rate_hz and self._silent_s[index] > WATCHDOG_S + 2 / stream.rate_hz:
-                return f"Device {stream.name}: it has been silent for {WATCHDOG_S:g} s. Check its power and cable."
+                problem = f"it has been silent for {WATCHDOG_S:g} s. Check its power and cable."
+                return f"Device {stream.name}: {problem} (Driver '{self._rig.devices[stream.name].driver}')"
         return None
 
     def inspect(self, is_towing: bool) -> list[Alarm]:

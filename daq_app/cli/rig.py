@@ -16,20 +16,20 @@ app = typer.Typer(help="Check the rig.", no_args_is_help=True)
 def check(
     campaign: options.Campaign,
     hardware: options.Hardware = None,
-    commission: Annotated[bool, typer.Option("--commission", help="Go on to the trials for a new rig.")] = False,
+    commission: Annotated[bool, typer.Option("--commission", help="Also do the steps for a new rig.")] = False,
     save: Annotated[Path | None, typer.Option(help="Write the findings and serial exchanges to this file.")] = None,
     as_json: options.Json = False,
     fast: options.Fast = False,
 ) -> None:
-    """List the devices, read back their settings, and hold each signal against the ITTC limits."""
-    from daq_app.cli.rig_output import TerminalGuide
+    """List the devices, read back their settings, and compare each signal with the ITTC limits."""
+    from daq_app.cli.rig_output import TerminalCheckDialogue
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow import rig_check
     from daq_app.workflow.guided_check import check_rig
 
-    guide = TerminalGuide(prints_findings=not as_json)
+    dialogue = TerminalCheckDialogue(prints_findings=not as_json)
     folder = CampaignFolder.existing(campaign)
-    used, findings = check_rig(folder, guide, hardware.value if hardware else None, commission, fast, save)
+    used, findings = check_rig(folder, dialogue, hardware.value if hardware else None, commission, fast, save)
     if as_json:
         print(json.dumps(rig_check.as_json(findings, used), indent=1))
     if failed := dict.fromkeys(finding.subject for finding in findings if finding.outcome == "fail"):

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import typer
 
 from daq_app.cli.output import say
-from daq_app.workflow.commissioning import Step
-from daq_app.workflow.guided_check import Guide
-from daq_app.workflow.rig_check import SIGNS, Finding
+from daq_app.workflow.commissioning import CommissioningStep
+from daq_app.workflow.guided_check import CheckDialogue
+from daq_app.workflow.rig_check import STATUS_LABELS, Finding
 
 
-class TerminalGuide(Guide):
+class TerminalCheckDialogue(CheckDialogue):
     def __init__(self, prints_findings: bool) -> None:
         self._prints_findings, self._section = prints_findings, ""
 
@@ -23,13 +23,17 @@ class TerminalGuide(Guide):
             if finding.section != self._section:
                 self._section = finding.section
                 print(f"\n{finding.section}")
-            lead = f"  {SIGNS[finding.outcome][2:]:5}{finding.subject:20} "
+            lead = f"  {STATUS_LABELS[finding.outcome][2:]:5}{finding.subject:20} "
             print(textwrap.fill(finding.text or "-", 120, initial_indent=lead, subsequent_indent=" " * 28), flush=True)
 
-    def agree(self, step: Step) -> float | None:
+    def confirm_step(self, step: CommissioningStep) -> float | None:
         if not typer.confirm("Do this step?", default=True, err=True):
             return None
-        return float(typer.prompt(step.asks[0], default=step.asks[1], type=float, err=True)) if step.asks else 0.0
+        return (
+            float(typer.prompt(step.question[0], default=step.question[1], type=float, err=True))
+            if step.question
+            else 0.0
+        )
 
     def wait_for_person(self) -> None:
-        typer.prompt("Go ahead, and press Enter when it is done", default="", show_default=False, err=True)
+        typer.prompt("Do it now, then press Enter", default="", show_default=False, err=True)

@@ -1,7 +1,8 @@
 """rig.toml: the devices, the channels on them, and the calibration behind each channel."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
@@ -15,7 +16,8 @@ from daq_app.config.roles import CHANNEL_NAME, CHANNEL_NAME_RULE, ZeroKind
 from daq_app.config.toml_file import Place, Table, TomlFile
 from daq_app.errors import InputError, suggest
 from drivers.driver import ChannelSettings, DeviceSettings, Positive
-from drivers.registry import DRIVERS
+from drivers.registry import DRIVERS, blame_driver
+from drivers.source import DeviceError
 
 ChoiceT = TypeVar("ChoiceT")
 Hardware = Literal["real", "simulated", "emulated"]
@@ -190,7 +192,24 @@ def _choice(file: TomlFile, place: Place, own: dict[str, Any], key: str, choices
 
 def _device(file: TomlFile, name: str, own: dict[str, Any]) -> DeviceSettings:
     place = ("devices", name)
-    return file.validate(_choice(file, place, own, "driver", DRIVERS).device, own, place)
+    try:
+        driver = _choice(file, place, own, "driver", DRIVERS)
+    except DeviceError as error:
+        raise file.error((*place, "driver"), str(error)) from None
+    except InputError as error:
+        raise InputError(f"{error} A driver from another package must be installed first.") from None
+    with _driver_errors(file, place, own["driver"]):
+        return file.validate(driver.device, own, place)
+
+
+@contextmanager
+def _driver_errors(file: TomlFile, place: Place, driver: str) -> Iterator[None]:
+    """Report an error in the code of a driver's settings as a problem at `place`."""
+    try:
+        with blame_driver(driver, "checking its keys", expected=InputError):
+            yield
+    except DeviceError as error:
+        raise file.error(place, str(error)) from None
 
 
 def _channel(file: TomlFile, name: str, own: dict[str, Any], devices: dict[str, DeviceSettings]) -> Channel:
@@ -204,13 +223,21 @@ def _channel(file: TomlFile, name: str, own: dict[str, Any], devices: dict[str, 
         raise file.error(place, "give one of device, sum, fan_map and balance, to say where it comes from.")
     if "device" not in own:
         return file.validate(Channel, own, place)
-    models = DRIVERS[_choice(file, place, own, "device", devices).driver].channels
+    driver = _choice(file, place, own, "device", devices).driver
+    models = DRIVERS[driver].channels
     model = _choice(file, place, own, "kind", models) if isinstance(models, Mapping) else models
-    return file.validate(_with_common_keys(model), own, place)
+    with _driver_errors(file, place, driver):
+        channel = file.validate(_with_common_keys(model), own, place)
+        if not (isinstance(channel, ChannelSettings) and isinstance(channel.raw_unit, str)):
+            raise TypeError("raw_unit must be a property that returns text")
+    return channel
 
 
 @cache
 def _with_common_keys(model: type[ChannelSettings]) -> type[Channel]:
+    # The excepted keys do not enter any calculation of a value, so a driver may define them too.
+    if reserved := model.model_fields.keys() & Channel.model_fields.keys() - {"gain", "sensor", "capacity"}:
+        raise TypeError(f"towdaq already uses these channel keys: {', '.join(sorted(reserved))}")
     return create_model(model.__name__, __base__=(model, Channel))  # type: ignore[arg-type]
 
 
@@ -220,10 +247,11 @@ def _check_wiring(rig: Rig) -> None:
     if not wired:
         raise file.error(("channels",), "there is nothing to record. Add a channel with a device.")
     for name, device in rig.devices.items():
-        try:
-            device.check(rig.channels_on(name))
-        except ValueError as error:
-            raise file.error(("devices", name), f"{error}.") from None
+        with _driver_errors(file, ("devices", name), device.driver):
+            try:
+                device.check(rig.channels_on(name))
+            except ValueError as error:
+                raise file.error(("devices", name), f"{error}.") from None
     devices: dict[str, str | None] = dict(wired)
     for name, channel in rig.channels.items():
         if channel.sum and channel.calibration:

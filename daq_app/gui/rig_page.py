@@ -22,10 +22,10 @@ from daq_app.gui.theme import TONES
 from daq_app.gui.widgets import Label, button, row_of, sized_font
 from daq_app.workflow import rig_check
 from daq_app.workflow.capture import Capture
-from daq_app.workflow.commissioning import Step, steps_for
+from daq_app.workflow.commissioning import CommissioningStep, steps_for
 from daq_app.workflow.live import LiveSession
 from daq_app.workflow.notice import Notice
-from daq_app.workflow.rig_check import SIGNS, Finding
+from daq_app.workflow.rig_check import STATUS_LABELS, Finding
 from daq_app.workflow.station import Station
 
 _TONES = {"pass": "good", "warn": "caution", "fail": "alarm"}
@@ -38,8 +38,8 @@ class RigPage(QWidget):
         self._session: LiveSession | None = None
         self._capture: Capture | None = None
         self._inventory: Future[list[Finding]] | None = None
-        self._steps: list[Step] = []
-        self._step: Step | None = None
+        self._steps: list[CommissioningStep] = []
+        self._step: CommissioningStep | None = None
         self._checked: list[Finding] = []
         self._commissioned: dict[str, Finding] = {}
 
@@ -104,16 +104,16 @@ class RigPage(QWidget):
 
     def _begin_check(self) -> None:
         live = self._station.live
-        devices = live.bench.devices if live else self._station.folder.rig().devices
+        devices = live.bench.settings if live else self._station.folder.rig().devices
         self._capture = Capture(live, rig_check.LISTEN_S) if live else None
         finder = ThreadPoolExecutor(1)
-        self._inventory = finder.submit(rig_check.inventory, devices)
+        self._inventory = finder.submit(rig_check.list_hardware, devices)
         finder.shutdown(wait=False)
         self.status.setText("Listening…")
 
     def _finish_check(self, found: list[Finding]) -> None:
         if self._session and self._capture:
-            self._checked = [*found, *rig_check.examine(self._session, self._capture.stop())]
+            self._checked = [*found, *rig_check.check_at_rest(self._session, self._capture.stop())]
         else:
             self._checked = [
                 *found,
@@ -137,7 +137,7 @@ class RigPage(QWidget):
         for row, finding in enumerate(gravest_first):
             cells = [
                 QTableWidgetItem(text)
-                for text in (SIGNS[finding.outcome], finding.section, finding.subject, finding.text)
+                for text in (STATUS_LABELS[finding.outcome], finding.section, finding.subject, finding.text)
             ]
             if finding.outcome in _TONES:
                 background, text = TONES[_TONES[finding.outcome]]
@@ -150,17 +150,17 @@ class RigPage(QWidget):
         self.steps.clear()
         for step in self._steps:
             finding = self._commissioned.get(step.title)
-            self.steps.addItem(f"{step.title}   {SIGNS[finding.outcome] if finding else ''}")
+            self.steps.addItem(f"{step.title}   {STATUS_LABELS[finding.outcome] if finding else ''}")
         self.steps.setCurrentRow(min(max(current, 0), len(self._steps) - 1))
 
     def _show_step(self, row: int) -> None:
         step = self._steps[row] if 0 <= row < len(self._steps) else None
         self.instruction.setText(f"Press Begin. {step.instruction}" if step else "")
         for widget in (self.question, self.number):
-            widget.setVisible(bool(step and step.asks))
-        if step and step.asks:
-            self.question.setText(step.asks[0])
-            self.number.setValue(step.asks[1])
+            widget.setVisible(bool(step and step.question))
+        if step and step.question:
+            self.question.setText(step.question[0])
+            self.number.setValue(step.question[1])
 
     def _begin_step(self) -> None:
         assert self._session

@@ -1,14 +1,14 @@
-"""What stands behind a rig's devices: real ones, emulators, or the simulator."""
+"""Connects a rig to real devices, to emulators or to the simulator."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from daq_app.config.rig import Hardware, Rig
 from daq_app.config.roles import ROLES
 from daq_app.errors import InputError, suggest
+from drivers.checked_source import CheckedSource
 from drivers.clock import RigClock
 from drivers.driver import Context, DeviceSettings
-from drivers.registry import DRIVERS
 from drivers.source import DeviceError, Source
 from hardware_sim.craft import CRAFT
 from hardware_sim.emulators.clock import EmulatedClock
@@ -21,10 +21,12 @@ from hardware_sim.tank import Tank
 
 
 @dataclass(frozen=True)
-class Bench:
+class Devices:
+    """A source for each device of a rig. Without real hardware, also the simulation that feeds them."""
+
     sources: Mapping[str, Source]
-    devices: Mapping[str, DeviceSettings] = field(default_factory=dict)
-    """As the drivers got them, so with an emulator's address. Empty where no driver runs."""
+    settings: Mapping[str, DeviceSettings] = field(default_factory=dict)
+    """The settings given to the drivers, including any emulator's address. Empty on simulated hardware."""
     contexts: Mapping[str, Context] = field(default_factory=dict)
     tank: Tank | None = None
     pace: Pace | EmulatedClock | None = None
@@ -36,69 +38,70 @@ class Bench:
             self.rack.close()
 
 
-def set_up(rig: Rig, hardware: Hardware, fast: bool, seed: int) -> Bench:
+def open_devices(rig: Rig, hardware: Hardware, fast: bool, seed: int) -> Devices:
+    """Start any emulators, and return the sources. The reader threads open the sources later."""
     if hardware == "real":
-        return Bench(*_drivers(rig, rig.devices))
+        return _with_drivers(rig, rig.devices)
     tank = Tank(CRAFT[rig.keys.simulation.craft], seed)
-    mounted = probes(rig, tank)
+    probes = mount_probes(rig, tank)
     if hardware == "emulated":
-        return _emulated(rig, tank, mounted, fast)
+        return _with_emulators(rig, tank, probes, fast)
     pace = Pace(rig.devices, fast)
     sources = {
         name: SimulatedDevice(
-            name, [mounted[channel] for channel in rig.channels_on(name)], device.requested_rate_hz, pace
+            name, [probes[channel] for channel in rig.channels_on(name)], device.requested_rate_hz, pace
         )
         for name, device in rig.devices.items()
     }
-    return Bench(sources, tank=tank, pace=pace, probes=mounted)
+    return Devices(sources, tank=tank, pace=pace, probes=probes)
 
 
-def probes(rig: Rig, tank: Tank) -> dict[str, Probe]:
-    """For each channel on a device, the sensor of its role, or of the sum or balance that it is part of."""
-    feels: dict[str, dict[str, float]] = {}
+def mount_probes(rig: Rig, tank: Tank) -> dict[str, Probe]:
+    """Return a simulated sensor for each wired channel, chosen by its role or by the sum or balance it is part of."""
+    shares: dict[str, dict[str, float]] = {}
     for total, channel in rig.channels.items():
         if total in ROLES and channel.sum:
-            feels |= {part: {total: 1 / (len(channel.sum) * weight)} for part, weight in channel.sum.items() if weight}
+            shares |= {part: {total: 1 / (len(channel.sum) * weight)} for part, weight in channel.sum.items() if weight}
         if channel.balance:
             loads = [name for name, other in rig.channels.items() if other.balance == channel.balance]
-            feels |= {bridge: cross_talk(loads, index) for index, bridge in enumerate(channel.balance)}
+            shares |= {bridge: cross_talk(loads, index) for index, bridge in enumerate(channel.balance)}
         if channel.fan_map:
-            feels |= {channel.fan_map.pressure: {"cushion_pressure": 1.0}, channel.fan_map.speed: {"fan_speed": 1.0}}
-    mounted = {}
+            shares |= {channel.fan_map.pressure: {"cushion_pressure": 1.0}, channel.fan_map.speed: {"fan_speed": 1.0}}
+    probes = {}
     for name in (name for name, channel in rig.channels.items() if channel.device):
-        own = {name: 1.0} if name in ROLES else feels.get(name, {name: 1.0})
-        role, error = ROLES.get(next(iter(own))), rig.keys.simulation.gain_errors.get(name, 0.0)
-        mounted[name] = Probe(tank, name, own, rig.wired(name), role.unit if role else None, error)
-    return mounted
+        channel_shares = {name: 1.0} if name in ROLES else shares.get(name, {name: 1.0})
+        role, error = ROLES.get(next(iter(channel_shares))), rig.keys.simulation.gain_errors.get(name, 0.0)
+        probes[name] = Probe(tank, name, channel_shares, rig.wired(name), role.unit if role else None, error)
+    return probes
 
 
-def _drivers(
-    rig: Rig, devices: Mapping[str, DeviceSettings]
-) -> tuple[dict[str, Source], Mapping[str, DeviceSettings], dict[str, Context]]:
-    clock, none_is_clocked = RigClock(), not any(device.requested_rate_hz for device in devices.values())
-    contexts = {name: Context(name, clock, is_essential=none_is_clocked) for name in devices}
-    sources = {
-        name: DRIVERS[device.driver].source(device, rig.channels_on(name), contexts[name])
-        for name, device in devices.items()
-    }
-    return sources, devices, contexts
+def _with_drivers(rig: Rig, settings: Mapping[str, DeviceSettings]) -> Devices:
+    clock, none_is_clocked = RigClock(), not any(device.requested_rate_hz for device in settings.values())
+    contexts = {name: Context(name, clock, is_essential=none_is_clocked) for name in settings}
+    sources = {name: CheckedSource(device, rig.channels_on(name), contexts[name]) for name, device in settings.items()}
+    return Devices(sources, settings, contexts)
 
 
-def _emulated(rig: Rig, tank: Tank, mounted: Mapping[str, Probe], fast: bool) -> Bench:
+def _with_emulators(rig: Rig, tank: Tank, probes: Mapping[str, Probe], fast: bool) -> Devices:
     rack = Rack(EmulatedClock(fast))
     try:
-        devices = {name: rack.add(name, device, rig.channels_on(name), mounted) for name, device in rig.devices.items()}
-        for each in rig.keys.simulation.faults:
-            emulator = rack.emulators.get(each.device)
-            kind, wrong, known = (
-                ("fault", each.fault, emulator.faults) if emulator else ("device", each.device, devices)
-            )
-            if wrong not in known:
-                raise rig.file.error(("simulation", "faults"), f"there is no {kind} '{wrong}'. {suggest(wrong, known)}")
-        rack.schedule([(each.at_s, each.device, each.fault) for each in rig.keys.simulation.faults])
+        settings = {name: rack.add(name, device, rig.channels_on(name), probes) for name, device in rig.devices.items()}
+        _schedule_faults(rig, rack)
     except BaseException as error:
         rack.close()
         if isinstance(error, DeviceError):
             raise InputError(str(error)) from None
         raise
-    return Bench(*_drivers(rig, devices), tank, rack.clock, rack, mounted)
+    return replace(_with_drivers(rig, settings), tank=tank, pace=rack.clock, rack=rack, probes=probes)
+
+
+def _schedule_faults(rig: Rig, rack: Rack) -> None:
+    faults = rig.keys.simulation.faults
+    for fault in faults:
+        emulator = rack.emulators.get(fault.device)
+        kind, name, choices = (
+            ("fault", fault.fault, emulator.faults) if emulator else ("device", fault.device, rack.emulators)
+        )
+        if name not in choices:
+            raise rig.file.error(("simulation", "faults"), f"there is no {kind} '{name}'. {suggest(name, choices)}")
+    rack.schedule([(fault.at_s, fault.device, fault.fault) for fault in faults])

@@ -11,11 +11,8 @@ from daq_app.config.toml_file import TomlFile
 from daq_app.errors import InputError
 from daq_app.storage.run_file import StoredRun
 from daq_app.storage.setup import Stream
+from drivers.checked_source import CheckedSource
 from drivers.driver import Context, DeviceSettings
-from drivers.instruments.line import LineChannel, LineDevice
-from drivers.instruments.modbus import ModbusChannel
-from drivers.ni.settings import Counter, NiDevice, Voltage
-from drivers.registry import DRIVERS
 from drivers.source import Alarm, Block, DeviceError, DeviceInfo, Source
 from hardware_sim.emulators.clock import EmulatedClock
 from hardware_sim.emulators.feeds import RecordedFeed
@@ -24,7 +21,8 @@ from hardware_sim.emulators.rack import Rack
 Wiring = tuple[DeviceSettings, dict[str, Any]]
 
 
-def through_the_drivers(run: StoredRun, playbacks: Mapping[str, Source], cleanup: ExitStack) -> dict[str, Source]:
+def emulated_sources(run: StoredRun, playbacks: Mapping[str, Source], cleanup: ExitStack) -> dict[str, Source]:
+    """Return sources that pass each playback through an emulator and a real driver."""
     sources: dict[str, Source] = {}
     for stream in run.setup.streams:
         # The playback sets the pace, so each emulator answers as fast as it is asked.
@@ -36,25 +34,23 @@ def through_the_drivers(run: StoredRun, playbacks: Mapping[str, Source], cleanup
             device = rack.add(stream.name, device, channels, feeds, ideal=True)
         except DeviceError as error:
             raise InputError(str(error)) from None
-        driver = DRIVERS[device.driver].source(device, channels, Context(stream.name, is_essential=True))
-        counters = {name for name, keys in channels.items() if isinstance(keys, Counter)}
-        sources[stream.name] = _Relay(playbacks[stream.name], driver, counters)
+        driver = CheckedSource(device, channels, Context(stream.name, is_essential=True))
+        counters = {name for name, keys in channels.items() if keys.is_counter}
+        sources[stream.name] = _ReplayedSource(playbacks[stream.name], driver, counters)
     return sources
 
 
 def _wiring(run: StoredRun, stream: Stream) -> Wiring:
-    """The run's own device; for an import, which had none, voltage inputs or a line instrument."""
-    device: DeviceSettings
+    """Return the run's device if its emulator can replay it exactly. Otherwise return a general-purpose device."""
     if "rig" in run.setup.texts:
         with suppress(InputError):
             rig = Rig.parse(TomlFile(run.setup.texts["rig"], "rig.toml"))
-            device, channels = rig.devices[stream.name], rig.channels_on(stream.name)
-            if stream.rate_hz:
-                return device.model_copy(update={"rate_hz": stream.rate_hz}), channels
-            # A simulated run's numbers would not survive a register's 16 or 32 bits.
-            is_lossy = run.setup.hardware != "real" and any(isinstance(c, ModbusChannel) for c in channels.values())
-            if not (is_lossy or isinstance(device, LineDevice)):
-                return device.model_copy(update={"interval_s": 0.0}), channels
+            channels = rig.channels_on(stream.name)
+            if device := rig.devices[stream.name].for_replay(channels, stream.rate_hz, run.setup.hardware == "real"):
+                return device, channels
+    from drivers.instruments.line import LineChannel, LineDevice
+    from drivers.ni.settings import NiDevice, Voltage
+
     if stream.rate_hz:
         device = NiDevice.model_construct(driver="nidaqmx", rate_hz=stream.rate_hz)
         return device, {name: Voltage(kind="voltage", input=f"Dev1/ai{n}") for n, name in enumerate(stream.inputs)}
@@ -62,39 +58,39 @@ def _wiring(run: StoredRun, stream: Stream) -> Wiring:
     return device, {name: LineChannel(field=n, unit="") for n, name in enumerate(stream.inputs, start=1)}
 
 
-class _Relay:
-    """Gives the driver's samples in the playback's blocks.
+class _ReplayedSource:
+    """Returns the driver's samples, cut into the same blocks as the playback.
 
-    No device can tell when a past sample was taken, that it was lost, or where its counter stood when the run
-    began. Those three come from the playback.
+    The times, the lost samples and each counter's first value come from the playback, because a device cannot
+    know them.
     """
 
     def __init__(self, playback: Source, driver: Source, counters: set[str]) -> None:
         self._playback, self._driver, self._counters = playback, driver, counters
         self._rows: list[int] = []
-        self._is_counter = self._counted_from = self._held = np.empty((0, 0))
+        self._is_counter = self._first_counts = self._pending = np.empty((0, 0))
 
     def open(self) -> DeviceInfo:
         info, delivered = self._playback.open(), [row.name for row in self._driver.open().inputs]
         self._rows = [delivered.index(row.name) for row in info.inputs]
         self._is_counter = np.array([[row.name in self._counters] for row in info.inputs])
-        self._held = np.empty((len(self._rows), 0))
+        self._pending = np.empty((len(self._rows), 0))
         return info
 
     def read(self) -> Block | Alarm | None:
         stored = self._playback.read()
         if not isinstance(stored, Block):
             return stored
-        while self._held.shape[1] < stored.count:
-            news = self._driver.read()
-            if isinstance(news, Alarm) and news.code == "lost":
-                raise DeviceError(news.text)
-            if isinstance(news, Block):
-                self._held = np.concatenate([self._held, news.data[self._rows]], axis=1)
-        data, self._held = self._held[:, : stored.count], self._held[:, stored.count :]
+        while self._pending.shape[1] < stored.count:
+            message = self._driver.read()
+            if isinstance(message, Alarm) and message.code == "lost":
+                raise DeviceError(message.text)
+            if isinstance(message, Block):
+                self._pending = np.concatenate([self._pending, message.data[self._rows]], axis=1)
+        data, self._pending = self._pending[:, : stored.count], self._pending[:, stored.count :]
         if stored.first == 0:
-            self._counted_from = np.nan_to_num(stored.data[:, :1])
-        data = np.where(self._is_counter, data + self._counted_from, data)
+            self._first_counts = np.nan_to_num(stored.data[:, :1])
+        data = np.where(self._is_counter, data + self._first_counts, data)
         return Block(stored.first, np.where(np.isnan(stored.data), stored.data, data), stored.times)
 
     def close(self) -> None:

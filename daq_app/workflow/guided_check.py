@@ -11,30 +11,36 @@ from daq_app.errors import InputError
 from daq_app.storage.folder import CampaignFolder
 from daq_app.workflow import rig_check
 from daq_app.workflow.capture import Capture
-from daq_app.workflow.commissioning import Step, steps_for
+from daq_app.workflow.commissioning import CommissioningStep, steps_for
 from daq_app.workflow.live import LiveSession
 from daq_app.workflow.rig_check import Finding
 from daq_app.workflow.unattended import Observer, as_recorder
 from drivers.driver import Context
 
-_PATIENCE_S = 20.0
+_CAPTURE_TIMEOUT_S = 20.0
 
 
-class Guide(Observer):
-    """The person's side of a check."""
+class CheckDialogue(Observer):
+    """Shows the findings to a person, and question the questions of commissioning."""
 
     def show(self, findings: Sequence[Finding]) -> None: ...
 
-    def agree(self, step: Step) -> float | None:
-        """The number that the step asks for, or 0 if it asks for none. None skips it."""
-        return step.asks[1] if step.asks else 0.0
+    def confirm_step(self, step: CommissioningStep) -> float | None:
+        """Return the number that the step needs, 0 if it needs none, or None to skip the step."""
+        return step.question[1] if step.question else 0.0
 
     def wait_for_person(self) -> None: ...
 
 
 def check_rig(
-    folder: CampaignFolder, guide: Guide, hardware: Hardware | None, commission: bool, fast: bool, save_to: Path | None
+    folder: CampaignFolder,
+    dialogue: CheckDialogue,
+    hardware: Hardware | None,
+    commission: bool,
+    fast: bool,
+    save_to: Path | None,
 ) -> tuple[Hardware, list[Finding]]:
+    """Run the rig check, and return the hardware that was used and the findings."""
     config, rig = folder.config(), folder.rig()
     hardware = hardware or rig.keys.hardware
     if save_to and (save_to.is_dir() or not save_to.parent.is_dir()):
@@ -42,13 +48,13 @@ def check_rig(
     findings: list[Finding] = []
     contexts: dict[str, Context] = {}
 
-    def found(new: Sequence[Finding]) -> None:
+    def report(new: Sequence[Finding]) -> None:
         findings.extend(new)
-        guide.show(new)
+        dialogue.show(new)
 
-    with as_recorder(folder, "towdaq rig check", guide), ExitStack() as cleanup:
+    with as_recorder(folder, "towdaq rig check", dialogue), ExitStack() as cleanup:
         if save_to:
-            # A check that fails is the one most worth sending.
+            # Save after a failure too, because support needs that file most.
             cleanup.callback(rig_check.save, save_to, findings, rig, hardware, contexts)
 
         def connect() -> LiveSession:
@@ -57,49 +63,51 @@ def check_rig(
             session.core.run()
             return session
 
-        guide.say(f"Checking the rig on {hardware} hardware. Keep the carriage and the model still.")
+        dialogue.say(f"Checking the rig on {hardware} hardware. Keep the carriage and the model still.")
         if hardware == "real":
-            found(rig_check.inventory(rig.devices))
+            report(rig_check.list_hardware(rig.devices))
         try:
             session = connect()
         except InputError as error:
             findings.append(Finding("Alarms", "fault", "fail", str(error)))
             raise
         if hardware != "real":
-            found(rig_check.inventory(session.bench.devices))
-        capture, give_up_at = Capture(session, rig_check.LISTEN_S), time.monotonic() + _PATIENCE_S
-        _wait(lambda: capture.is_full or session.core.state == "fault" or time.monotonic() > give_up_at)
-        found(rig_check.examine(session, capture.stop()))
+            report(rig_check.list_hardware(session.bench.settings))
+        capture, give_up_at = Capture(session, rig_check.LISTEN_S), time.monotonic() + _CAPTURE_TIMEOUT_S
+        _wait_until(lambda: capture.is_full or session.core.state == "fault" or time.monotonic() > give_up_at)
+        report(rig_check.check_at_rest(session, capture.stop()))
 
         for index in range(len(steps_for(session)) if commission else 0):
             if session.core.fault:
                 session.close()
                 session = connect()
-            found([_walk_through(steps_for(session)[index], guide)])
+            report([_run_step(steps_for(session)[index], dialogue)])
     if not commission:
-        guide.say("For a new rig, add --commission to go on to the trials with weights, distances and cables.")
+        dialogue.say("For a new rig, add --commission to continue with the tests with weights, distances and cables.")
     return hardware, findings
 
 
-def _walk_through(step: Step, guide: Guide) -> Finding:
-    guide.say(f"\n{step.title}: {step.instruction}")
-    is_rehearsal = step.session.bench.tank is not None
-    number = Guide().agree(step) if is_rehearsal else guide.agree(step)
+def _run_step(step: CommissioningStep, dialogue: CheckDialogue) -> Finding:
+    dialogue.say(f"\n{step.title}: {step.instruction}")
+    is_simulated = step.session.bench.tank is not None
+    number = CheckDialogue().confirm_step(step) if is_simulated else dialogue.confirm_step(step)
     if number is None:
         return Finding("Commissioning", step.title, "info", "Skipped.")
     step.begin(number)
-    if not (is_rehearsal or step.ends_by_itself):
-        # The step goes on watching while the prompt waits.
+    if not (is_simulated or step.ends_by_itself):
+        # The step must keep watching the alarms while the prompt waits.
         answered = threading.Event()
-        threading.Thread(target=_wait, args=(lambda: (step.is_ready(), answered.is_set())[1],), daemon=True).start()
+        threading.Thread(
+            target=_wait_until, args=(lambda: (step.is_ready(), answered.is_set())[1],), daemon=True
+        ).start()
         try:
-            guide.wait_for_person()
+            dialogue.wait_for_person()
         finally:
             answered.set()
-    _wait(step.is_ready)
+    _wait_until(step.is_ready)
     return step.finish()
 
 
-def _wait(is_done: Callable[[], bool]) -> None:
+def _wait_until(is_done: Callable[[], bool]) -> None:
     while not is_done():
         time.sleep(0.02)

@@ -18,7 +18,7 @@ from daq_app.errors import InputError
 from daq_app.storage.folder import CampaignFolder
 from daq_app.storage.setup import Channel, HeldZero, RunSetup
 from daq_app.storage.temperatures import TypedTemperature, read_temperatures
-from daq_app.workflow.bench import set_up
+from daq_app.workflow.bench import open_devices
 from daq_app.workflow.calibration.standing import doubts, latest_checks
 from daq_app.workflow.session import Session
 from daq_app.workflow.waiting import last_tow_ended
@@ -60,7 +60,7 @@ class LiveSession(Session):
         self._typed: Sequence[TypedTemperature] = ()
         self._is_open = False
         self.read_typed_temperatures(folder)
-        self.bench = set_up(rig, self.hardware, fast, folder.next_number() if seed is None else seed)
+        self.bench = open_devices(rig, self.hardware, fast, folder.next_number() if seed is None else seed)
         try:
             super().__init__(folder, self.bench.sources, self._describe, rig.keys.trigger, fast, rig, spool)
         except BaseException:
@@ -166,8 +166,7 @@ class LiveSession(Session):
             for channel in rig_channels(self.rig, self.hardware, devices, self.condition.model)
         )
         calibrations = {f"calibrations/{name}": each.text for name, each in self.rig.calibrations.items()}
-        # NI MAX can stand a simulated device in for a real one, and its sine waves are made up too.
-        pretends = any(key.endswith(" simulated") for info in devices.values() for key in info.identity)
+        is_simulated = any(info.is_simulated for info in devices.values())
         waited_s, is_first = self.waited_s() if self._is_open else None, self.is_first_of_day
         if self._is_open:
             self._last_tow_utc, self._last_tow_at = datetime.now(UTC), time.monotonic()
@@ -175,8 +174,8 @@ class LiveSession(Session):
             wait_s=None if waited_s is None else round(waited_s, 1),
             first_of_day=is_first,
             typed_temperature_c=self.typed_temperature_c,
-            hardware="simulated" if pretends else self.hardware,
-            measured=self.hardware == "real" and not pretends,
+            hardware="simulated" if is_simulated else self.hardware,
+            measured=self.hardware == "real" and not is_simulated,
             condition=self.condition.name,
             nominal_speed_m_s=self.nominal_speed_m_s,
             direction=self.rig.direction,

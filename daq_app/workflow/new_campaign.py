@@ -18,7 +18,7 @@ from daq_app.config.toml_edit import Changes, edited
 from daq_app.config.toml_file import TomlFile
 from daq_app.errors import InputError
 from daq_app.storage.folder import CampaignFolder
-from daq_app.workflow.bench import probes
+from daq_app.workflow.bench import mount_probes
 from daq_app.workflow.examples import EXAMPLES, ExampleName, campaign_changes, rig_changes
 from hardware_sim.craft import CRAFT, Craft
 from hardware_sim.sensors import Sensor
@@ -123,7 +123,7 @@ def start_campaign(path: Path, text: str, rig: RigChoice, craft: CraftName, rig_
 
 def _practice_files(rig: Rig) -> dict[str, str]:
     files = {"rig.toml": rig.file.text}
-    for name, probe in probes(rig, Tank(CRAFT[rig.keys.simulation.craft], seed=0)).items():
+    for name, probe in mount_probes(rig, Tank(CRAFT[rig.keys.simulation.craft], seed=0)).items():
         if calibration := rig.channels[name].calibration:
             record = simulated_calibration(probe.sensor, name, rig)
             files[f"calibration_records/{calibration}.toml"] = record.to_toml(sealed=False)

@@ -11,7 +11,7 @@ from daq_app.errors import InputError
 from daq_app.storage.folder import CampaignFolder
 from daq_app.storage.run_file import StoredRun, read_run, verify
 from daq_app.storage.setup import RunSetup, Stream
-from daq_app.workflow.emulated_replay import through_the_drivers
+from daq_app.workflow.emulated_replay import emulated_sources
 from daq_app.workflow.session import Session
 from drivers.source import DeviceInfo, Input, Source
 from hardware_sim.pace import Pace
@@ -61,7 +61,7 @@ class ReplaySession(Session):
 
             sources: dict[str, Source] = {stream.name: _playback(run, stream, self.pace) for stream in original.streams}
             if emulated:
-                sources = through_the_drivers(run, sources, stack)
+                sources = emulated_sources(run, sources, stack)
             super().__init__(folder, sources, describe, Trigger(), fast, spool=spool)
             self._original = stack.pop_all()
         self.core.start(why=f"Replay of {self.setup.replay_of}")

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import Field
 
@@ -19,18 +19,21 @@ class AlicatDevice(SerialDevice):
     interval_s: Annotated[float, Field(ge=0, le=60)] = 0.1
     unit_id: Annotated[str, Field(pattern="^[A-Z]$")] = "A"
     columns: list[str] = Field(default=["pressure", "temperature", "volumetric_flow", "mass_flow", "gas"], min_length=1)
-    """What follows the unit's letter. The default is a flow meter's; a controller adds "setpoint" before "gas"."""
+    """The fields after the unit's letter. The default suits a flow meter; a controller adds "setpoint" before "gas"."""
 
     def check(self, channels: Mapping[str, Any]) -> None:
         for name, channel in channels.items():
             if channel.column not in self.columns:
                 raise ValueError(f"{name} reads '{channel.column}', but the columns are {', '.join(self.columns)}")
 
+    def for_replay(self, channels: Mapping[str, Any], rate_hz: float | None, was_real: bool) -> Self | None:
+        return self.model_copy(update={"interval_s": 0.0})
+
 
 class AlicatChannel(ChannelSettings):
     column: str
     unit: str
-    """As on the instrument's display. Its replies carry none."""
+    """As on the instrument's display. Its replies do not include the unit."""
 
     @property
     def raw_unit(self) -> str:
@@ -48,7 +51,7 @@ class Alicat:
     def read(self, link: Link) -> Reading:
         unit_id, columns = self.settings.unit_id, self.settings.columns
         link.ask(f"{unit_id}\r".encode())
-        # Anything else is another unit's reply, an echo, or the last of a stream.
+        # Anything else is another unit's reply, an echo, or the end of a stream.
         while (words := link.line(b"\r").split())[0] != unit_id or len(words) == 1:
             if words == ["?"]:
                 raise BadReply("it refused the poll")
@@ -62,4 +65,4 @@ class Alicat:
         )
 
 
-DRIVER = serial_driver(AlicatDevice, AlicatChannel, Alicat)
+DRIVER = serial_driver(AlicatDevice, AlicatChannel, Alicat, "hardware_sim.emulators.serial_instruments:EmulatedAlicat")

@@ -1,4 +1,4 @@
-"""Any instrument that gives its readings as a line of text, described wholly in rig.toml."""
+"""Any instrument that gives its readings as a line of text, as described in rig.toml."""
 
 import re
 from collections.abc import Sequence
@@ -13,8 +13,8 @@ from drivers.instruments.source import Reading, number, serial_driver
 
 Latin1 = Annotated[str, Field(min_length=1, pattern=r"^[\x00-\xff]*$")]
 
-# A label may stand before the number and a unit after it, as in "F=- 12.3 N". A date or a time does not match.
-_DECORATED = re.compile(
+# A label may come before the number and a unit after it, as in "F=- 12.3 N". A date or a time does not match.
+_LABELLED_NUMBER = re.compile(
     r"(?:[A-Za-z]\w*[=:])?\s*([-+]?)\s*([\d.]+(?:[eE][-+]?\d+)?)\s*(?:[A-Za-z°%µ][A-Za-z°%µ/]*[23]?)?"
 )
 
@@ -28,7 +28,7 @@ class LineDevice(SerialDevice):
     setup: list[Latin1] = Field(default_factory=list)
     """Commands to send on connecting."""
     prefix: str = ""
-    """Lines that begin otherwise are passed over. It does not count as a field."""
+    """Lines that do not start with this are ignored. It is not a field."""
     separator: Latin1 | None = None
     """Between fields; by default any spaces."""
     fields: Annotated[int, Field(ge=1)] | None = None
@@ -62,7 +62,7 @@ class LineInstrument:
         for command in self.settings.setup:
             link.send(self.settings.command(command))
         if self.is_streaming:
-            # The port was opened in the middle of a line, and the tail of a number is a wrong number.
+            # Discard the first line. It may be incomplete, and would then give a wrong number.
             link.listen(self.settings.interval_s)
             link.line(self.settings.terminator.encode("latin-1"))
 
@@ -81,8 +81,10 @@ class LineInstrument:
         return Reading([self._number(fields[channel.field - 1].strip()) for channel in self.channels])
 
     def _number(self, field: str) -> float:
-        parts = _DECORATED.fullmatch(field.replace(",", ".") if self.settings.decimal == "comma" else field)
+        parts = _LABELLED_NUMBER.fullmatch(field.replace(",", ".") if self.settings.decimal == "comma" else field)
         return number(parts[1] + parts[2] if parts else field)
 
 
-DRIVER = serial_driver(LineDevice, LineChannel, LineInstrument)
+DRIVER = serial_driver(
+    LineDevice, LineChannel, LineInstrument, "hardware_sim.emulators.serial_instruments:EmulatedLineInstrument"
+)

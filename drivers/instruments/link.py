@@ -1,4 +1,4 @@
-"""A serial port, with our own buffer and deadlines: pyserial's hand back half lines, and can wait for ever."""
+"""A serial port with a buffer and deadlines. pyserial alone returns incomplete lines, and can wait for ever."""
 
 import re
 import time
@@ -6,29 +6,29 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Annotated, Literal, Self
 
-import serial
 from pydantic import Field, model_validator
-from serial.tools import list_ports
 
-from drivers.driver import Context, DeviceSettings, Exchange
+from drivers.driver import Context, DeviceSettings, Discovery, Exchange
 
-_SLICE_S = 0.05
-_LONGEST_LINE = 1024
+_READ_TIMEOUT_S = 0.05
+_MAX_LINE_BYTES = 1024
 _PARITIES = {"none": "N", "even": "E", "odd": "O"}
 
 
 class LinkLost(Exception):
-    """The port itself is gone, or cannot be opened."""
+    """The port has disappeared, or cannot be opened."""
 
 
 class BadReply(Exception):
-    """The port works, but nothing usable came through it."""
+    """The port works, but no usable reply was received."""
 
 
 class SerialDevice(DeviceSettings):
+    """The keys that all serial instruments have."""
+
     port: str | None = None
     usb_serial: str | None = None
-    """The adapter's serial number, which unlike the port's name survives replugging."""
+    """The adapter's serial number. Unlike the port's name, it stays the same when the adapter is plugged in again."""
     baud: Annotated[int, Field(gt=0)] = 9600
     data_bits: Literal[7, 8] = 8
     parity: Literal["none", "even", "odd"] = "none"
@@ -38,23 +38,32 @@ class SerialDevice(DeviceSettings):
     timeout_s: Annotated[float, Field(ge=0.05, le=10)] = 1.0
 
     @model_validator(mode="after")
-    def _names_one_port(self) -> Self:
+    def _check_one_port(self) -> Self:
         if (self.port is None) == (self.usb_serial is None):
             raise ValueError('give either port, such as "COM3", or usb_serial. towdaq rig check lists both')
         return self
 
 
-def ports_found() -> dict[str, dict[str, str]]:
+def list_serial_ports(_: SerialDevice | None = None) -> dict[str, dict[str, str]]:
+    """Return the model and the USB serial number of each port on this PC."""
+    from serial.tools import list_ports  # This import fails on some systems, where ports still work by name.
+
     return {
         port.device: {"model": port.description or "", "usb_serial": port.serial_number or ""}
         for port in sorted(list_ports.comports())
     }
 
 
-def _port_of(settings: SerialDevice) -> str:
+SERIAL_PORTS = Discovery("Serial ports", list_serial_ports, always_listed=True)
+
+
+def _port_name(settings: SerialDevice) -> str:
     if settings.port:
         return settings.port
-    ports = ports_found()
+    try:
+        ports = list_serial_ports()
+    except Exception as error:
+        raise LinkLost(f"the serial ports cannot be listed ({error}), so use port instead of usb_serial") from None
     matching = [
         name for name, port in ports.items() if port["usb_serial"].casefold() == str(settings.usb_serial).casefold()
     ]
@@ -65,20 +74,24 @@ def _port_of(settings: SerialDevice) -> str:
 
 
 @contextmanager
-def _losing_the_port() -> Iterator[None]:
+def _as_link_lost() -> Iterator[None]:
     try:
         yield
-    except Exception as error:  # After a hang-up pyserial lets termios.error through, which is no OSError.
+    except Exception as error:  # After a disconnection pyserial raises termios.error, which is not an OSError.
         raise LinkLost(str(error) or type(error).__name__) from None
 
 
 class Link:
+    """An open serial port. It logs all exchanges for the rig check."""
+
     def __init__(self, settings: SerialDevice, context: Context) -> None:
         self._context, self._timeout_s = context, settings.timeout_s
         self._buffer = b""
         self._deadline = 0.0
-        name = _port_of(settings)
-        with _losing_the_port():
+        name = _port_name(settings)
+        with _as_link_lost():
+            import serial
+
             self.port = serial.serial_for_url(
                 name,
                 baudrate=settings.baud,
@@ -86,38 +99,39 @@ class Link:
                 parity=_PARITIES[settings.parity],
                 stopbits=settings.stop_bits,
                 rtscts=settings.rtscts,
-                timeout=_SLICE_S,
+                timeout=_READ_TIMEOUT_S,
                 # With a handshake and a three-wire cable, a write would never return.
                 write_timeout=settings.timeout_s,
                 exclusive=True,
             )
 
     def close(self) -> None:
-        # After a hang-up, pyserial's socket:// port forgets its socket without closing it.
+        # After a disconnection, pyserial's socket:// port forgets its socket without closing it.
         for closable in (getattr(self.port, "_socket", None), self.port):
-            with suppress(LinkLost), _losing_the_port():
+            with suppress(LinkLost), _as_link_lost():
                 if closable:
                     closable.close()
 
     def send(self, command: bytes) -> None:
+        """Send `command`, without waiting for a reply."""
         self._log(command, was_sent=True)
-        with _losing_the_port():
+        with _as_link_lost():
             self.port.write(command)
 
     def ask(self, command: bytes) -> None:
-        """Send `command`, after dropping whatever came unasked, so that no stale reply is taken for its answer."""
+        """Discard all earlier input, send `command`, and start the timeout for its reply."""
         self.listen()
-        while self._receive(wait=False) and len(self._buffer) < 8 * _LONGEST_LINE:
+        while self._receive(wait=False) and len(self._buffer) < 8 * _MAX_LINE_BYTES:
             pass
         self._take(len(self._buffer))
         self.send(command)
 
     def listen(self, extra_s: float = 0.0) -> None:
-        """Begin the time within which `line` and `exactly` must succeed."""
+        """Start the timeout for `line` and `exactly`."""
         self._deadline = time.monotonic() + self._timeout_s + extra_s
 
     def line(self, terminator: bytes | None = None) -> str:
-        """The next whole line that is not empty. Without a `terminator`, CR or LF ends it."""
+        """Return the next complete line that is not empty. Without a `terminator`, CR or LF ends it."""
         pattern = re.compile(re.escape(terminator) if terminator else rb"[\r\n]")
         while True:
             if end := pattern.search(self._buffer):
@@ -125,24 +139,25 @@ class Link:
                 text = self._take(end.end())[: end.start()].replace(b"\0", b"").decode("latin-1").strip()
                 if text:
                     return text
-            elif len(self._buffer) > _LONGEST_LINE:
+            elif len(self._buffer) > _MAX_LINE_BYTES:
                 self._take(len(self._buffer))
-                raise BadReply("bytes keep coming without an end of line, as they do at a wrong baud rate")
+                raise BadReply("data arrives without an end of line, which suggests a wrong baud rate")
             else:
-                self._await_more()
+                self._wait_for_more()
 
     def exactly(self, count: int) -> bytes:
+        """Return the next `count` bytes."""
         while len(self._buffer) < count:
-            self._await_more()
+            self._wait_for_more()
         return self._take(count)
 
-    def _await_more(self) -> None:
+    def _wait_for_more(self) -> None:
         if time.monotonic() > self._deadline:
-            raise BadReply(f"the reply {self._buffer[:40]!r} never ended" if self._buffer else "there is no reply")
+            raise BadReply(f"the reply {self._buffer[:40]!r} is incomplete" if self._buffer else "there is no reply")
         self._receive(wait=True)
 
     def _receive(self, wait: bool) -> bool:
-        with _losing_the_port():
+        with _as_link_lost():
             waiting = self.port.in_waiting
             received = self.port.read(max(1, waiting)) if waiting or wait else b""
         self._buffer += received
@@ -155,4 +170,4 @@ class Link:
 
     def _log(self, content: bytes, was_sent: bool) -> None:
         if content:
-            self._context.exchanges.append(Exchange(self._context.clock.now(), was_sent, content[:_LONGEST_LINE]))
+            self._context.exchanges.append(Exchange(self._context.clock.now(), was_sent, content[:_MAX_LINE_BYTES]))

@@ -3,9 +3,9 @@
 import math
 import struct
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field
 
@@ -24,6 +24,10 @@ class ModbusDevice(SerialDevice):
     parity: Literal["none", "even", "odd"] = "even"
     interval_s: Annotated[float, Field(ge=0, le=60)] = 0.2
     unit_id: UnitId = 1
+
+    def for_replay(self, channels: Mapping[str, Any], rate_hz: float | None, was_real: bool) -> Self | None:
+        # The numbers of a simulated run do not fit in a register's 16 or 32 bits.
+        return self.model_copy(update={"interval_s": 0.0}) if was_real else None
 
 
 class ModbusChannel(ChannelSettings):
@@ -68,7 +72,7 @@ class Modbus:
         is_refusal = bool(frame[1] & 0x80)
         frame += link.exactly(2 if is_refusal else frame[2] + 2)
         if not FramerRTU.check_CRC(frame[:-2], int.from_bytes(frame[-2:], "big")):
-            raise BadReply("its reply fails the checksum, as with a wrong parity or a noisy line")
+            raise BadReply("its reply has a wrong checksum, which suggests a wrong parity or a noisy line")
         if (frame[0], frame[1] & 0x7F) != (unit_id, request.function_code) or not (is_refusal or frame[2] == size):
             raise BadReply(f"the reply {frame.hex(' ')} answers another request")
         if is_refusal:
@@ -79,4 +83,6 @@ class Modbus:
         return value if math.isfinite(value) else math.nan
 
 
-DRIVER = serial_driver(ModbusDevice, ModbusChannel, Modbus)
+DRIVER = serial_driver(
+    ModbusDevice, ModbusChannel, Modbus, "hardware_sim.emulators.serial_instruments:EmulatedModbus", ("pymodbus",)
+)

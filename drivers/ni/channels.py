@@ -1,6 +1,6 @@
-"""Adding each kind of channel to a task, and reading back what was set.
+"""Adds each kind of channel to a task, and reads back the actual settings.
 
-Every argument is given, because NI's defaults are traps: V/V for a bridge, degrees for an encoder, and for an
+Every argument is given, because NI's defaults give wrong values: V/V for a bridge, degrees for an encoder, and for an
 RTD a type that reads an ordinary Pt100 half a degree high.
 """
 
@@ -27,53 +27,53 @@ _WIRES = {2: "TWO_WIRE", 3: "THREE_WIRE", 4: "FOUR_WIRE", 5: "FIVE_WIRE", 6: "SI
 
 # A converter's last code lies just inside its nominal range.
 _FULL_SCALE = 0.999
-# A live loop never carries less.
+# A working current loop never carries less.
 _BROKEN_LOOP_A = 0.0036
 
 
 def add_analog(ni: Any, task: Any, keys: kinds.Analog) -> Any:
-    add, names = task.ai_channels, ni.constants
+    add, constants = task.ai_channels, ni.constants
     match keys:
         case kinds.Bridge():
             return add.add_ai_bridge_chan(
                 keys.input,
                 min_val=-keys.range_mv_v,
                 max_val=keys.range_mv_v,
-                units=names.BridgeUnits.MILLIVOLTS_PER_VOLT,
-                bridge_config=names.BridgeConfiguration[f"{keys.bridge.upper()}_BRIDGE"],
-                voltage_excit_source=names.ExcitationSource[keys.excitation_source.upper()],
+                units=constants.BridgeUnits.MILLIVOLTS_PER_VOLT,
+                bridge_config=constants.BridgeConfiguration[f"{keys.bridge.upper()}_BRIDGE"],
+                voltage_excit_source=constants.ExcitationSource[keys.excitation_source.upper()],
                 voltage_excit_val=keys.excitation_v,
                 nominal_bridge_resistance=keys.resistance_ohm,
             )
         case kinds.Voltage():
             return add.add_ai_voltage_chan(
                 keys.input,
-                terminal_config=names.TerminalConfiguration[_TERMINALS[keys.terminals]],
+                terminal_config=constants.TerminalConfiguration[_TERMINALS[keys.terminals]],
                 min_val=-keys.range_v,
                 max_val=keys.range_v,
-                units=names.VoltageUnits.VOLTS,
+                units=constants.VoltageUnits.VOLTS,
             )
         case kinds.AcLvdt():
             return add.add_ai_pos_lvdt_chan(
                 keys.input,
                 min_val=-keys.range_m,
                 max_val=keys.range_m,
-                units=names.LengthUnits.METERS,
+                units=constants.LengthUnits.METERS,
                 sensitivity=keys.sensitivity_mv_v_mm,
-                sensitivity_units=names.LVDTSensitivityUnits.MILLIVOLTS_PER_VOLT_PER_MILLIMETER,
-                voltage_excit_source=names.ExcitationSource.INTERNAL,
+                sensitivity_units=constants.LVDTSensitivityUnits.MILLIVOLTS_PER_VOLT_PER_MILLIMETER,
+                voltage_excit_source=constants.ExcitationSource.INTERNAL,
                 voltage_excit_val=keys.excitation_v,
                 voltage_excit_freq=keys.excitation_hz,
-                ac_excit_wire_mode=names.ACExcitWireMode[_WIRES[keys.wires]],
+                ac_excit_wire_mode=constants.ACExcitWireMode[_WIRES[keys.wires]],
             )
         case kinds.Current():
             return add.add_ai_current_chan(
                 keys.input,
-                terminal_config=names.TerminalConfiguration[_TERMINALS[keys.terminals]],
+                terminal_config=constants.TerminalConfiguration[_TERMINALS[keys.terminals]],
                 min_val=0.0,
                 max_val=0.02,
-                units=names.CurrentUnits.AMPS,
-                shunt_resistor_loc=names.CurrentShuntResistorLocation["EXTERNAL" if keys.shunt_ohm else "INTERNAL"],
+                units=constants.CurrentUnits.AMPS,
+                shunt_resistor_loc=constants.CurrentShuntResistorLocation["EXTERNAL" if keys.shunt_ohm else "INTERNAL"],
                 ext_shunt_resistor_val=keys.shunt_ohm or 249.0,
             )
         case kinds.Rtd():
@@ -81,10 +81,10 @@ def add_analog(ni: Any, task: Any, keys: kinds.Analog) -> Any:
                 keys.input,
                 min_val=-20.0,
                 max_val=100.0,
-                units=names.TemperatureUnits.DEG_C,
-                rtd_type=names.RTDType[keys.rtd_type.replace("pt", "PT_")],
-                resistance_config=names.ResistanceConfiguration[_WIRES[keys.wires]],
-                current_excit_source=names.ExcitationSource[keys.excitation_source.upper()],
+                units=constants.TemperatureUnits.DEG_C,
+                rtd_type=constants.RTDType[keys.rtd_type.replace("pt", "PT_")],
+                resistance_config=constants.ResistanceConfiguration[_WIRES[keys.wires]],
+                current_excit_source=constants.ExcitationSource[keys.excitation_source.upper()],
                 current_excit_val=keys.excitation_a,
                 r_0=keys.r0_ohm,
             )
@@ -93,25 +93,25 @@ def add_analog(ni: Any, task: Any, keys: kinds.Analog) -> Any:
                 keys.input,
                 min_val=-20.0,
                 max_val=100.0,
-                units=names.TemperatureUnits.DEG_C,
-                thermocouple_type=names.ThermocoupleType[keys.thermocouple_type],
-                cjc_source=names.CJCSource["BUILT_IN" if keys.cold_junction_c is None else "CONSTANT_USER_VALUE"],
+                units=constants.TemperatureUnits.DEG_C,
+                thermocouple_type=constants.ThermocoupleType[keys.thermocouple_type],
+                cjc_source=constants.CJCSource["BUILT_IN" if keys.cold_junction_c is None else "CONSTANT_USER_VALUE"],
                 cjc_val=keys.cold_junction_c or 0.0,
             )
     raise TypeError(keys)
 
 
-def add_follower(ni: Any, task: Any, keys: kinds.NiChannel) -> None:
-    """A counter or a digital line, which has no clock of its own."""
-    names = ni.constants
+def add_counter_or_digital(ni: Any, task: Any, keys: kinds.NiChannel) -> None:
+    """Add a counter or a digital line. These use the clock of the analog task."""
+    constants = ni.constants
     terminals: dict[str, str | None] = {}
     if isinstance(keys, kinds.Encoder):
         # The Z index stays off: it would reload the count at every turn of the wheel.
         channel = task.ci_channels.add_ci_ang_encoder_chan(
             keys.input,
-            decoding_type=names.EncoderType[keys.decoding.replace("x", "X_")],
+            decoding_type=constants.EncoderType[keys.decoding.replace("x", "X_")],
             zidx_enable=False,
-            units=names.AngleUnits.TICKS,
+            units=constants.AngleUnits.TICKS,
             pulses_per_rev=1,
             initial_angle=0.0,
         )
@@ -119,13 +119,13 @@ def add_follower(ni: Any, task: Any, keys: kinds.NiChannel) -> None:
     elif isinstance(keys, kinds.EdgeCounter):
         channel = task.ci_channels.add_ci_count_edges_chan(
             keys.input,
-            edge=names.Edge[keys.edge.upper()],
+            edge=constants.Edge[keys.edge.upper()],
             initial_count=0,
-            count_direction=names.CountDirection["EXTERNAL_SOURCE" if keys.direction_terminal else "COUNT_UP"],
+            count_direction=constants.CountDirection["EXTERNAL_SOURCE" if keys.direction_terminal else "COUNT_UP"],
         )
         terminals = {"ci_count_edges_term": keys.terminal, "ci_count_edges_dir_term": keys.direction_terminal}
     else:
-        channel = task.di_channels.add_di_chan(keys.input, line_grouping=names.LineGrouping.CHAN_PER_LINE)
+        channel = task.di_channels.add_di_chan(keys.input, line_grouping=constants.LineGrouping.CHAN_PER_LINE)
     for attribute, terminal in terminals.items():
         if terminal:
             setattr(channel, attribute, terminal)

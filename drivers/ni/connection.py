@@ -1,16 +1,17 @@
-"""Reaching NI-DAQmx, here or over gRPC, and saying in plain words why it failed."""
+"""The connection to NI-DAQmx, on this PC or over gRPC, and plain messages for its errors."""
 
 import importlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from types import SimpleNamespace
 from typing import Any
 
+from drivers.ni.settings import NiDevice
 from drivers.source import DeviceError
 
 SETUP_DEADLINE_S = 20.0
 
-_INSTALL = (
+_NOT_INSTALLED_MESSAGE = (
     "NI-DAQmx is not installed on this PC, or is too old. Install the NI-DAQmx driver from ni.com "
     "(or run: python -m nidaqmx installdriver). To work without a device, use --hardware emulated."
 )
@@ -18,7 +19,7 @@ _REMEDIES = {
     (
         -200279,
     ): "Samples were overwritten before the PC read them. Close other programs, or raise buffer_s in rig.toml.",
-    (-200361, -200010): "The device's own memory overflowed. Give it a USB port of its own, or lower rate_hz.",
+    (-200361, -200010): "The device's memory overflowed. Connect it to a USB port without a hub, or lower rate_hz.",
     (-88708, -88709, -88710): "The device was removed or reset. Check its power and its cable.",
     (-201003, -50405, -201390): "The device cannot be reached. Check its power and cable, and unplug and replug it.",
     (-50103, -200022): "The device is in use. Close NI MAX's test panels, and any other program that uses it.",
@@ -40,7 +41,7 @@ _REMEDIES = {
 
 
 def load_nidaqmx() -> Any:
-    """Imported late: it is slow, and a stray settings file can break it."""
+    """Import and return nidaqmx. This is done late, because it is slow and an unrelated settings file can break it."""
     try:
         for part in ("nidaqmx.stream_readers", "nidaqmx.system"):
             importlib.import_module(part)
@@ -48,7 +49,7 @@ def load_nidaqmx() -> Any:
     except Exception as error:
         raise DeviceError(
             f"The nidaqmx package could not be loaded ({type(error).__name__}: {error}). It reads any .env or "
-            "settings.ini in or above this folder or towdaq's own: move such a file away, or start from another folder."
+            "settings.ini in or above this folder or towdaq's folder. Move that file, or start from another folder."
         ) from None
 
 
@@ -75,13 +76,13 @@ class Connection:
             self._channel.close()
 
     @contextmanager
-    def explained(self, subject: str = "") -> Iterator[None]:
+    def explain_errors(self, subject: str = "") -> Iterator[None]:
         """Turn nidaqmx's errors into a DeviceError that says what to check."""
         errors = self.ni.errors
         try:
             yield
         except (errors.DaqNotFoundError, errors.DaqNotSupportedError, errors.DaqFunctionNotSupportedError):
-            raise DeviceError(_INSTALL) from None
+            raise DeviceError(_NOT_INSTALLED_MESSAGE) from None
         except errors.RpcError as error:
             raise DeviceError(
                 f"NI's device server at {self._server} does not answer ({error.description}). "
@@ -90,51 +91,62 @@ class Connection:
         except errors.DaqError as error:
             code = error.error_code
             remedy = next((text for codes, text in _REMEDIES.items() if code in codes), "Check the device in NI MAX.")
-            # NI's own text lists the values that would have been accepted.
+            # NI's text lists the values that would have been accepted.
             detail = " ".join(str(error).split())
-            raise DeviceError(f"{subject}{remedy}{self._what_exists(code)} NI-DAQmx error {code}: {detail}") from None
+            raise DeviceError(
+                f"{subject}{remedy}{self._available_inputs_text(code)} NI-DAQmx error {code}: {detail}"
+            ) from None
 
     def optional(self, holder: Any, name: str) -> Any:
-        """A property that not every device has, or None."""
+        """Return a property, or None if the device does not have it."""
         try:
             return getattr(holder, name)
         except (self.ni.errors.DaqError, ValueError):
             return None
 
     def inventory(self) -> dict[str, dict[str, str]]:
-        """Each device that NI-DAQmx knows: its model, serial number and inputs."""
-        found = {}
+        """Return the model, serial number and inputs of each device that NI-DAQmx knows."""
+        devices = {}
         for device in self.system().devices:
             groups = (device.ai_physical_chans, device.ci_physical_chans, device.di_lines)
             inputs = [names for group in groups if (names := self.optional(group, "channel_names"))]
-            found[device.name] = self.identity(device) | {
+            devices[device.name] = self.identity(device) | {
                 "inputs": ", ".join(self.ni.utils.flatten_channel_string(names) for names in inputs)
             }
-        return found
+        return devices
 
     def identity(self, device: Any) -> dict[str, str]:
         identity = {"model": device.product_type, "serial": f"{self.optional(device, 'serial_num') or 0:08X}"}
-        return identity | ({"simulated": "by NI MAX"} if self.optional(device, "is_simulated") else {})
+        return identity | ({"simulated": "by NI MAX"} if self.is_simulated(device) else {})
 
-    def _what_exists(self, code: int) -> str:
+    def is_simulated(self, device: Any) -> bool:
+        return bool(self.optional(device, "is_simulated"))
+
+    def _available_inputs_text(self, code: int) -> str:
         if code in (-200220, -200170):
             with suppress(self.ni.errors.Error):
-                listed = [each["inputs"] or name for name, each in self.inventory().items()]
+                listed = [details["inputs"] or name for name, details in self.inventory().items()]
                 return f" Found: {'; '.join(listed) or 'nothing'}."
         return ""
+
+
+def list_devices(settings: NiDevice | None) -> dict[str, dict[str, str]]:
+    """Return the NI devices on the server that `settings` names, or else on this PC."""
+    with closing(Connection(settings.server if settings else None)) as connection, connection.explain_errors():
+        return connection.inventory()
 
 
 def _grpc_channel(server: str, connection: Connection) -> Any:
     import grpc
 
     class Deadline(grpc.UnaryUnaryClientInterceptor):  # type: ignore[misc]
-        """nidaqmx sets none, so a frozen server would hold the reader for ever."""
+        """Adds a deadline to each call. Without it, a frozen server would block the reader for ever."""
 
         def intercept_unary_unary(self, call: Any, details: Any, request: Any) -> Any:
             keys = ("method", "metadata", "credentials", "wait_for_ready", "compression")
             kept = {key: getattr(details, key) for key in keys}
             return call(SimpleNamespace(timeout=connection.deadline_s, **kept), request)
 
-    # A lab's web proxy has no business between the carriage and the shore.
+    # The connection to the carriage must not go through the lab's web proxy.
     channel = grpc.insecure_channel(server, options=[("grpc.enable_http_proxy", 0)])
     return grpc.intercept_channel(channel, Deadline())

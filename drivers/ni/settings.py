@@ -1,7 +1,7 @@
 """The keys of an NI device and of each kind of channel on it."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator
 
@@ -27,12 +27,15 @@ class NiDevice(DeviceSettings):
         excitations: dict[str, float] = {}
         for name, channel in channels.items():
             if (other := users.setdefault(channel.input.casefold(), name)) != name:
-                raise ValueError(f"{other} and {name} both use {channel.input}. Give each an input of its own")
+                raise ValueError(f"{other} and {name} both use {channel.input}. Give each a different input")
             if (
                 isinstance(channel, Bridge)
                 and excitations.setdefault(channel.module, channel.excitation_v) != channel.excitation_v
             ):
                 raise ValueError(f"the bridges on {channel.module} share one supply. Give them the same excitation_v")
+
+    def for_replay(self, channels: Mapping[str, Any], rate_hz: float | None, was_real: bool) -> Self | None:
+        return self.model_copy(update={"rate_hz": rate_hz})
 
 
 class NiChannel(ChannelSettings):
@@ -61,7 +64,7 @@ class Analog(NiChannel):
     always_flickers = True
 
     delay_s: Annotated[float, Field(ge=0, le=5)] | None = None
-    """In place of the module's own filter delay."""
+    """Replaces the module's filter delay."""
 
 
 class Bridge(Analog):
@@ -97,7 +100,7 @@ class Current(Analog):
     unit = "A"
 
     shunt_ohm: Positive | None = None
-    """An external resistor across a voltage input. Without one, the module's own is used."""
+    """An external resistor across a voltage input. Without one, the module's internal resistor is used."""
     terminals: Terminals | None = None
 
 
@@ -118,11 +121,12 @@ class Thermocouple(Analog):
 
     thermocouple_type: Literal["B", "E", "J", "K", "N", "R", "S", "T"]
     cold_junction_c: float | None = None
-    """For a device without a cold-junction sensor of its own."""
+    """For a device without a built-in cold-junction sensor."""
 
 
 class Counter(NiChannel):
     unit = "counts"
+    is_counter = True
 
 
 class Encoder(Counter):
@@ -136,6 +140,10 @@ class EdgeCounter(Counter):
     edge: Literal["rising", "falling"] = "rising"
     direction_terminal: str | None = None
     """A line that is high while the count should rise. Without one, it rises whichever way the wheel turns."""
+
+    @property
+    def counts_up_only(self) -> bool:
+        return not self.direction_terminal
 
 
 class Tachometer(EdgeCounter):

@@ -4,13 +4,14 @@ import math
 import time
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from drivers.driver import Context, Driver
+from drivers.driver import Context, Discovery, Driver
 from drivers.ni import channels as ni_channels
-from drivers.ni.connection import Connection
+from drivers.ni.connection import Connection, list_devices
 from drivers.ni.settings import KINDS, Analog, NiChannel, NiDevice
 from drivers.ni.task_reader import TaskReader
 from drivers.source import Block, DeviceError, DeviceInfo, Input
@@ -37,29 +38,29 @@ class NiSource:
     def open(self) -> DeviceInfo:
         connection = self._connection = Connection(self._device.server)
         modes = connection.ni.constants.TaskMode
-        with connection.explained():
-            analog = self._analog_task(connection)
-            leader = self._tasks[0]
+        with connection.explain_errors():
+            analog = self._add_analog_task(connection)
+            analog_task = self._tasks[0]
             # The chassis picks a timing engine, and so the clock's name, only when the task is reserved.
-            leader.control(modes.TASK_RESERVE)
-            self._rate_hz, clock = leader.timing.samp_clk_rate, leader.timing.samp_clk_term
-            self._add_followers(connection, clock)
+            analog_task.control(modes.TASK_RESERVE)
+            self._rate_hz, clock = analog_task.timing.samp_clk_rate, analog_task.timing.samp_clk_term
+            self._add_counter_and_digital_tasks(connection, clock)
             # All are committed before any starts: a digital module cannot be reconfigured while it runs.
             for task in self._tasks:
                 task.control(modes.TASK_COMMIT)
-            inputs, identity = self._read_back(connection, analog)
-            # The clock starts last, so that sample 0 is one and the same instant in every task.
+            info = self._read_back(connection, analog)
+            # The clock starts last, so that sample 0 is the same instant in every task.
             for task in reversed(self._tasks):
                 task.start()
         self._start_s = self._context.clock.now()
         connection.deadline_s = _RUNNING_DEADLINE_S
-        return DeviceInfo(inputs, self._rate_hz, self._start_s, identity | {"sample clock": clock})
+        return replace(info, start_s=self._start_s, identity={**info.identity, "sample clock": clock})
 
     def read(self) -> Block | None:
         assert self._connection
         time.sleep(max(0.0, self._next_read - time.monotonic()))
         self._next_read = time.monotonic() + READ_INTERVAL_S
-        with self._connection.explained():
+        with self._connection.explain_errors():
             ready = [reader.ready() for reader in self._readers]
             self._context.clock.follow(self, self._start_s + (self._delivered + ready[0]) / self._rate_hz)
             wanted = min(*ready, MOST_VALUES_A_READ // len(self._channels))
@@ -69,11 +70,12 @@ class NiSource:
         self._context.samples_acquired = {name: self._delivered + n for name, n in zip(names, ready, strict=True)}
         count = min(reader.held for reader in self._readers)
         if not count:
-            self._watch(dict(zip(names, ready, strict=True)))
+            self._check_silence(dict(zip(names, ready, strict=True)))
             return None
         if ready[0] > 4 * READ_INTERVAL_S * self._rate_hz + 1:
-            self._next_read = 0.0  # Behind, so catch up at once.
+            self._next_read = 0.0  # Samples are waiting, so read again at once.
         block = Block(self._delivered, np.concatenate([reader.take(count) for reader in self._readers]))
+        block.data.setflags(write=False)  # A read-only array needs no copy.
         self._delivered, self._idle_polls = self._delivered + count, 0
         return block
 
@@ -87,12 +89,12 @@ class NiSource:
             connection.close()
         self._connection, self._tasks = None, []
 
-    def _analog_task(self, connection: Connection) -> dict[str, Any]:
+    def _add_analog_task(self, connection: Connection) -> dict[str, Any]:
         task = self._new_task(connection)
         analog = {name: keys for name, keys in self._channels.items() if isinstance(keys, Analog)}
         added = {}
         for name, keys in analog.items():
-            with connection.explained(f"{name} on {keys.input}: "):
+            with connection.explain_errors(f"{name} on {keys.input}: "):
                 added[name] = ni_channels.add_analog(connection.ni, task, keys)
         self._set_timing(connection, task, self._device.rate_hz, clock="")
         # The buffer is sized again, since a delta-sigma module may have raised the rate many times over.
@@ -100,12 +102,12 @@ class NiSource:
         self._readers.append(TaskReader(connection.ni, task, dict(analog)))
         return added
 
-    def _add_followers(self, connection: Connection, clock: str) -> None:
+    def _add_counter_and_digital_tasks(self, connection: Connection, clock: str) -> None:
         for name, keys in self._channels.items():
             if not isinstance(keys, Analog):
-                with connection.explained(f"{name} on {keys.input}: "):
+                with connection.explain_errors(f"{name} on {keys.input}: "):
                     task = self._new_task(connection)
-                    ni_channels.add_follower(connection.ni, task, keys)
+                    ni_channels.add_counter_or_digital(connection.ni, task, keys)
                     self._set_timing(connection, task, self._rate_hz, clock)
                     task.in_stream.input_buf_size = self._buffer_size(self._rate_hz)
                     task.control(connection.ni.constants.TaskMode.TASK_RESERVE)
@@ -126,11 +128,11 @@ class NiSource:
     def _buffer_size(self, rate_hz: float) -> int:
         return 1024 * math.ceil(self._device.buffer_s * rate_hz / 1024)
 
-    def _read_back(self, connection: Connection, analog: dict[str, Any]) -> tuple[tuple[Input, ...], dict[str, str]]:
+    def _read_back(self, connection: Connection, analog: dict[str, Any]) -> DeviceInfo:
         system = connection.system()
         modules = {keys.module: connection.identity(system.devices[keys.module]) for keys in self._channels.values()}
         identity = {"NI-DAQmx": ".".join(map(str, system.driver_version))}
-        identity |= {f"{module} {key}": value for module, found in modules.items() for key, value in found.items()}
+        identity |= {f"{module} {key}": value for module, details in modules.items() for key, value in details.items()}
         inputs = []
         for name in (name for reader in self._readers for name in reader.names):
             keys = self._channels[name]
@@ -139,18 +141,26 @@ class NiSource:
                 inputs.append(ni_channels.read_back(connection, name, keys, analog[name], model, self._rate_hz))
             else:
                 inputs.append(Input(name, keys.unit))
-        return tuple(inputs), identity
+        is_simulated = any(connection.is_simulated(system.devices[module]) for module in modules)
+        return DeviceInfo(tuple(inputs), self._rate_hz, identity=identity, is_simulated=is_simulated)
 
-    def _watch(self, ready: dict[str, int]) -> None:
-        # Polls are counted, not seconds, so that a PC that was itself stalled does not blame the device.
+    def _check_silence(self, ready: dict[str, int]) -> None:
+        # Polls are counted, not seconds, so that a stalled PC is not reported as a silent device.
         self._idle_polls += 1
         if self._idle_polls * READ_INTERVAL_S > SILENCE_S + 2 / self._rate_hz:
             if ready["analog"]:
-                starved = ", ".join(name for name, count in ready.items() if not count) or "A task"
+                unclocked = ", ".join(name for name, count in ready.items() if not count) or "A task"
                 raise DeviceError(
-                    f"{starved} gets no sample clock. Check that its module is in the analog modules' chassis."
+                    f"{unclocked} gets no sample clock. Check that its module is in the analog modules' chassis."
                 )
-            raise DeviceError(f"No sample has come for {SILENCE_S:g} s. Check the device's power and cable.")
+            raise DeviceError(f"No sample has arrived for {SILENCE_S:g} s. Check the device's power and cable.")
 
 
-DRIVER = Driver(NiDevice, KINDS, NiSource)
+DRIVER = Driver(
+    NiDevice,
+    KINDS,
+    NiSource,
+    Discovery("NI devices", list_devices),
+    "hardware_sim.emulators.ni_emulator:start",
+    ("nidaqmx",),
+)

@@ -1,4 +1,4 @@
-"""Reading one task without losing or misplacing a sample."""
+"""Reads one task without losing or misplacing a sample."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ _READ_TIMEOUT_S = 0.5
 
 
 class TaskReader:
-    """Holds what was read from `task` until all the other tasks have delivered as much."""
+    """Keeps the samples of `task` until all other tasks have delivered the same number."""
 
     def __init__(self, ni: Any, task: Any, channels: dict[str, kinds.NiChannel]) -> None:
         self.task, self.names, self._ni = task, list(channels), ni
@@ -29,7 +29,7 @@ class TaskReader:
         else:
             reader = readers.DigitalSingleChannelReader(task.in_stream)
             self._read = reader.read_many_sample_port_uint32
-        # The check costs a round trip to the device for each read, and the shape is ours.
+        # The check costs a round trip to the device for each read, and the shape is known to be right.
         reader.verify_array_shape = False
 
     @property
@@ -64,7 +64,7 @@ class TaskReader:
 
     def _as_raw(self, samples: np.ndarray) -> np.ndarray:
         if isinstance(self._keys, kinds.Digital):
-            # The line's bit stands where it does in its port.
+            # The line's bit has the same position as in its port.
             return (samples != 0) != self._keys.invert
         if isinstance(self._keys, kinds.Counter):
             # A counter runs from when it was armed, and wraps at 32 bits in either direction.

@@ -1,1 +1,1 @@
-"""Stand-ins on loopback for the real drivers to talk to, as awkward as the devices are documented to be."""
+"""Imitations of devices, on loopback, for the real drivers. They include the devices' documented problems."""

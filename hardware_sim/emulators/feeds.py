@@ -1,21 +1,15 @@
-"""Where an emulator gets a channel's raw signal from."""
+"""A stored signal as the input of an emulator."""
 
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from hardware_sim.playback import Samples
 
 
-class Feed(Protocol):
-    def samples(self, first: int, t: np.ndarray) -> np.ndarray:
-        """The samples numbered from `first`, which are taken at the times `t`."""
-
-
 @dataclass(frozen=True)
 class RecordedFeed:
-    """A stored signal, sample for sample. Lost samples, and those past its end, read as 0."""
+    """Returns the stored samples. Lost samples, and those after the end, are 0."""
 
     raw: Samples
 

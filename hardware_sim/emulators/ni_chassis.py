@@ -10,10 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from drivers.emulation import Feed, TankClock
 from hardware_sim.emulators import ni_modules
-from hardware_sim.emulators.clock import EmulatedClock
-from hardware_sim.emulators.feeds import Feed
-from hardware_sim.emulators.ni_modules import Channel, Product, Refusal
+from hardware_sim.emulators.ni_modules import DaqmxError, Product, TaskChannel
 
 TIMED_OUT = -200284
 
@@ -29,20 +28,20 @@ _FATAL_FAULTS = {
     "unplug": -88709,
     **{f"error{code}": code for code in (-200010, -88708, -200022, -89137, -200088)},
 }
-_STANDING_FAULTS = ("freeze", "server_gone", "clock_stops", "no_follower_clock", "short_reads", "reserved")
+_LASTING_FAULTS = ("freeze", "server_gone", "clock_stops", "no_follower_clock", "short_reads", "reserved")
 _SETUP_FAULTS = ("counter_near_wrap", "clock_50_ppm", "max_simulated", "stuck")
-FAULTS = (*_FATAL_FAULTS, *_STANDING_FAULTS, *_SETUP_FAULTS, "restore")
+FAULTS = (*_FATAL_FAULTS, *_LASTING_FAULTS, *_SETUP_FAULTS, "restore")
 
 _COUNTERS = 4
-_HURRY_S = 0.5
+_SKIP_S = 0.5
 # nidaqmx-python#615 saw the device's memory overflow at about 3,300 reads a second.
-_MOST_READS_A_SECOND = 1000
+_MAX_READS_PER_SECOND = 1000
 
 
 @dataclass(eq=False)
 class Task:
     name: str
-    channels: list[Channel] = field(default_factory=list)
+    channels: list[TaskChannel] = field(default_factory=list)
     requested_hz: float = 1000.0
     clock_source: str = ""
     samples_asked: int = 1000
@@ -73,14 +72,14 @@ class Task:
 
 
 class Chassis:
-    """The server holds `lock` around each call."""
+    """The state of the emulated chassis. The server holds `lock` around each call."""
 
-    def __init__(self, products: Mapping[str, Product], feeds: Mapping[str, Feed], clock: EmulatedClock) -> None:
+    def __init__(self, products: Mapping[str, Product], feeds: Mapping[str, Feed], clock: TankClock) -> None:
         self.products, self._feeds, self.clock = products, feeds, clock
         self.lock = threading.Condition()
         self.tasks: dict[str, Task] = {}
         self.faults: dict[str, float] = {}
-        """Those in force, and since when."""
+        """The active faults, each with its start time."""
         self.reads = 0
         self._tasks_made = 0
         self._read_window = (0.0, 0)
@@ -95,19 +94,19 @@ class Chassis:
             elif fault in _FATAL_FAULTS:
                 for task in self.tasks.values():
                     task.failure = _FATAL_FAULTS[fault]
-            if fault == "unplug" or fault in (*_STANDING_FAULTS, *_SETUP_FAULTS):
+            if fault == "unplug" or fault in (*_LASTING_FAULTS, *_SETUP_FAULTS):
                 self.faults[fault] = self.clock.now()
             self.lock.notify_all()
 
     def product(self, module: str) -> Product:
-        found = [product for name, product in self.products.items() if name.casefold() == module.casefold()]
-        if not found or "unplug" in self.faults:
-            raise Refusal(-200220, f"Device identifier is invalid.\nDevice Specified: {module}")
-        return found[0]
+        matches = [product for name, product in self.products.items() if name.casefold() == module.casefold()]
+        if not matches or "unplug" in self.faults:
+            raise DaqmxError(-200220, f"Device identifier is invalid.\nDevice Specified: {module}")
+        return matches[0]
 
     def create_task(self, name: str) -> Task:
         if name in self.tasks:
-            raise Refusal(-200089, f"A task named {name} exists already.")
+            raise DaqmxError(-200089, f"A task named {name} exists already.")
         self._tasks_made += 1
         name = name or f"_unnamedTask<{self._tasks_made}>"
         self.tasks[name] = Task(name)
@@ -115,28 +114,30 @@ class Chassis:
 
     def task(self, name: str) -> Task:
         if name not in self.tasks:
-            raise Refusal(-200088, "The task is invalid or does not exist.")
+            raise DaqmxError(-200088, "The task is invalid or does not exist.")
         return self.tasks[name]
 
-    def add_channel(self, task: Task, name: str, measurement: str, asked: Any) -> None:
+    def add_channel(self, task: Task, name: str, measurement: str, request: Any) -> None:
         product = self.product(name.partition("/")[0])
         form = {"counter": r"ctr\d+", "digital": r"port\d+/line\d+"}.get(measurement, r"ai\d+")
         count = _COUNTERS if measurement == "counter" else product.inputs
-        if not re.fullmatch(form, name.partition("/")[2], re.IGNORECASE) or ni_modules.number_of(name) >= count:
-            raise Refusal(
-                -200170, f"The physical channel does not exist on this device.\nPhysical Channel Name: {name}"
+        if not re.fullmatch(form, name.partition("/")[2], re.IGNORECASE) or ni_modules.input_number(name) >= count:
+            raise DaqmxError(
+                -200170, f"The physical channel does not exist on this device.\nPhysical TaskChannel Name: {name}"
             )
         if measurement not in product.measures:
-            raise Refusal(-200431, f"{product.name} cannot measure this.\nPossible Values: {sorted(product.measures)}")
-        channel = Channel(name, measurement, product, asked)
+            raise DaqmxError(
+                -200431, f"{product.name} cannot measure this.\nPossible Values: {sorted(product.measures)}"
+            )
+        channel = TaskChannel(name, measurement, product, request)
         if task.channels and not (task.is_analog and measurement not in ("counter", "digital")):
-            raise Refusal(-200559, "A counter or digital line needs a task of its own here.")
+            raise DaqmxError(-200559, "A counter or digital line needs a separate task.")
         task.channels.append(channel)
 
     def clock_terminal(self, task: Task) -> str:
         # nidaqmx-python#162: the timing engine is chosen on reserving.
         if not task.is_reserved:
-            raise Refusal(-200983, "This property can be read only while the task is reserved.")
+            raise DaqmxError(-200983, "This property can be read only while the task is reserved.")
         return f"/{self.name}/{self._engine}/SampleClock"
 
     def reserve(self, task: Task) -> None:
@@ -149,17 +150,17 @@ class Chassis:
         for other in (other for other in self.tasks.values() if other.is_reserved):
             shared = {c.module for c in task.channels} & {c.module for c in other.channels}
             if (task.is_analog and other.is_analog and shared) or task.channels[0].input == other.channels[0].input:
-                raise Refusal(-50103, "The specified resource is reserved.")
+                raise DaqmxError(-50103, "The specified resource is reserved.")
             # NI KB kA00Z000000P6TtSAK.
             if other.started_s is not None and any(self.product(module) is ni_modules.NI_9401 for module in shared):
-                raise Refusal(-201133, "The lines cannot be configured while the module is in use.")
+                raise DaqmxError(-201133, "The lines cannot be configured while the module is in use.")
         if "reserved" in self.faults:
-            raise Refusal(-50103, "The specified resource is reserved.")
+            raise DaqmxError(-50103, "The specified resource is reserved.")
         if not task.is_analog:
             if not task.clock_source:
-                raise Refusal(-200303, "An external sample clock source must be specified.")
+                raise DaqmxError(-200303, "An external sample clock source must be specified.")
             if not re.fullmatch(rf"/{re.escape(self.name)}/(ai|te0|te1)/SampleClock", task.clock_source):
-                raise Refusal(-89120, f"The source terminal {task.clock_source} was not found on the device.")
+                raise DaqmxError(-89120, f"The source terminal {task.clock_source} was not found on the device.")
         task.is_reserved = True
 
     def start(self, task: Task) -> None:
@@ -172,7 +173,7 @@ class Chassis:
         for leader in (other for other in running if other.is_analog):
             for follower in running:
                 if follower.leader is None and follower.clock_source == self.clock_terminal(leader):
-                    # Started after its clock, a task is out of step for good, and no error says so.
+                    # Started after its clock, a task stays out of step, and no error is reported.
                     follower.leader, follower.leader_offset = leader, 0 if leader is task else self.acquired(leader)
 
     def stop(self, task: Task) -> None:
@@ -190,63 +191,63 @@ class Chassis:
         )
 
     def available(self, task: Task) -> int:
-        self._check(task)
-        if task.leader is task and self.acquired(task) - task.read_count < _HURRY_S * task.rate_hz:
-            self.clock.hurry(_HURRY_S)
+        self._waiting_samples(task)
+        if task.leader is task and self.acquired(task) - task.read_count < _SKIP_S * task.rate_hz:
+            self.clock.skip_ahead(_SKIP_S)
         return self.acquired(task) - task.read_count
 
     def read(self, task: Task, count: int, timeout_s: float) -> tuple[np.ndarray, bool]:
-        """Samples shaped (channels, n), and whether the read timed out, which still consumes them."""
+        """Return samples shaped (channels, n), and whether the read timed out. A timeout also consumes them."""
         self._count_read(task)
         if task.started_s is None and task.auto_start:
             self.start(task)
         deadline = time.monotonic() + timeout_s
-        while self._check(task) < count and time.monotonic() < deadline:
+        while self._waiting_samples(task) < count and time.monotonic() < deadline:
             self.lock.wait(0.005)
-        got = min(count, self._check(task))
+        delivered = min(count, self._waiting_samples(task))
         if "short_reads" in self.faults and self.reads % 3:
-            got = got * (self.reads % 5) // 5
+            delivered = delivered * (self.reads % 5) // 5
         leader, first = task.leader or task, task.read_count + task.leader_offset
-        task.read_count += got
-        if not got:
+        task.read_count += delivered
+        if not delivered:
             return np.empty((len(task.channels), 0)), count > 0
-        t = (leader.started_s or 0.0) + np.arange(first, first + got) / self._true_rate(leader)
-        return np.stack([self._samples(task, channel, first, t) for channel in task.channels]), got < count
+        t = (leader.started_s or 0.0) + np.arange(first, first + delivered) / self._true_rate(leader)
+        return np.stack([self._samples(task, channel, first, t) for channel in task.channels]), delivered < count
 
-    def _check(self, task: Task) -> int:
-        """How many samples wait, unless the task has failed."""
+    def _waiting_samples(self, task: Task) -> int:
+        """Return the number of waiting samples, or raise the task's error."""
         waiting = self.acquired(task) - task.read_count
         if waiting > task.buffer_size:
             task.failure = task.failure or _FATAL_FAULTS["overrun"]
         if task.failure:
-            raise Refusal(task.failure, "The acquisition has stopped.")
+            raise DaqmxError(task.failure, "The acquisition has stopped.")
         if task.started_s is None:
-            raise Refusal(-200473, "The task is not running, and may not start by itself.")
+            raise DaqmxError(-200473, "The task is not running, and may not start by itself.")
         return waiting
 
     def _count_read(self, task: Task) -> None:
         self.reads += 1
         since, reads = self._read_window
         self._read_window = (since, reads + 1) if self.clock.now() < since + 1 else (self.clock.now(), 1)
-        if self._read_window[1] > _MOST_READS_A_SECOND:
+        if self._read_window[1] > _MAX_READS_PER_SECOND:
             task.failure = _FATAL_FAULTS["fifo_overflow"]
 
     def _true_rate(self, leader: Task) -> float:
         # nidaqmx-python#590.
         return leader.rate_hz * (1 + 50e-6 * ("clock_50_ppm" in self.faults))
 
-    def _signal(self, channel: Channel, first: int, t: np.ndarray) -> np.ndarray:
+    def _signal(self, channel: TaskChannel, first: int, t: np.ndarray) -> np.ndarray:
         feed = self._feeds.get(channel.input.casefold())
         return feed.samples(first, t) if feed else np.zeros(len(t))
 
-    def _samples(self, task: Task, channel: Channel, first: int, t: np.ndarray) -> np.ndarray:
+    def _samples(self, task: Task, channel: TaskChannel, first: int, t: np.ndarray) -> np.ndarray:
         if channel.measurement == "digital":
-            return (self._signal(channel, first, t) > 0.5) * 2.0 ** ni_modules.number_of(channel.input)
+            return (self._signal(channel, first, t) > 0.5) * 2.0 ** ni_modules.input_number(channel.input)
         if channel.measurement == "counter":
             counts = self._signal(channel, first, t) - task.count_at_arming
             # nidaqmx-python#619: unless ticks are asked for, an encoder reads in degrees.
-            if getattr(channel.asked, "units_raw", None) == ni_modules.DEGREES:
-                counts = counts * 360 / (4 * channel.asked.pulses_per_rev)
+            if getattr(channel.request, "units_raw", None) == ni_modules.DEGREES:
+                counts = counts * 360 / (4 * channel.request.pulses_per_rev)
             return (np.round(counts) - 5 * ("counter_near_wrap" in self.faults)) % 2**32
         t = t - ni_modules.filter_delay_s(channel, task.rate_hz)
         hold_s = channel.product.conversion_s * sum(other.module == channel.module for other in task.channels)

@@ -13,7 +13,7 @@ from drivers.ni.settings import NiChannel
 VOLTS_PER_VOLT, DEGREES, PT_3851, INTERNAL = 15896, 10146, 10071, 10200
 
 
-class Refusal(Exception):
+class DaqmxError(Exception):
     """An NI-DAQmx error."""
 
     def __init__(self, code: int, text: str) -> None:
@@ -56,30 +56,33 @@ def measurement_of(kind: str) -> str:
     return "counter" if kind in ("encoder", "edge_counter", "tachometer") else kind
 
 
-def number_of(input_name: str) -> int:
+def input_number(input_name: str) -> int:
     digits = input_name[len(input_name.rstrip("0123456789")) :]
     return int(digits) if digits else -1
 
 
 def products_for(channels: Mapping[str, NiChannel]) -> dict[str, Product]:
-    """For each module that a rig names, the first product that could be it."""
+    """Return the first suitable product for each module that a rig names."""
     products = {}
     for module in dict.fromkeys(keys.module for keys in channels.values()):
-        own = [keys for keys in channels.values() if keys.module == module]
-        needs, highest = {measurement_of(keys.kind) for keys in own}, max(number_of(keys.input) for keys in own)
+        on_module = [keys for keys in channels.values() if keys.module == module]
+        needs, highest = (
+            {measurement_of(keys.kind) for keys in on_module},
+            max(input_number(keys.input) for keys in on_module),
+        )
         candidates = _CATALOGUE if "mod" in module.casefold() else (_USB, _CATALOGUE[-1])
         products[module] = next((p for p in candidates if needs <= p.measures and highest < p.inputs), IDEAL)
     return products
 
 
 @dataclass
-class Channel:
+class TaskChannel:
     """One input of a task, as the client asked for it."""
 
     input: str
     measurement: str
     product: Product
-    asked: Any
+    request: Any
     attributes: dict[int, str] = field(default_factory=dict)
 
     @property
@@ -88,8 +91,8 @@ class Channel:
 
     @property
     def scale(self) -> float:
-        """From the sensor's raw unit to the one that was asked for."""
-        return 1e-3 if self.measurement == "bridge" and self.asked.units_raw == VOLTS_PER_VOLT else 1.0
+        """The factor from the sensor's raw unit to the requested unit."""
+        return 1e-3 if self.measurement == "bridge" and self.request.units_raw == VOLTS_PER_VOLT else 1.0
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -98,8 +101,8 @@ class Channel:
         if self.measurement == "current":
             return 0.0, 0.0215
         if self.measurement not in ("bridge", "voltage") or not self.product.ranges:
-            return self.asked.min_val, self.asked.max_val
-        wanted = max(abs(self.asked.min_val), abs(self.asked.max_val)) / self.scale
+            return self.request.min_val, self.request.max_val
+        wanted = max(abs(self.request.min_val), abs(self.request.max_val)) / self.scale
         fitting = [span for span in self.product.ranges if span >= wanted]
         if not fitting:
             raise _unsupported("DAQmx_AI_Max", wanted, f"up to {self.product.ranges[-1]}")
@@ -109,49 +112,51 @@ class Channel:
         if self.measurement not in ("counter", "digital"):
             _ = self.limits
         # NI 9237 Getting Started Guide.
-        if self.product is NI_9237 and self.asked.voltage_excit_val not in (2.5, 3.3, 5.0, 10.0):
-            raise _unsupported("DAQmx_AI_Excit_Val", self.asked.voltage_excit_val, "2.5, 3.3, 5.0, 10.0")
-        # NI 9144 User Guide, p. 36: three or four wires, and its own 1 mA.
+        if self.product is NI_9237 and self.request.voltage_excit_val not in (2.5, 3.3, 5.0, 10.0):
+            raise _unsupported("DAQmx_AI_Excit_Val", self.request.voltage_excit_val, "2.5, 3.3, 5.0, 10.0")
+        # NI 9144 User Guide, p. 36: three or four wires, and an internal 1 mA.
         if self.product.name == "NI 9217":
-            if self.asked.resistance_config_raw == 2:
+            if self.request.resistance_config_raw == 2:
                 raise _unsupported("DAQmx_AI_ResistanceCfg", "DAQmx_Val_2Wire", "DAQmx_Val_3Wire, DAQmx_Val_4Wire")
-            if (self.asked.current_excit_source_raw, self.asked.current_excit_val) != (INTERNAL, 0.001):
-                raise _unsupported("DAQmx_AI_Excit_Val", self.asked.current_excit_val, "1.0e-3, internal")
+            if (self.request.current_excit_source_raw, self.request.current_excit_val) != (INTERNAL, 0.001):
+                raise _unsupported("DAQmx_AI_Excit_Val", self.request.current_excit_val, "1.0e-3, internal")
 
     def converted(self, raw: np.ndarray) -> np.ndarray:
-        if self.measurement == "rtd" and self.asked.rtd_type_raw != PT_3851:
+        if self.measurement == "rtd" and self.request.rtd_type_raw != PT_3851:
             raw = raw * 3851 / 3750  # The emulated probe is an ordinary Pt100.
         # Inputs clip without an error.
         return np.clip(raw * self.scale, *self.limits)
 
 
-def _unsupported(attribute: str, asked: object, possible: str) -> Refusal:
-    text = f"Unsupported value.\nProperty: {attribute}\nRequested Value: {asked}\nPossible Values: {possible}"
-    return Refusal(-200077, text)
+def _unsupported(attribute: str, requested: object, possible: str) -> DaqmxError:
+    text = f"Unsupported value.\nProperty: {attribute}\nRequested Value: {requested}\nPossible Values: {possible}"
+    return DaqmxError(-200077, text)
 
 
-def actual_rate(requested_hz: float, channels: list[Channel]) -> float:
+def actual_rate(requested_hz: float, channels: list[TaskChannel]) -> float:
     for product in {channel.product for channel in channels}:
-        most = product.total_rate_hz / sum(channel.product is product for channel in channels)
-        if requested_hz > (50_000 if product.is_delta_sigma else most):
-            raise _unsupported("DAQmx_SampClk_Rate", requested_hz, f"up to {min(most, 50_000):g}")
+        max_hz = product.total_rate_hz / sum(channel.product is product for channel in channels)
+        if requested_hz > (50_000 if product.is_delta_sigma else max_hz):
+            raise _unsupported("DAQmx_SampClk_Rate", requested_hz, f"up to {min(max_hz, 50_000):g}")
     # NI KB kA00Z0000004A0YSAU: 50 kS/s over 1 to 31, rounded up. One such module sets the whole task's clock.
     if any(channel.product.is_delta_sigma for channel in channels):
         return 50_000 / min(31, math.floor(50_000 / requested_hz + 1e-9))
     return requested_hz
 
 
-def filter_delay_s(channel: Channel, rate_hz: float) -> float:
-    """From the same article."""
+def filter_delay_s(channel: TaskChannel, rate_hz: float) -> float:
+    """Return the filter delay, as in NI KB kA00Z0000004A0YSAU."""
     return 40.009765625 / rate_hz + 4.5e-6 if channel.product.is_delta_sigma else 0.0
 
 
-def actual_excitation_v(channel: Channel, channels: list[Channel]) -> float:
-    """A 9237 lowers its excitation to keep its bridges under 150 mW (recalled, not checked against a manual)."""
-    asked: float = channel.asked.voltage_excit_val
+def actual_excitation_v(channel: TaskChannel, channels: list[TaskChannel]) -> float:
+    """Return the actual excitation. A 9237 lowers it to stay under 150 mW (not checked against a manual)."""
+    requested_v: float = channel.request.voltage_excit_val
     if channel.product is not NI_9237:
-        return asked
-    siemens = sum(1 / other.asked.nominal_bridge_resistance for other in channels if other.module == channel.module)
+        return requested_v
+    siemens = sum(1 / other.request.nominal_bridge_resistance for other in channels if other.module == channel.module)
     return max(
-        volts for volts in (2.5, 3.3, 5.0, 10.0) if volts == 2.5 or (volts <= asked and volts**2 * siemens <= 0.15)
+        volts
+        for volts in (2.5, 3.3, 5.0, 10.0)
+        if volts == 2.5 or (volts <= requested_v and volts**2 * siemens <= 0.15)
     )

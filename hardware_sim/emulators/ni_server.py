@@ -11,7 +11,7 @@ from session_pb2 import Session
 
 from hardware_sim.emulators import ni_modules
 from hardware_sim.emulators.ni_chassis import FAULTS, TIMED_OUT, Chassis, Task
-from hardware_sim.emulators.ni_modules import Channel, Refusal
+from hardware_sim.emulators.ni_modules import DaqmxError, TaskChannel
 
 _CHANNEL_CALLS = {
     "CreateAIBridgeChan": ("bridge", "physical_channel"),
@@ -43,7 +43,7 @@ class NiEmulator:
         self._workers = ThreadPoolExecutor(4, "NI emulator")
         self._server = grpc.server(self._workers)
         self._server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler("nidaqmx_grpc.NiDAQmx", handlers)])
-        self.address = f"127.0.0.1:{self._server.add_insecure_port('127.0.0.1:0')}"
+        self.device_keys = {"server": f"127.0.0.1:{self._server.add_insecure_port('127.0.0.1:0')}"}
         self._server.start()
 
     def inject(self, fault: str) -> None:
@@ -65,11 +65,11 @@ class NiEmulator:
                     context.abort(grpc.StatusCode.UNAVAILABLE, "connection refused")
                 try:
                     return response(**(call(request) or {}))
-                except Refusal as refusal:
+                except DaqmxError as error:
                     # As ni/grpc-device encodes errors.
                     read = [("ni-samps-per-chan-read", "0")] if name in _READ_CALLS else []
-                    context.set_trailing_metadata([("ni-error", str(refusal.code)), *read])
-                    context.abort(grpc.StatusCode.UNKNOWN, str(refusal))
+                    context.set_trailing_metadata([("ni-error", str(error.code)), *read])
+                    context.abort(grpc.StatusCode.UNKNOWN, str(error))
 
         request_type = getattr(messages, f"{name}Request")
         return grpc.unary_unary_rpc_method_handler(handle, request_type.FromString, response.SerializeToString)
@@ -115,7 +115,7 @@ class NiEmulator:
     def _task(self, request: Any) -> Task:
         return self.chassis.task(request.task.name)
 
-    def _channel(self, request: Any) -> Channel:
+    def _channel(self, request: Any) -> TaskChannel:
         return next(channel for channel in self._task(request).channels if channel.input == request.channel)
 
     def _set_timing(self, request: Any) -> None:
@@ -136,19 +136,19 @@ class NiEmulator:
             case 0x17DE | 0x17DD as attribute:
                 return {"value": channel.limits[attribute == 0x17DD]}
             case 0x17F5:
-                return {"value": channel.asked.voltage_excit_val}
+                return {"value": channel.request.voltage_excit_val}
             case 0x1883:
                 return {"value": ni_modules.actual_excitation_v(channel, self._task(request).channels)}
-        # The filter delay among them: whether a C Series module reports it is not known.
-        raise Refusal(-200452, "The property is not supported by this device.")
+        # This includes the filter delay. It is not known whether a C Series module reports it.
+        raise DaqmxError(-200452, "The property is not supported by this device.")
 
     def _device_text(self, request: Any) -> Fields:
         product = self.chassis.product(request.device_name)
         if request.attribute_raw not in _INPUT_LISTS:
             return {"value": product.name}
         stem, measurement = _INPUT_LISTS[request.attribute_raw]
-        has_them = measurement in product.measures if measurement else product.measures - {"counter", "digital"}
-        count = (4 if stem == "ctr" else product.inputs) if has_them else 0
+        has_inputs = measurement in product.measures if measurement else product.measures - {"counter", "digital"}
+        count = (4 if stem == "ctr" else product.inputs) if has_inputs else 0
         return {"value": ", ".join(f"{request.device_name}/{stem}{number}" for number in range(count))}
 
     def _read(self, request: Any, number_type: type) -> Fields:

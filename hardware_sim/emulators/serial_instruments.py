@@ -1,4 +1,4 @@
-"""What each emulated serial instrument says. None of it uses the drivers' parsing."""
+"""The replies of each emulated serial instrument. They do not use the drivers' parsing code."""
 
 import re
 import struct
@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
+from drivers.emulation import Feed
 from hardware_sim.emulators.clock import EmulatedClock
-from hardware_sim.emulators.feeds import Feed
 
-# Its driver learns the time from the chassis, and so a little late.
+# A serial driver gets the time from the chassis, so it polls a little late.
 _SLACK_S = 0.3
 
 
 class Instrument:
-    """`settings` and `channels` are rig.toml's keys: the instrument is whatever the rig says that it is."""
+    """An emulated serial instrument. It is configured by `settings` and `channels`, the keys from rig.toml."""
 
     own_faults: tuple[str, ...] = ()
     foreign_reply = b""
-    """What another unit on the line, or an earlier client's request, leaves behind."""
+    """A reply from another unit on the line, or to an earlier client."""
 
     def __init__(
         self, settings: Any, channels: Mapping[str, Any], feeds: Mapping[str, Feed], clock: EmulatedClock
@@ -28,35 +28,40 @@ class Instrument:
         self.faults: set[str] = set()
         self.prints_every_digit = False
         self.unasked_every_s: float | None = None
-        self._taken = dict.fromkeys(channels, 0)
-        self._heard = b""
+        self._sample_counts = dict.fromkeys(channels, 0)
+        self._received = b""
         self._last_read_s = 0.0
 
     def is_overdue(self) -> bool:
+        """Return whether the driver is late with its next poll."""
         return not self.faults and self.clock.now() > self._last_read_s + self.settings.interval_s + _SLACK_S
 
     def hear(self, data: bytes) -> bytes:
-        *commands, self._heard = re.split(rb"[\r\n]", self._heard + data)
+        """Take bytes from the driver, and return the replies to all complete commands."""
+        *commands, self._received = re.split(rb"[\r\n]", self._received + data)
         return b"".join(self.answer(command.decode("latin-1")) for command in commands if command)
 
     def answer(self, command: str) -> bytes:
+        """Return the reply to one command."""
         raise NotImplementedError
 
     def unasked(self) -> bytes:
+        """Return what the instrument sends without a request, every `unasked_every_s`."""
         return b""
 
     def value(self, name: str) -> float:
-        self._taken[name] += 1
+        """Return the next raw value of a channel."""
+        self._sample_counts[name] += 1
         self._last_read_s = self.clock.now()
         self.clock.caught_up()
-        return float(self._feeds[name].samples(self._taken[name] - 1, np.array([self.clock.now()]))[0])
+        return float(self._feeds[name].samples(self._sample_counts[name] - 1, np.array([self.clock.now()]))[0])
 
     def printed(self, value: float, form: str) -> str:
         return repr(value) if self.prints_every_digit else format(value, form)
 
 
-class Fluke(Instrument):
-    """As in the 1502A and 1504 user's guides. It starts as someone left it: echoing, and sending unasked."""
+class EmulatedFluke(Instrument):
+    """As in the 1502A and 1504 user's guides. It starts with echo and automatic readings on."""
 
     own_faults = ("ohms", "fahrenheit", "open_probe")
     foreign_reply = b"ver.1502,1.10\r\n"
@@ -86,7 +91,7 @@ class Fluke(Instrument):
         return f"t: {shown} {unit} 14:02:{int(self.clock.now()) % 60:02d}\r\n".encode()
 
 
-class Alicat(Instrument):
+class EmulatedAlicat(Instrument):
     """As in Alicat's M and MC series manuals. It starts in streaming mode, where it has no letter."""
 
     own_faults = ("over_range", "locked", "extra_column", "refuses")
@@ -112,8 +117,9 @@ class Alicat(Instrument):
     def _frame(self, values: Mapping[str, float]) -> bytes:
         columns = self.settings.columns
         words = ["Air" if name == "gas" else self.printed(values.get(name, 99.9), "+011.5f") for name in columns]
-        words[:0] = ["12/24/26"] * ("extra_column" in self.faults)
-        words += ["MOV"] * ("over_range" in self.faults) + ["LCK"] * ("locked" in self.faults)
+        if "extra_column" in self.faults:
+            words.insert(0, "12/24/26")
+        words += [word for fault, word in (("over_range", "MOV"), ("locked", "LCK")) if fault in self.faults]
         return f" {' '.join(words)}\r".encode()
 
 
@@ -126,15 +132,15 @@ def modbus_frame(body: bytes) -> bytes:
     return body + crc.to_bytes(2, "little")
 
 
-class Modbus(Instrument):
+class EmulatedModbus(Instrument):
     own_faults = ("bad_crc", "refuses")
     foreign_reply = modbus_frame(bytes([200, 3, 2, 0x12, 0x34]))
 
     def hear(self, data: bytes) -> bytes:
-        self._heard += data
-        if len(self._heard) < 8:
+        self._received += data
+        if len(self._received) < 8:
             return b""
-        request, self._heard = self._heard[:8], b""
+        request, self._received = self._received[:8], b""
         unit_id, function, address, count = struct.unpack(">BBHH", request[:6])
         on_unit = {
             name: keys for name, keys in self.channels.items() if (keys.unit_id or self.settings.unit_id) == unit_id
@@ -157,7 +163,7 @@ class Modbus(Instrument):
         return packed[2:] + packed[:2] if keys.word_order == "low_first" else packed
 
 
-class Line(Instrument):
+class EmulatedLineInstrument(Instrument):
     own_faults = ("extra_column",)
 
     def __init__(self, *arguments: Any) -> None:
@@ -166,9 +172,9 @@ class Line(Instrument):
         self.foreign_reply = f"BATTERY LOW{self.settings.terminator}".encode("latin-1")
 
     def hear(self, data: bytes) -> bytes:
-        self._heard = (self._heard + data)[-200:]
-        if self.settings.poll and self._heard.endswith(self.settings.command(self.settings.poll)):
-            self._heard = b""
+        self._received = (self._received + data)[-200:]
+        if self.settings.poll and self._received.endswith(self.settings.command(self.settings.poll)):
+            self._received = b""
             return self.unasked()
         return b""
 
@@ -178,14 +184,10 @@ class Line(Instrument):
         fields = ["0"] * (settings.fields or max(keys.field for keys in self.channels.values()))
         for name, keys in self.channels.items():
             fields[keys.field - 1] = self.printed(self.value(name), "+.6f").replace(".", mark)
-        fields[:0] = ["12/24/26"] * ("extra_column" in self.faults)
+        if "extra_column" in self.faults:
+            fields.insert(0, "12/24/26")
         return f"{settings.prefix}{(settings.separator or ' ').join(fields)}{settings.terminator}".encode("latin-1")
 
 
-INSTRUMENTS: dict[str, type[Instrument]] = {
-    "fluke_1502": Fluke,
-    "fluke_1504": Fluke,
-    "alicat": Alicat,
-    "modbus_rtu": Modbus,
-    "line": Line,
-}
+# Emulated instruments by driver name, for drivers that do not name one. Programs for release 0.1 add theirs here.
+INSTRUMENTS: dict[str, type[Instrument]] = {}

@@ -23,7 +23,7 @@ class _Socket:
         self.port = f"socket://127.0.0.1:{self._listener.getsockname()[1]}"
 
     def receive(self) -> bytes | None:
-        """None if nobody is connected."""
+        """Return the received bytes, or None if no client is connected."""
         if select.select([self._peer or self._listener], [], [], _TICK_S)[0]:
             if self._peer is None:
                 self._peer = self._listener.accept()[0]
@@ -32,24 +32,24 @@ class _Socket:
             elif data := self._peer.recv(4096):
                 return data
             else:
-                self.hang_up()
+                self.disconnect()
         return b"" if self._peer else None
 
     def send(self, data: bytes) -> None:
         if self._peer:
             self._peer.sendall(data)
 
-    def hang_up(self) -> None:
+    def disconnect(self) -> None:
         if self._peer:
             self._peer.close()
         self._peer = None
 
     def stay_unplugged(self) -> None:
         self.receive()
-        self.hang_up()
+        self.disconnect()
 
     def close(self) -> None:
-        self.hang_up()
+        self.disconnect()
         self._listener.close()
 
 
@@ -78,25 +78,28 @@ class _Pty:
             with suppress(BlockingIOError):
                 os.write(self._ends[0], data)
 
-    def hang_up(self) -> None:
+    def disconnect(self) -> None:
         self._path.unlink(missing_ok=True)
         for end in self._ends or ():
             os.close(end)
         self._ends = None
 
     def stay_unplugged(self) -> None:
-        self.hang_up()
+        self.disconnect()
         time.sleep(_TICK_S)
 
-    close = hang_up
+    close = disconnect
 
 
 class SerialEmulator:
+    """Serves an emulated instrument on a port."""
+
     def __init__(self, instrument: Instrument, pty_path: Path | None = None) -> None:
         self.instrument = instrument
         self.faults = (*LINE_FAULTS, *instrument.own_faults, "restore")
         self._cable = _Pty(pty_path) if pty_path else _Socket()
         self.port = self._cable.port
+        self.device_keys = {"port": self.port}
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._serve, name="serial emulator", daemon=True)
         self._thread.start()
@@ -116,27 +119,33 @@ class SerialEmulator:
                 if "unplug" in instrument.faults:
                     self._cable.stay_unplugged()
                     continue
-                heard = self._cable.receive()
-                is_new, was_connected = not was_connected, heard is not None
-                if heard is None or "silent" in instrument.faults:
+                received = self._cable.receive()
+                is_new, was_connected = not was_connected, received is not None
+                if received is None or "silent" in instrument.faults:
                     continue
                 if "noise" in instrument.faults:
-                    self._cable.send(bytes(range(128, 256)))  # What a wrong baud rate makes of anything.
+                    self._cable.send(bytes(range(128, 256)))  # This is how data looks at a wrong baud rate.
                     continue
-                if reply := instrument.hear(heard):
+                if reply := instrument.hear(received):
                     self._send(reply)
                 if instrument.unasked_every_s and instrument.clock.now() >= due_s:
                     due_s = instrument.clock.now() + instrument.unasked_every_s
-                    # A client that has just connected comes in halfway through a line.
-                    self._send(instrument.unasked()[3 * is_new :])
+                    # A client that has just connected misses the start of the line.
+                    self._send(instrument.unasked()[3 if is_new else 0 :])
             except OSError:
-                self._cable.hang_up()
+                self._cable.disconnect()
 
     def _send(self, reply: bytes) -> None:
         faults, foreign = self.instrument.faults, self.instrument.foreign_reply
-        reply = foreign * ("foreign_reply" in faults) + reply + b"\0" * ("nul" in faults)
-        # A second, late answer, which is still waiting when the next question is asked.
-        reply += foreign * ("stale_reply" in faults)
-        for piece in [reply[i : i + 1] for i in range(len(reply))] if "split" in faults else [reply]:
-            self._cable.send(piece)
-            time.sleep(0.002 * ("split" in faults))
+        if "foreign_reply" in faults:
+            reply = foreign + reply
+        if "nul" in faults:
+            reply += b"\0"
+        if "stale_reply" in faults:
+            reply += foreign  # A second, late reply, which is still waiting at the next request.
+        if "split" in faults:
+            for byte in reply:
+                self._cable.send(bytes([byte]))
+                time.sleep(0.002)
+        else:
+            self._cable.send(reply)

@@ -184,9 +184,9 @@ def test_the_read_rate_is_bounded_615(bench):
 def test_a_reader_that_stalls_for_longer_than_nis_own_buffer_loses_nothing(bench):
     made = bench()
     (source := made.source()).open()
-    made.chassis.clock.hurry(12)
+    made.chassis.clock.skip_ahead(12)
     assert_usual(collect(source, 30_000))
-    made.chassis.clock.hurry(60)
+    made.chassis.clock.skip_ahead(60)
     with pytest.raises(DeviceError, match="raise buffer_s"):
         source.read()
 
@@ -195,7 +195,7 @@ def test_a_backlog_larger_than_one_grpc_reply_is_read_in_parts(bench):
     wiring = {f"v{n}": (keys("voltage", f"cDAQ1Mod1/ai{n}"), Ramp(n, 1e-6)) for n in range(4)}
     made = bench(wiring, 50_000.0)
     (source := made.source()).open()
-    made.chassis.clock.hurry(4)
+    made.chassis.clock.skip_ahead(4)
     assert collect(source, 200_000)[3, -1] == pytest.approx(3.199999)
 
 
@@ -305,7 +305,7 @@ def test_the_emulator_punishes_a_naive_client(bench):
                 counter.start()
             counter.timing.cfg_samp_clk_timing(100.0, "/cDAQ1/te0/SampleClock")
             analog.start()
-            made.chassis.clock.hurry(1)
+            made.chassis.clock.skip_ahead(1)
             counter.start()
             temperature, angle = np.empty((1, 2)), np.empty(2, dtype=np.uint32)
             ni.stream_readers.AnalogMultiChannelReader(analog.in_stream).read_many_sample(temperature, 2)

@@ -3,18 +3,18 @@
 import sys
 import time
 from contextlib import closing
+from pkgutil import resolve_name
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from drivers.driver import Context
-from drivers.instruments import link
 from drivers.instruments.link import BadReply, Link, LinkLost
 from drivers.registry import DRIVERS
 from drivers.source import Alarm, Block, DeviceError
 from hardware_sim.emulators.clock import EmulatedClock
-from hardware_sim.emulators.serial_instruments import INSTRUMENTS, Instrument, modbus_frame
+from hardware_sim.emulators.serial_instruments import EmulatedFluke, Instrument, modbus_frame
 from hardware_sim.emulators.serial_server import SerialEmulator
 
 TRUTH = -12.375
@@ -57,7 +57,7 @@ def connect(tmp_path):
         driver = DRIVERS[device["driver"]]
         settings = driver.device(**{"port": "-", "interval_s": 0.02, "timeout_s": 0.3} | device)
         channels = {"x": driver.channels(**channel)}
-        instrument = script or INSTRUMENTS[settings.driver](settings, channels, {"x": Constant()}, EmulatedClock())
+        instrument = script or resolve_name(driver.emulator)(settings, channels, {"x": Constant()}, EmulatedClock())
         emulator = SerialEmulator(instrument, tmp_path / "tty" if cable == "pty" else None)
         source = driver.source(settings.model_copy(update={"port": emulator.port}), channels, Context("meter"))
         opened.extend([source, emulator])
@@ -118,7 +118,7 @@ def test_awkward_replies_still_read_true(connect, name, fault):
         ("alicat", "refuses", "refused"),
         ("fluke", "silent", "no reply"),
         ("fluke", "ohms", "ohms"),
-        ("fluke", "open_probe", "stands where a number should"),
+        ("fluke", "open_probe", "is not a number"),
         ("modbus", "bad_crc", "checksum"),
         ("modbus", "refuses", "no such register"),
         ("modbus", "foreign_reply", "another request"),
@@ -219,7 +219,7 @@ def test_what_only_looks_like_a_number_is_refused(connect, reply):
         {"driver": "line", "poll": "S"}, {"unit": "N"}, script=Scripted({b"S\r\n": f"{reply}\r\n".encode()})
     )
     (alarm,) = until(source, lambda _: True)
-    assert "stands where a number should" in alarm.text
+    assert "is not a number" in alarm.text
 
 
 def test_the_emulators_crc_matches_the_published_example():
@@ -231,19 +231,17 @@ def test_a_fragment_is_never_taken_for_a_line():
         settings = DRIVERS["line"].device(driver="line", port=emulator.port, timeout_s=0.2)
         with closing(Link(settings, Context("meter"))) as port:
             port.ask(b"T\r")
-            with pytest.raises(BadReply, match="never ended"):
+            with pytest.raises(BadReply, match="is incomplete"):
                 port.line()
 
 
 def test_a_port_is_found_by_its_adapters_serial_number(monkeypatch):
     driver = DRIVERS["fluke_1502"]
     channels = {"x": driver.channels()}
-    with closing(
-        SerialEmulator(INSTRUMENTS["fluke_1502"](None, channels, {"x": Constant()}, EmulatedClock()))
-    ) as emulator:
+    with closing(SerialEmulator(EmulatedFluke(None, channels, {"x": Constant()}, EmulatedClock()))) as emulator:
         # Only the system's list of adapters is stood in for: no test machine has one plugged in.
         adapter = SimpleNamespace(device=emulator.port, description="USB UART", serial_number="A10K3QXZ")
-        monkeypatch.setattr(link.list_ports, "comports", lambda: [adapter])
+        monkeypatch.setattr("serial.tools.list_ports.comports", lambda: [adapter])
 
         def source(serial):
             return closing(

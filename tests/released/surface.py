@@ -15,6 +15,10 @@ from daq_app.cli import calibrate, options
 from daq_app.cli.main import app
 from daq_app.workflow.examples import EXAMPLES
 from daq_app.workflow.new_campaign import create_campaign
+from drivers import api, registry
+from drivers.clock import RigClock
+from drivers.emulation import Feed, TankClock
+from hardware_sim.emulators.serial_instruments import Instrument
 from tests.support import edit, towdaq
 
 PINNED = Path(__file__).with_name("surface.txt")
@@ -36,6 +40,20 @@ ATTRIBUTES = {
     "study": "title measured summary rows flags",
 }
 
+# As docs/writing-a-driver.md names them, in addition to the arguments of each function and dataclass.
+DRIVER_MEMBERS = {
+    api.DeviceSettings: "requested_rate_hz check",
+    api.ChannelSettings: "raw_unit is_counter counts_up_only is_rate is_switch always_flickers",
+    api.Source: "open read close",
+    api.Block: "count",
+    api.Link: "send ask line exactly",
+    api.Emulator: "device_keys faults inject close",
+    RigClock: "now follow",
+    TankClock: "now skip_ahead",
+    Feed: "samples",
+    Instrument: "answer value",
+}
+
 # The keys of these objects are the user's own names.
 _NAMED_BY_THE_USER = ("conditions", "channels", "curves")
 
@@ -54,9 +72,19 @@ def _signature(function):
     return re.sub(r"<function (\w+) at \w+>", r"\1", str(inspect.Signature(list(parameters))))
 
 
+def driver_interface():
+    lines = {f"driver entry point {registry.GROUP}"}
+    lines |= {f"driver key SerialDevice.{name}" for name in api.SerialDevice.model_fields}
+    for owner, names in DRIVER_MEMBERS.items():
+        for name in names.split():
+            member = getattr(owner, name)
+            lines.add(f"driver member {owner.__name__}.{name}{_signature(member) if callable(member) else ''}")
+    return lines
+
+
 def python():
     lines = set()
-    for module in (daq_app, ittc):
+    for module in (daq_app, ittc, api):
         for name in module.__all__:
             thing, full = getattr(module, name), f"python {module.__name__}.{name}"
             is_plain = not (inspect.isfunction(thing) or dataclasses.is_dataclass(thing) or hasattr(thing, "_fields"))
@@ -149,7 +177,7 @@ def main():
     PINNED.touch()
     with tempfile.TemporaryDirectory() as scratch:
         usual = usual_campaign(Path(scratch, "usual"))
-        add(python() | commands() | choices() | objects(usual) | json_keys(usual))
+        add(python() | driver_interface() | commands() | choices() | objects(usual) | json_keys(usual))
         for test in EXAMPLES:
             folder = create_campaign(Path(scratch, test), test=test)
             edit(folder.rig_file, "rate_hz = 2000.0", "rate_hz = 210.0")

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from daq_app.analysis import noise
-from daq_app.workflow.bench import set_up
+from daq_app.workflow.bench import open_devices
 from tests.support import edit, towdaq, with_faults
 
 
@@ -30,7 +30,7 @@ def test_it_lists_reads_back_and_measures(new_campaign):
     # The simulated dynamometer sits 1.3 N off zero, drifts by 0.1 N, and picks up 0.15 N of hum.
     assert (float(level), float(hum)) == (pytest.approx(1.3, abs=0.15), pytest.approx(0.15 / np.sqrt(2), rel=0.15))
     assert about(findings, "Accuracy", "resistance")[0] == {"pass"}
-    assert "ITTC asks for 1 " in about(findings, "Accuracy", "resistance")[1]
+    assert "ITTC requires 1 " in about(findings, "Accuracy", "resistance")[1]
     assert {each["outcome"] for each in findings} == {"info", "pass"}
 
 
@@ -80,9 +80,9 @@ def test_commissioning_finds_a_wrong_delay_gain_and_decoding(new_campaign):
 
 def test_on_a_real_rig_a_person_is_asked_and_a_weight_that_was_not_hung_fails(new_campaign, monkeypatch):
     folder = new_campaign()
-    with closing(set_up(folder.rig(), "emulated", fast=False, seed=1)) as bench:
-        edit(folder.rig_file, '# server = "carriage-pc:31763"', f'server = "{bench.devices["chassis"].server}"')
-        edit(folder.rig_file, "COM3", bench.devices["thermometer"].port)
+    with closing(open_devices(folder.rig(), "emulated", fast=False, seed=1)) as bench:
+        edit(folder.rig_file, '# server = "carriage-pc:31763"', f'server = "{bench.settings["chassis"].server}"')
+        edit(folder.rig_file, "COM3", bench.settings["thermometer"].port)
         edit(folder.path / "calibration_records/simulated-resistance.toml", '"simulated"', '"real"')
         monkeypatch.setattr("sys.stdin", io.StringIO("n\nn\ny\n5\n\nn\nn\nn\n"))
         findings = check(folder, "--commission", hardware="real", expect=1)
