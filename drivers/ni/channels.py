@@ -4,6 +4,7 @@ Every argument is given, because NI's defaults give wrong values: V/V for a brid
 RTD a type that reads an ordinary Pt100 half a degree high.
 """
 
+import math
 from typing import Any
 
 from drivers.ni import settings as kinds
@@ -137,7 +138,7 @@ def read_back(connection: Connection, name: str, keys: kinds.Analog, channel: An
     if isinstance(keys, kinds.Bridge):
         volts = connection.optional(channel, "ai_excit_actual_val") or channel.ai_excit_val
         settings["actual_excitation_v"] = f"{volts:g}"
-    margin = (1 - _FULL_SCALE) * (high - low) / 2
+    margin = (1 - _FULL_SCALE) * (high - low) / 2 if math.isfinite(high - low) else 0.0
     limits = (_BROKEN_LOOP_A if isinstance(keys, kinds.Current) else low + margin, high - margin)
     delay_s = _filter_delay(connection, channel, model, rate_hz) if keys.delay_s is None else keys.delay_s
     return Input(name, keys.unit, *limits, delay_s, settings)

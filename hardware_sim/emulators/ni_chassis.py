@@ -123,7 +123,7 @@ class Chassis:
         count = _COUNTERS if measurement == "counter" else product.inputs
         if not re.fullmatch(form, name.partition("/")[2], re.IGNORECASE) or ni_modules.input_number(name) >= count:
             raise DaqmxError(
-                -200170, f"The physical channel does not exist on this device.\nPhysical TaskChannel Name: {name}"
+                -200170, f"The physical channel does not exist on this device.\nPhysical Channel Name: {name}"
             )
         if measurement not in product.measures:
             raise DaqmxError(

@@ -202,20 +202,20 @@ def test_a_backlog_larger_than_one_grpc_reply_is_read_in_parts(bench):
 @pytest.mark.parametrize(
     ("fault", "says"),
     [
-        ("fifo_overflow", "USB port of its own"),
+        ("fifo_overflow", "USB port without a hub"),
         ("unplug", "removed or reset"),
         ("reset", "removed or reset"),
         ("usb_fault", "unplug and replug"),
         ("network_lost", "cannot be reached"),
         ("unreachable", "cannot be reached"),
         ("counter_overrun", "Lower rate_hz"),
-        ("error-200010", "USB port of its own"),
+        ("error-200010", "USB port without a hub"),
         ("error-200022", "in use"),
         ("error-89137", "cannot be routed"),
         ("error-200088", "task was lost"),
         ("server_gone", "does not answer"),
         ("freeze", "does not answer"),
-        ("clock_stops", "No sample has come"),
+        ("clock_stops", "No sample has arrived"),
         ("no_follower_clock", "wheel, clamp gets no sample clock"),
     ],
 )
