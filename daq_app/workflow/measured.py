@@ -22,6 +22,15 @@ from daq_app.places import cache_folder
 from daq_app.storage.review import Entry, review_file
 from daq_app.version import __version__
 
+# All that a measurement is made with. A test holds this against the imports.
+_MEASURING_PACKAGES = (
+    "daq_app.analysis",
+    "daq_app.acquisition",
+    "daq_app.config",
+    "daq_app.ittc",
+    "daq_app.storage",
+    "calibrations",
+)
 _KEPT_FOR_S = 180 * 24 * 3600
 
 
@@ -65,8 +74,7 @@ def remember(path: Path, config: CampaignConfig, measurement: Measurement) -> No
 
 
 def _settings_text(measurement: Measurement, config: CampaignConfig) -> str:
-    settings = MeasureSettings.of(condition_of(measurement.setup, config))
-    return f"{settings.waterway} {settings.kind} {settings.seaway} {settings.gauges.model_dump(exclude_defaults=True)}"
+    return repr(MeasureSettings.of(condition_of(measurement.setup, config)))
 
 
 def _stamp(path: Path) -> str:
@@ -82,9 +90,9 @@ def _stamp(path: Path) -> str:
 def _code_version() -> str:
     """A checkout changes its methods without changing its version."""
     digest = hashlib.sha256(__version__.encode())
-    for package in ("daq_app.analysis", "daq_app.analysis.checks"):
-        for file in sorted(resources.files(package).iterdir(), key=lambda file: file.name):
-            digest.update(file.read_bytes() if file.name.endswith(".py") else b"")
+    for package in _MEASURING_PACKAGES:
+        for file in sorted(Path(str(resources.files(package))).rglob("*.py")):
+            digest.update(file.read_bytes())
     return digest.hexdigest()[:16]
 
 
