@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from calibrations.curve import IDENTITY
-from daq_app.analysis.measure import MeasureSettings, measure
+from daq_app.analysis.run.measure import MeasureSettings, measure
 from daq_app.config.campaign import Condition
 from daq_app.config.roles import ROLES
 from daq_app.importers.formats import read_tables

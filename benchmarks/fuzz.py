@@ -23,7 +23,7 @@ from daq_app.importers.imported_run import as_run
 from daq_app.importers.options import ImportOptions
 from daq_app.storage import journal
 from daq_app.storage.setup import Channel, Event, RunSetup, Stream
-from daq_app.workflow.import_preview import listing
+from daq_app.workflow.importing.preview import listing
 from drivers.source import Block
 
 SEGMENT = (

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from daq_app.importers.options import ImportOptions
-from daq_app.workflow.importing import import_files
+from daq_app.workflow.importing.import_files import import_files
 
 ROLES = ("time", "speed", "resistance", "sinkage_fore", "sinkage_aft", "water_temperature", "lift", "air_speed")
 ROWS = 1_300_000

@@ -7,8 +7,8 @@ import numpy as np
 
 import daq_app
 from daq_app.config.rig import CRAFT_NAMES, CraftName
-from daq_app.workflow.new_campaign import create_campaign
-from daq_app.workflow.unattended import record
+from daq_app.workflow.campaign.create import create_campaign
+from daq_app.workflow.headless.record import record
 from hardware_sim.craft import CRAFT
 
 TOWS = 100

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.signal import butter, lfilter
 
-from daq_app.analysis.uncertainty import mean_uncertainty
+from daq_app.analysis.signal.mean_uncertainty import mean_uncertainty
 
 RECORDS = 2000
 RUN_IN = 1500

@@ -17,9 +17,9 @@ from benchmarks.families import families
 from daq_app.analysis.results import RunResult
 from daq_app.config.rig import CRAFT_NAMES, CraftName
 from daq_app.storage.folder import CampaignFolder
-from daq_app.workflow.new_campaign import create_campaign
-from daq_app.workflow.results import analyse_campaign
-from daq_app.workflow.unattended import record
+from daq_app.workflow.campaign.create import create_campaign
+from daq_app.workflow.headless.record import record
+from daq_app.workflow.results.analyse import analyse_campaign
 from hardware_sim.craft import CRAFT, Craft
 from hardware_sim.signals import Family
 from hardware_sim.tow import Mishaps, plan_tow

@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from calibrations.curve import FanMap, Matrix, predict, raw_for
-from calibrations.held_files import patiently
+from calibrations.file_retry import patiently
 from calibrations.record import CalibrationRecord, CheckRecord
 
 StoredT = TypeVar("StoredT", CalibrationRecord, CheckRecord)

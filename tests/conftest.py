@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from daq_app.workflow.new_campaign import create_campaign
+from daq_app.workflow.campaign.create import create_campaign
 from tests.support import edit
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")

@@ -17,8 +17,8 @@ import pytest
 import daq_app
 from daq_app.analysis.flags import gravest_first
 from daq_app.cli.main import main
-from daq_app.workflow.live import LiveSession
-from daq_app.workflow.unattended import record
+from daq_app.workflow.headless.record import record
+from daq_app.workflow.recording.live_session import LiveSession
 from hardware_sim.pace import Pace
 from hardware_sim.tow import Mishaps
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from daq_app.workflow.shortcut import desktop_entry
+from daq_app.workflow.desktop.shortcut import desktop_entry
 from tests.support import towdaq, wait_for
 
 ROOT = Path(__file__).parents[1]

@@ -10,7 +10,7 @@ import tomlkit
 
 from benchmarks.speed.device import COUNTER_ROW
 from daq_app.storage.folder import CampaignFolder
-from daq_app.workflow.new_campaign import create_campaign
+from daq_app.workflow.campaign.create import create_campaign
 from drivers.registry import DRIVERS
 from drivers.source import Block, DeviceInfo, Input
 

@@ -18,7 +18,7 @@ from benchmarks.speed.stress import CHANNELS, RATE_HZ
 from benchmarks.speed.table import Row
 from daq_app.storage.folder import CampaignFolder
 from daq_app.storage.journal import StreamBlock, read_entries
-from daq_app.workflow.live import LiveSession
+from daq_app.workflow.recording.live_session import LiveSession
 from drivers.ni.source import MOST_VALUES_A_READ, READ_INTERVAL_S
 from drivers.source import EndOfData
 

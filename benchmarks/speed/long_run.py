@@ -8,9 +8,9 @@ from benchmarks.speed.campaigns import simulated_campaign
 from benchmarks.speed.processes import MemoryWatch, call
 from benchmarks.speed.table import Row
 from daq_app.storage.folder import CampaignFolder
-from daq_app.workflow.finish import finish_journal
-from daq_app.workflow.live import LiveSession
-from daq_app.workflow.measured import measure_afresh
+from daq_app.workflow.recording.live_session import LiveSession
+from daq_app.workflow.results.measurement_cache import measure_afresh
+from daq_app.workflow.safekeeping.finalise import finish_journal
 
 LENGTHS_S = (360, 3600)
 # Many plateaus are the search's hard case.

@@ -11,7 +11,7 @@ import psutil
 from benchmarks.speed.campaigns import USUAL_CHANNELS, simulated_campaign
 from benchmarks.speed.processes import call
 from benchmarks.speed.table import Row
-from daq_app.acquisition.envelope import SPAN_S
+from daq_app.acquisition.live.envelope import SPAN_S
 
 WATCHED_S = 40.0
 

@@ -9,8 +9,8 @@ from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
 from daq_app.cli.main import main
+from daq_app.gui.campaign_window import OperatorPage
 from daq_app.gui.main_window import MainWindow
-from daq_app.gui.operator_page import OperatorPage
 
 T = TypeVar("T")
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from daq_app.acquisition.signals import evaluate, reach, with_terms
+from daq_app.channels.evaluate import evaluate, reach, with_terms
 from daq_app.storage import journal
 from daq_app.storage.journal import Damage, End, StreamBlock
 from daq_app.storage.run_writer import CHUNK, RunWriter

@@ -12,16 +12,16 @@ from typing import Literal
 
 import numpy as np
 
-from daq_app.acquisition import live_zero
-from daq_app.acquisition.awake import stay_awake
-from daq_app.acquisition.envelope import BIN_S, BINS
-from daq_app.acquisition.monitor import Monitor
-from daq_app.acquisition.motion import Motion
+from daq_app.acquisition.alarms import Supervisor
+from daq_app.acquisition.host.prevent_sleep import stay_awake
+from daq_app.acquisition.host.wall_clock import WallClock
+from daq_app.acquisition.live import zero
+from daq_app.acquisition.live.envelope import BIN_S, BINS
+from daq_app.acquisition.live.monitor import Monitor
 from daq_app.acquisition.readers import Ended, Readers
 from daq_app.acquisition.recorder import Recorder
 from daq_app.acquisition.spool import MEMORY_LIMIT_BYTES
-from daq_app.acquisition.supervisor import Supervisor
-from daq_app.acquisition.wall_clock import WallClock
+from daq_app.acquisition.trigger import Motion
 from daq_app.config.rig import Trigger
 from daq_app.errors import InputError
 from daq_app.storage.journal import StreamBlock
@@ -270,7 +270,7 @@ class Acquisition:
                 self.recorder.end_at(self.motion.tow_ended_s, "The carriage stopped")
 
     def _zero_the_view(self) -> None:
-        zeros = live_zero.zeros_at_rest(self.monitor, self.motion.rest_began_s, self.motion.tow_began_s)
+        zeros = zero.zeros_at_rest(self.monitor, self.motion.rest_began_s, self.motion.tow_began_s)
         self.monitor.update_zeros(zeros)
 
     def _begin(self, start_s: float | None, why: str) -> None:
@@ -290,10 +290,10 @@ class Acquisition:
         return max(self.motion.rest_began_s, rest_ended_s - self._trigger.rest_s)
 
     def _finish_zero(self) -> None:
-        if self._zero and self.monitor.now_s >= self._zero[0] + live_zero.HELD_ZERO_S + 0.2:
+        if self._zero and self.monitor.now_s >= self._zero[0] + zero.HELD_ZERO_S + 0.2:
             start_s, hardware, taken = self._zero
             try:
-                taken.set_result(live_zero.take_held_zero(self.monitor, start_s, hardware))
+                taken.set_result(zero.take_held_zero(self.monitor, start_s, hardware))
             except InputError as error:
                 taken.set_exception(error)
             self._zero = None

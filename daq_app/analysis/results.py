@@ -5,8 +5,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal
 
+from daq_app.analysis.estimate import Values
 from daq_app.analysis.flags import SUPERSEDED, Flag, Verdict, gravest_first
-from daq_app.analysis.inputs import Values
 from daq_app.storage.review import Exclusion, Note, Review
 from daq_app.storage.setup import DatePrecision, Origin, Status
 

@@ -139,14 +139,14 @@ def fit(
     from daq_app.cli.calibrate_output import fit_as_json, print_fit
     from daq_app.cli.output import say
     from daq_app.importers.table import Reading
-    from daq_app.workflow.calibration import desk
+    from daq_app.workflow.calibration import offline
 
     if (into is None) != (channel is None):
         raise InputError("--into and --channel go together. Give both to store the fit, or neither.")
     shape: Shape = "table" if table else degree
     source = ", ".join(path.name for path in tables)
     reading = Reading(decimal.value if decimal else None, encoding, part, transpose)
-    points, remarks = desk.read_points(tables, [raw, reference], reading)
+    points, remarks = offline.read_points(tables, [raw, reference], reading)
     try:
         found = fit_curve(*points.T, shape=shape)  # type: ignore[misc]
     except CalibrationError as error:
@@ -159,7 +159,7 @@ def fit(
         choices = _choices(
             folder, target, entered_in=unit or target.unit or None, shape=shape, valid_days=valid_days, **who
         )
-        say(desk.adopt_points(folder, target, choices, points, source))
+        say(offline.adopt_points(folder, target, choices, points, source))
     if as_json:
         print(json.dumps(fit_as_json(found), indent=1))
     else:
@@ -181,7 +181,7 @@ def enter(
     valid_days: ValidDays = None,
 ) -> None:
     """Type in a maker's certificate."""
-    from daq_app.workflow.calibration.desk import adopt_certificate
+    from daq_app.workflow.calibration.offline import adopt_certificate
 
     try:
         ends = [(float(raw), float(known)) for raw, known in (text.split(":") for text in (low, high))]
@@ -202,15 +202,15 @@ def show(
     """Show the records, down to their points, that stand behind a run or a rig."""
     from daq_app.cli.calibrate_output import print_record
     from daq_app.errors import suggest
-    from daq_app.workflow.calibration import desk
+    from daq_app.workflow.calibration import offline
 
-    found = desk.calibrations_in(path)
+    found = offline.calibrations_in(path)
     if channel not in (None, *found) or (output and channel is None and len(found) != 1) or not found:
         problem = f"there is no calibration of '{channel}'" if channel else "name a calibrated channel"
         raise InputError(f"{path}: {problem}. {suggest(channel or '', found)}")
     for calibration in [found[channel]] if channel else found.values():
         if output:
-            print(f"Wrote {desk.write_certificate(calibration, output)}.")
+            print(f"Wrote {offline.write_certificate(calibration, output)}.")
         else:
             print_record(calibration)
 
@@ -218,7 +218,7 @@ def show(
 @app.command()
 def history(campaign: options.Campaign, channel: Channel) -> None:
     """List the calibrations and checks of a channel's sensor, with its drift."""
-    from daq_app.workflow.calibration.describe import history_lines
+    from daq_app.workflow.calibration.texts import history_lines
 
     folder, target = _prepared(campaign, channel)
     rig = folder.rig()
@@ -240,15 +240,15 @@ def apply(
     person: options.Person = None,
 ) -> None:
     """Apply a later calibration to earlier runs, from their raw data. The run files stay as they are."""
-    from daq_app.workflow.calibration import desk
-    from daq_app.workflow.person import this_user
+    from daq_app.workflow.calibration import offline
+    from daq_app.workflow.user_name import this_user
 
     folder, target = _prepared(campaign, channel)
-    calibration = next(iter(desk.calibrations_in(record).values()), None) if record else target.calibration
+    calibration = next(iter(offline.calibrations_in(record).values()), None) if record else target.calibration
     if calibration is None:
         raise InputError(f"{channel} has no calibration to apply. Calibrate it first, or give --record.")
     chosen = folder.chosen_runs(runs)
-    desk.apply_to_runs(chosen, target.receivers, calibration, person or this_user())
+    offline.apply_to_runs(chosen, target.receivers, calibration, person or this_user())
     print(f"Applied {calibration.name} to {', '.join(path.stem for path in chosen)}.")
 
 
@@ -256,8 +256,8 @@ def apply(
 def undo(campaign: options.Campaign, channel: Channel, runs: Runs, person: options.Person = None) -> None:
     """Take back the last calibration that was applied to these runs."""
     from daq_app.storage.folder import CampaignFolder
-    from daq_app.workflow.calibration.desk import undo_in_runs
-    from daq_app.workflow.person import this_user
+    from daq_app.workflow.calibration.offline import undo_in_runs
+    from daq_app.workflow.user_name import this_user
 
     changed = undo_in_runs(CampaignFolder.existing(campaign).chosen_runs(runs), channel, person or this_user())
     if not changed:

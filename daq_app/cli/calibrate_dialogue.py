@@ -13,12 +13,12 @@ from daq_app.cli.progress import Progress
 from daq_app.config.rig import Hardware
 from daq_app.errors import BAD_INPUT, InputError, TowdaqError
 from daq_app.storage.folder import CampaignFolder
-from daq_app.workflow.calibration.describe import numbers
 from daq_app.workflow.calibration.draft import Choices, unfinished
 from daq_app.workflow.calibration.targets import Purpose, Target
+from daq_app.workflow.calibration.texts import numbers
 from daq_app.workflow.calibration.wizard import Wizard
-from daq_app.workflow.live import LiveSession
-from daq_app.workflow.unattended import as_recorder
+from daq_app.workflow.headless.record import as_recorder
+from daq_app.workflow.recording.live_session import LiveSession
 
 _HELP = (
     "Enter captures; a number captures with that reference instead. r N retakes point N; x N REASON leaves it out; "

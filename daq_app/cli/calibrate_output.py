@@ -6,7 +6,7 @@ import numpy as np
 
 from calibrations.fit import Fit
 from daq_app.config.rig import Calibration
-from daq_app.workflow.calibration.describe import numbers, record_facts
+from daq_app.workflow.calibration.texts import numbers, record_facts
 
 
 def fit_as_json(fit: Fit) -> dict[str, Any]:

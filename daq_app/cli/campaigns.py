@@ -15,7 +15,7 @@ def init(
     test: options.Test = None,
 ) -> None:
     """Make a campaign that is ready to record on simulated hardware."""
-    from daq_app.workflow.new_campaign import create_campaign
+    from daq_app.workflow.campaign.create import create_campaign
 
     create_campaign(folder, craft.value if craft else None, rig, test.value if test else None)
     print(f"Made {folder}. Describe your model in its campaign.toml, or try: towdaq record {folder} --fast")
@@ -32,8 +32,8 @@ def demo(
     """Tow a simulated campaign, in the window if there is a display."""
     from daq_app.cli.output import print_results, say
     from daq_app.cli.window import has_display, open_window
-    from daq_app.workflow.demo import demo_campaign, tow_the_plan
-    from daq_app.workflow.results import analyse_campaign
+    from daq_app.workflow.headless.demo import demo_campaign, tow_the_plan
+    from daq_app.workflow.results.analyse import analyse_campaign
 
     headless = headless or not has_display()
     campaign = demo_campaign(folder, craft.value if craft else None, test.value if test else None)

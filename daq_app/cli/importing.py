@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from daq_app.cli import options
-from daq_app.cli.keeping import update_mirror
+from daq_app.cli.safekeeping import update_mirror
 from daq_app.errors import InputError
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ def import_(
 
 def _import(files: list[Path], into: Path, chosen: "ImportOptions", condition: str | None) -> list[str]:
     from daq_app.cli.output import say
-    from daq_app.workflow.importing import import_files
+    from daq_app.workflow.importing.import_files import import_files
 
     errors = []
     for imported in import_files(files, into, chosen, condition):
@@ -79,8 +79,8 @@ def _import(files: list[Path], into: Path, chosen: "ImportOptions", condition: s
 
 def _list(files: list[Path], chosen: "ImportOptions") -> list[str]:
     from daq_app.cli.output import print_table
-    from daq_app.workflow.import_preview import listing
-    from daq_app.workflow.importing import files_in
+    from daq_app.workflow.importing.import_files import files_in
+    from daq_app.workflow.importing.preview import listing
 
     errors, headings = [], ("Column", "Unit", "Values")
     for path in files_in(files):

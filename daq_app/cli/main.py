@@ -13,13 +13,13 @@ from daq_app.cli import (
     calibrate,
     campaigns,
     importing,
-    keeping,
     model,
     planning,
     recording,
     results,
     review,
     rig,
+    safekeeping,
     shortcut,
 )
 from daq_app.cli.console import tolerate_any_encoding
@@ -68,9 +68,9 @@ app.command()(planning.temperature)
 app.command()(recording.record)
 app.command()(recording.zero)
 app.command()(recording.replay)
-app.command()(keeping.recover)
-app.command()(keeping.verify)
-app.command()(keeping.mirror)
+app.command()(safekeeping.recover)
+app.command()(safekeeping.verify)
+app.command()(safekeeping.mirror)
 app.command("import")(importing.import_)
 app.command()(results.analyze)
 app.command()(review.review)

@@ -20,10 +20,10 @@ def check(
 ) -> None:
     """Say whether the waterway is restricted, what to ballast to, and whether the model is within its tolerances."""
     from daq_app.cli.output import print_table, track
-    from daq_app.report import tables
+    from daq_app.report.text import tables
     from daq_app.storage.folder import CampaignFolder
-    from daq_app.workflow.model_check import check_models, todays_temperature, worst_waterway
-    from daq_app.workflow.results import analyse_campaign
+    from daq_app.workflow.results.analyse import analyse_campaign
+    from daq_app.workflow.results.model_check import check_models, todays_temperature, worst_waterway
 
     folder = CampaignFolder.existing(campaign)
     config, result = folder.config(), analyse_campaign(folder, track=track)

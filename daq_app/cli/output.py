@@ -10,11 +10,11 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from daq_app.analysis.campaign import CampaignResult
+from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.results import ChannelResult, RunResult
-from daq_app.report import tables
-from daq_app.report.display import grouped_flags, origin_of, runs_text, shown_channel
-from daq_app.report.quantities import FURTHER, RESULTS
+from daq_app.report.text import tables
+from daq_app.report.text.display import grouped_flags, origin_of, runs_text, shown_channel
+from daq_app.report.text.quantities import FURTHER, RESULTS
 
 _WIDE_ENOUGH = 200
 _QUIET_S = 2.0

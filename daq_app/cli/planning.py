@@ -29,11 +29,11 @@ def plan(
     """Show the plan and the next speed, or lay out a new plan."""
     from daq_app.cli.output import print_table, track
     from daq_app.storage.folder import CampaignFolder
-    from daq_app.workflow.plan import progress_in
-    from daq_app.workflow.planning import PlanRequest, lay_out
-    from daq_app.workflow.results import analyse_campaign
-    from daq_app.workflow.settings import save_plan
-    from daq_app.workflow.speeds import model_speed, parse_numbers
+    from daq_app.workflow.campaign.settings_forms import save_plan
+    from daq_app.workflow.planning.progress import progress_in
+    from daq_app.workflow.planning.speed_plan import PlanRequest, lay_out
+    from daq_app.workflow.results.analyse import analyse_campaign
+    from daq_app.workflow.results.speed_units import model_speed, parse_numbers
 
     folder = CampaignFolder.existing(campaign)
     chosen = folder.config().choose(condition)
@@ -71,7 +71,7 @@ def temperature(
 ) -> None:
     """Note the water's temperature, for runs that have no thermometer. Do so before and after each sequence."""
     from daq_app.storage.folder import CampaignFolder
-    from daq_app.workflow.reviewing import type_temperature
+    from daq_app.workflow.results.review import type_temperature
 
     type_temperature(CampaignFolder.existing(campaign), celsius, person)
     print(f"Noted {celsius:g} °C.")

@@ -11,11 +11,11 @@ from rich.live import Live
 from rich.text import Text
 
 from daq_app.cli.output import say, track
-from daq_app.report.display import shown_channel
-from daq_app.workflow.cue import StatusLineUpdater
-from daq_app.workflow.live import LiveSession
-from daq_app.workflow.session import Session
-from daq_app.workflow.unattended import Observer
+from daq_app.report.text.display import shown_channel
+from daq_app.workflow.desktop.status_line import StatusLineUpdater
+from daq_app.workflow.headless.record import Observer
+from daq_app.workflow.recording.live_session import LiveSession
+from daq_app.workflow.recording.session import Session
 
 
 class Progress(Observer):

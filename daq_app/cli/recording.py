@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from daq_app.cli import options
-from daq_app.cli.keeping import update_mirror
+from daq_app.cli.safekeeping import update_mirror
 from daq_app.errors import TowdaqError
 
 if TYPE_CHECKING:
-    from daq_app.workflow.unattended import Outcome
+    from daq_app.workflow.headless.record import Outcome
 
 
 def record(
@@ -30,7 +30,7 @@ def record(
     """Record one tow, and print its results. Ctrl+C keeps what was recorded."""
     from daq_app.cli.progress import Progress
     from daq_app.storage.folder import CampaignFolder
-    from daq_app.workflow import unattended
+    from daq_app.workflow.headless import record as unattended
 
     with Progress() as progress:
         outcome = unattended.record(
@@ -53,7 +53,7 @@ def zero(campaign: options.Campaign, hardware: options.Hardware = None, fast: op
     from daq_app.cli.output import say
     from daq_app.cli.progress import Progress
     from daq_app.storage.folder import CampaignFolder
-    from daq_app.workflow.unattended import hold_zero
+    from daq_app.workflow.headless.record import hold_zero
 
     folder = CampaignFolder.existing(campaign)
     say("Taking the zero. Keep the model still.")
@@ -71,7 +71,7 @@ def replay(
 ) -> None:
     """Play a run's raw signals through the recorder again."""
     from daq_app.cli.progress import Progress
-    from daq_app.workflow import unattended
+    from daq_app.workflow.headless import record as unattended
 
     with Progress() as progress:
         outcome = unattended.replay(
@@ -82,7 +82,7 @@ def replay(
 
 def _report(outcome: "Outcome") -> None:
     from daq_app.cli.output import print_results, say, track
-    from daq_app.workflow.results import analyse_run
+    from daq_app.workflow.results.analyse import analyse_run
 
     if outcome.run:
         say(f"Saved {outcome.run}.")

@@ -14,7 +14,7 @@ from daq_app.cli import options
 from daq_app.errors import InputError
 
 if TYPE_CHECKING:
-    from daq_app.workflow.documents import Written
+    from daq_app.workflow.results.report_and_export import Written
 
 
 @contextmanager
@@ -40,7 +40,7 @@ def analyze(
     """Print statistics, coefficients and flags."""
     from daq_app.cli.output import print_budgets, print_results, say, track
     from daq_app.storage.folder import CampaignFolder
-    from daq_app.workflow.results import analyse_path
+    from daq_app.workflow.results.analyse import analyse_path
 
     result = analyse_path(path, None if window is None else options.parse_window(window, "--window"), track)
     if as_json:
@@ -65,10 +65,10 @@ def curve(
 ) -> None:
     """Print values of the faired curves, with their 95% band."""
     from daq_app.cli.output import print_table, track
-    from daq_app.report import tables
+    from daq_app.report.text import tables
     from daq_app.storage.folder import CampaignFolder
-    from daq_app.workflow.results import analyse_campaign
-    from daq_app.workflow.speeds import faired_values
+    from daq_app.workflow.results.analyse import analyse_campaign
+    from daq_app.workflow.results.speed_units import faired_values
 
     folder = CampaignFolder.existing(campaign)
     name = condition and folder.config().choose(condition).name
@@ -108,7 +108,7 @@ def report(
     """Write the test report as a PDF."""
     from daq_app.cli.output import track
     from daq_app.storage.folder import CampaignFolder
-    from daq_app.workflow.documents import write_report
+    from daq_app.workflow.results.report_and_export import write_report
 
     _tell(write_report(CampaignFolder.existing(campaign), output, track))
 
@@ -120,9 +120,9 @@ def export(
 ) -> None:
     """Write a campaign's results, or a run's time series and results."""
     from daq_app.cli.output import track
-    from daq_app.workflow import documents
+    from daq_app.workflow.results import report_and_export
 
-    _tell(documents.export(path, output, series, track))
+    _tell(report_and_export.export(path, output, series, track))
 
 
 def _tell(written: "Written") -> None:

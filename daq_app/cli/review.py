@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from daq_app.cli import options
-from daq_app.cli.keeping import update_mirror
+from daq_app.cli.safekeeping import update_mirror
 from daq_app.errors import InputError
 
 if TYPE_CHECKING:
@@ -37,11 +37,11 @@ def review(
     from dataclasses import asdict, replace
 
     from daq_app.cli.output import print_results, track
-    from daq_app.report.review_log import log_of
+    from daq_app.report.text.review_log import log_of
     from daq_app.storage import review as kinds
     from daq_app.storage.folder import CampaignFolder
-    from daq_app.workflow import reviewing
-    from daq_app.workflow.results import analyse_path, is_run_file
+    from daq_app.workflow.results import review as reviewing
+    from daq_app.workflow.results.analyse import analyse_path, is_run_file
 
     decisions: list[Decision] = []
     if zero is not None:

@@ -24,13 +24,13 @@ def check(
     """List the devices, read back their settings, and compare each signal with the ITTC limits."""
     from daq_app.cli.rig_output import TerminalCheckDialogue
     from daq_app.storage.folder import CampaignFolder
-    from daq_app.workflow import rig_check
-    from daq_app.workflow.guided_check import check_rig
+    from daq_app.workflow.headless.rig_check import check_rig
+    from daq_app.workflow.rig_check import at_rest
 
     dialogue = TerminalCheckDialogue(prints_findings=not as_json)
     folder = CampaignFolder.existing(campaign)
     used, findings = check_rig(folder, dialogue, hardware.value if hardware else None, commission, fast, save)
     if as_json:
-        print(json.dumps(rig_check.as_json(findings, used), indent=1))
+        print(json.dumps(at_rest.as_json(findings, used), indent=1))
     if failed := dict.fromkeys(finding.subject for finding in findings if finding.outcome == "fail"):
         raise TowdaqError(f"The check failed for: {', '.join(failed)}.")

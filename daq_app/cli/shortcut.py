@@ -10,6 +10,6 @@ def shortcut(
     campaign: Annotated[Path | None, typer.Argument(help="The campaign that it opens; by default none.")] = None,
 ) -> None:
     """Put a shortcut to the window on the desktop."""
-    from daq_app.workflow.shortcut import add_shortcut
+    from daq_app.workflow.desktop.shortcut import add_shortcut
 
     print(add_shortcut(campaign))

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from daq_app.config.links import resolved
+from daq_app.config.condition_links import resolved
 from daq_app.config.sections import (
     Analysis,
     AsBuilt,

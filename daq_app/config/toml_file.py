@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from calibrations.held_files import patiently
+from calibrations.file_retry import patiently
 from daq_app.errors import InputError, suggest
 
 FORMAT = 1

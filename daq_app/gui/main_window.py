@@ -12,20 +12,20 @@ from PySide6.QtGui import QAction, QCloseEvent, QDesktopServices
 from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QMenu, QMessageBox, QStackedWidget, QTabBar
 
 from daq_app.errors import EXPECTED, explained
-from daq_app.gui.campaign_dialogs import NewCampaignDialog, SettingsDialog
-from daq_app.gui.import_dialog import ImportDialog
-from daq_app.gui.operator_page import VIEWS, OperatorPage
-from daq_app.gui.theme import DARK, LIGHT, Theme, palette_of, system_is_dark
+from daq_app.gui.campaign_window import VIEWS, OperatorPage
+from daq_app.gui.importing.dialog import ImportDialog
+from daq_app.gui.setup.campaign_dialogs import NewCampaignDialog, SettingsDialog
 from daq_app.gui.welcome_page import WelcomePage
-from daq_app.gui.widgets import message_box, sized_font
+from daq_app.gui.widgets.basic import message_box, sized_font
+from daq_app.gui.widgets.theme import DARK, LIGHT, Theme, palette_of, system_is_dark
 from daq_app.logs import log_file
 from daq_app.storage.folder import CampaignFolder
-from daq_app.workflow import new_campaign
-from daq_app.workflow.campaign_model import CampaignModel
-from daq_app.workflow.demo import demo_campaign, tow_the_plan
-from daq_app.workflow.documents import export, write_report
-from daq_app.workflow.elsewhere import spare_place
-from daq_app.workflow.station import Station
+from daq_app.workflow.campaign import create
+from daq_app.workflow.desktop.campaign_model import CampaignModel
+from daq_app.workflow.desktop.station import Station
+from daq_app.workflow.headless.demo import demo_campaign, tow_the_plan
+from daq_app.workflow.results.report_and_export import export, write_report
+from daq_app.workflow.safekeeping.fallback_folder import spare_place
 
 log = logging.getLogger(__name__)
 
@@ -207,8 +207,8 @@ class MainWindow(QMainWindow):
         if not self.page and (
             chosen := QFileDialog.getExistingDirectory(self, "Choose a campaign, or an empty folder for a new one")
         ):
-            folder, config = new_campaign.destination(Path(chosen))
-            new_campaign.provide(folder, config)
+            folder, config = create.destination(Path(chosen))
+            create.provide(folder, config)
             self.open_campaign(folder)
         if self._station:
             dialog = ImportDialog(self, self._station.campaign, self._station.jobs, self._theme)

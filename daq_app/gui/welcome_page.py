@@ -4,8 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from daq_app.config.rig import CRAFT_NAMES, CraftName
-from daq_app.gui.widgets import Label, button
-from daq_app.workflow.examples import EXAMPLES, ExampleName
+from daq_app.gui.widgets.basic import Label, button
+from daq_app.workflow.campaign.examples import EXAMPLES, ExampleName
 
 _CRAFT_TITLES = {"displacement": "Displacement ship", "planing": "Planing hull", "ses": "Surface-effect ship"}
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from calibrations.curve import IDENTITY
 from daq_app.errors import InputError
-from daq_app.importers.header import TIME_NAME
 from daq_app.importers.mapping import TIME, Expression, Mapped, columns_in, evaluate, fits, resolve
-from daq_app.importers.stamps import clock_of, dates_of
+from daq_app.importers.parsing.header import TIME_NAME
+from daq_app.importers.parsing.stamps import clock_of, dates_of
 from daq_app.importers.table import Column, Table
 from daq_app.importers.timing import Timing, evenly, from_times, untimed_start, without_start
 from daq_app.importers.units import conversion, own_unit, unit_ending

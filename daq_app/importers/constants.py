@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from daq_app.errors import InputError
-from daq_app.importers.numbers import BadCell, is_number, read_numbers
+from daq_app.importers.parsing.numbers import BadCell, is_number, read_numbers
 
 _PLACE = "{}"
 # In a name, 1p25 is a usual way to write 1.25.

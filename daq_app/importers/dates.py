@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 
 from daq_app.errors import InputError
-from daq_app.importers import stamps
+from daq_app.importers.parsing import stamps
 from daq_app.importers.table import Table
 from daq_app.storage.setup import DatePrecision
 

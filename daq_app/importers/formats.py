@@ -6,10 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from daq_app.errors import InputError, suggest
-from daq_app.importers import catman, catman_binary, excel, limits, lvm, matlab, tdms
-from daq_app.importers.delimited import read_delimited
+from daq_app.importers import limits
+from daq_app.importers.parsing.text import read_text
+from daq_app.importers.readers import catman, catman_binary, excel, lvm, matlab, tdms
+from daq_app.importers.readers.delimited import read_delimited
 from daq_app.importers.table import Reading, Table
-from daq_app.importers.text import read_text
 
 # To add a format, write a reader and list it here.
 BINARY_READERS: dict[bytes, Callable[[Path, Reading], list[Table]]] = {

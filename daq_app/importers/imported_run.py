@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from daq_app.acquisition.layout import with_derived
-from daq_app.analysis.means import rows_at_rest
-from daq_app.analysis.reduce import TAKEN_AS_IRREGULAR
+from daq_app.analysis.point.reduce import TAKEN_AS_IRREGULAR
+from daq_app.analysis.run.table_of_means import rows_at_rest
+from daq_app.channels.recipes import with_derived
 from daq_app.config.campaign import Condition
 from daq_app.config.roles import ROLES, default_zero
 from daq_app.errors import InputError, suggest
@@ -22,8 +22,8 @@ from daq_app.importers.clocks import timing_of
 from daq_app.importers.dates import RunDate, counted_date, run_date
 from daq_app.importers.mapping import TIME, Mapped, evaluate, fits, resolve, resolve_all
 from daq_app.importers.options import ImportOptions
-from daq_app.importers.overloads import OVERLOAD
-from daq_app.importers.rows import lines_text
+from daq_app.importers.parsing.rows import lines_text
+from daq_app.importers.readers.overloads import OVERLOAD
 from daq_app.importers.table import Table
 from daq_app.importers.timing import Timing, evenly
 from daq_app.storage.journal import StreamBlock

@@ -11,7 +11,7 @@ from calibrations.curve import IDENTITY, Curve
 from daq_app.config.roles import ROLES
 from daq_app.errors import InputError, suggest
 from daq_app.importers.constants import constant_of, is_constant
-from daq_app.importers.overloads import overloads_in
+from daq_app.importers.readers.overloads import overloads_in
 from daq_app.importers.table import Column, Table
 from daq_app.importers.units import conversion, own_unit, unit_ending
 from daq_app.storage.setup import CONSTANT, OVERLOADS

@@ -6,7 +6,7 @@ import numpy as np
 
 from daq_app.errors import InputError
 from daq_app.importers import limits
-from daq_app.importers.rows import lines_text
+from daq_app.importers.parsing.rows import lines_text
 from daq_app.importers.table import Table
 
 # Times are often printed with too few digits, so they may miss their sample by this share of the interval.

@@ -6,7 +6,7 @@ import shutil
 import sys
 from pathlib import Path
 
-from calibrations.held_files import patiently
+from calibrations.file_retry import patiently
 from daq_app.storage.durable import put_in_place, scratch_for
 
 _PIECE_BYTES = 1 << 20

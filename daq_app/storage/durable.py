@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
-from calibrations.held_files import patiently
+from calibrations.file_retry import patiently
 
 
 def sync_folder(folder: Path) -> None:

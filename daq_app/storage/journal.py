@@ -17,7 +17,7 @@ import numpy as np
 from pydantic import ValidationError
 from zlib_ng.zlib_ng import crc32
 
-from calibrations.held_files import patiently
+from calibrations.file_retry import patiently
 from daq_app.errors import InputError
 from daq_app.storage.durable import sync_folder
 from daq_app.storage.setup import Event, RunSetup, Status

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from calibrations.held_files import patiently
+from calibrations.file_retry import patiently
 from daq_app.places import cache_folder
 from daq_app.storage.folder import CampaignFolder, run_number
 from daq_app.storage.journal import JournalWriter

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from calibrations.held_files import patiently
+from calibrations.file_retry import patiently
 from daq_app.errors import DamagedFile, InputError, unreadable
 
 ModelT = TypeVar("ModelT", bound=BaseModel)

@@ -12,7 +12,7 @@ from typing import Any
 
 import h5py
 
-from calibrations.held_files import patiently
+from calibrations.file_retry import patiently
 from daq_app.errors import DamagedFile, InputError, unreadable
 from daq_app.storage.review import Review
 from daq_app.storage.seal import is_broken

@@ -8,7 +8,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from calibrations.held_files import patiently
+from calibrations.file_retry import patiently
 from daq_app.storage.run_file import CHUNK_CACHE_BYTES, FORMAT, FORMAT_VERSION, SETUP_PARTS
 from daq_app.storage.setup import Event, RunSetup, Status
 

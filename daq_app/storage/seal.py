@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from zlib_ng.zlib_ng import crc32
 
-from calibrations.held_files import patiently
+from calibrations.file_retry import patiently
 
 _LINE = b"\ntowdaq crc32 %08x\n"
 _PATTERN = re.compile(rb"\ntowdaq crc32 ([0-9a-f]{8})\n")

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from daq_app.analysis.curve import Curve
+from daq_app.analysis.curves.curve import Curve
 from daq_app.analysis.flags import Flag, Verdict
 from daq_app.analysis.results import ConditionResult, Point, RunResult
-from daq_app.analysis.reviewed import read_reviewed
+from daq_app.analysis.run.apply_review import read_reviewed
 from daq_app.storage.folder import CampaignFolder
 from daq_app.storage.setup import Event, Origin, Status
-from daq_app.workflow.results import analyse_campaign, analyse_run
+from daq_app.workflow.results.analyse import analyse_campaign, analyse_run
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import pytest
 
 from daq_app import InputError
 from daq_app.config.toml_edit import edited
-from daq_app.workflow.settings import Draft, checked, pages, save_settings
+from daq_app.workflow.campaign.settings_forms import Draft, checked, pages, save_settings
 from tests.support import AWKWARD_TEXTS
 
 TEXT = """# top

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import daq_app
-from daq_app.workflow.new_campaign import create_campaign
+from daq_app.workflow.campaign.create import create_campaign
 from drivers.api import (
     Alarm,
     Block,

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 import daq_app
-from daq_app.workflow.new_campaign import create_campaign
-from daq_app.workflow.unattended import record
+from daq_app.workflow.campaign.create import create_campaign
+from daq_app.workflow.headless.record import record
 from tests.support import edit
 
 

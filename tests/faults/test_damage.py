@@ -14,8 +14,8 @@ import daq_app
 from daq_app.storage.folder import CampaignFolder
 from daq_app.storage.journal import JournalWriter, StreamBlock
 from daq_app.storage.run_file import read_run, verify
-from daq_app.workflow.new_campaign import create_campaign
-from daq_app.workflow.unattended import record
+from daq_app.workflow.campaign.create import create_campaign
+from daq_app.workflow.headless.record import record
 from drivers.source import Block
 from tests.support import codes, contents, edit, towdaq
 

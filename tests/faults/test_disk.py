@@ -11,10 +11,10 @@ import daq_app
 from daq_app.acquisition import core, spool
 from daq_app.storage import journal_file
 from daq_app.storage.folder import CampaignFolder
-from daq_app.workflow.elsewhere import campaign_elsewhere, spare_place
-from daq_app.workflow.finish import finish_journal
-from daq_app.workflow.live import LiveSession
-from daq_app.workflow.unattended import Observer, record
+from daq_app.workflow.headless.record import Observer, record
+from daq_app.workflow.recording.live_session import LiveSession
+from daq_app.workflow.safekeeping.fallback_folder import campaign_elsewhere, spare_place
+from daq_app.workflow.safekeeping.finalise import finish_journal
 from tests.faults.disks import Disk, assert_begins_as, force_of
 from tests.support import codes, contents, edit, towdaq, towdaq_process, wait_for
 

@@ -11,10 +11,10 @@ import pytest
 
 import daq_app
 from daq_app.storage.folder import CampaignFolder
-from daq_app.workflow import unattended
 from daq_app.workflow.calibration.draft import unfinished
-from daq_app.workflow.finish import finish_journal
-from daq_app.workflow.verification import verify_campaign
+from daq_app.workflow.headless import record as unattended
+from daq_app.workflow.safekeeping.finalise import finish_journal
+from daq_app.workflow.safekeeping.verify import verify_campaign
 from tests.faults import victims
 from tests.faults.disks import assert_begins_as, force_of
 

@@ -14,12 +14,14 @@ import numpy as np
 import pytest
 
 import daq_app
-from calibrations import held_files
-from daq_app.acquisition import live_zero, recorder, wall_clock
-from daq_app.acquisition.monitor import Monitor
-from daq_app.acquisition.supervisor import Supervisor
-from daq_app.workflow import live as live_module
-from daq_app.workflow.finish import finish_journal
+from calibrations import file_retry
+from daq_app.acquisition import recorder
+from daq_app.acquisition.alarms import Supervisor
+from daq_app.acquisition.host import wall_clock
+from daq_app.acquisition.live import zero as live_zero
+from daq_app.acquisition.live.monitor import Monitor
+from daq_app.workflow.recording import live_session as live_module
+from daq_app.workflow.safekeeping.finalise import finish_journal
 from tests.faults.disks import force_of
 from tests.support import codes, live, towdaq, towdaq_process, wait_for
 
@@ -100,7 +102,7 @@ def test_a_zero_from_before_the_clock_was_set_back_is_not_called_fresh(new_campa
 @pytest.fixture
 def scanner(monkeypatch):
     """Holds each file of the campaign for so many tries, as a virus scanner does on Windows."""
-    monkeypatch.setattr(held_files, "PAUSES_S", (0.001,) * len(held_files.PAUSES_S))
+    monkeypatch.setattr(file_retry, "PAUSES_S", (0.001,) * len(file_retry.PAUSES_S))
     tries, hold = Counter(), {"for": lambda path, action: 0}
 
     def held(action, real):

@@ -4,13 +4,14 @@ import itertools
 import time
 
 from daq_app.storage.review import Note
-from daq_app.workflow import reviewing, unattended
-from daq_app.workflow.calibration.desk import adopt_certificate
 from daq_app.workflow.calibration.draft import Draft, DraftPoint
+from daq_app.workflow.calibration.offline import adopt_certificate
 from daq_app.workflow.calibration.targets import target_named
 from daq_app.workflow.calibration.wizard import choices_for
-from daq_app.workflow.finish import finish_journal
-from daq_app.workflow.live import LiveSession
+from daq_app.workflow.headless import record
+from daq_app.workflow.recording.live_session import LiveSession
+from daq_app.workflow.results import review
+from daq_app.workflow.safekeeping.finalise import finish_journal
 
 
 def recording(folder, done):
@@ -33,12 +34,12 @@ def converting(folder, done):
 
 
 def recovering(folder, done):
-    unattended.recover(folder)
+    record.recover(folder)
 
 
 def reviewing_a_run(folder, done):
     for count in itertools.count(1):
-        reviewing.decide(folder.run_files(), [Note(person="tester", text=f"note {count}")])
+        review.decide(folder.run_files(), [Note(person="tester", text=f"note {count}")])
         done.value = count
 
 

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
-from daq_app.gui.operator_page import VIEWS
+from daq_app.gui.campaign_window import VIEWS
 
 PATIENCE_MS = 60_000
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication, QDialogButtonBox
 
 import daq_app
 from daq_app.storage.folder import CampaignFolder
-from daq_app.workflow.new_campaign import create_campaign
+from daq_app.workflow.campaign.create import create_campaign
 from hardware_sim.craft import DISPLACEMENT
 from tests.gui.driving import answer, cells, choose, click, fill, go_to, in_dialog, in_state, opened, until
 from tests.support import AWKWARD_TEXTS, edit, import_means, pdf_text, towdaq, towed

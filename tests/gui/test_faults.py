@@ -11,12 +11,14 @@ import psutil
 import pytest
 
 import daq_app
-from daq_app.acquisition.room import NoRoom
-from daq_app.gui.live_panel import ChannelRow
+from daq_app.acquisition.host.disk_space import NoRoom
+from daq_app.gui.tow.live_panel import ChannelRow
 from daq_app.logs import log_file
-from daq_app.workflow import bench, mirror, saving
-from daq_app.workflow.elsewhere import spare_place
-from daq_app.workflow.unattended import record
+from daq_app.workflow.desktop import run_saver
+from daq_app.workflow.hardware import devices
+from daq_app.workflow.headless.record import record
+from daq_app.workflow.safekeeping import mirror
+from daq_app.workflow.safekeeping.fallback_folder import spare_place
 from hardware_sim.craft import DISPLACEMENT
 from tests.faults.disks import Disk
 from tests.gui.driving import answer, click, in_state, opened, until
@@ -26,7 +28,7 @@ from tests.support import InLongSteps, assert_true, edit, wait_for
 @pytest.fixture(autouse=True)
 def _own_spare_place_and_quick_tows(monkeypatch, tmp_path):
     monkeypatch.setenv("TOWDAQ_DATA", str(tmp_path / "user"))
-    monkeypatch.setattr(bench, "Pace", InLongSteps)
+    monkeypatch.setattr(devices, "Pace", InLongSteps)
 
 
 def pace(page, times):
@@ -139,7 +141,7 @@ def test_arming_is_refused_until_there_is_room(qtbot, window, new_campaign, monk
 
 
 def test_a_run_that_cannot_be_saved_is_tried_until_it_can(qtbot, window, new_campaign, monkeypatch):
-    monkeypatch.setattr(saving, "FIRST_RETRY_S", 0.1)
+    monkeypatch.setattr(run_saver, "FIRST_RETRY_S", 0.1)
     folder = new_campaign()
     page = towing(qtbot, window, folder)
     (in_the_way := folder.runs / "0001.h5.part").mkdir()

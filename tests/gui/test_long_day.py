@@ -8,8 +8,8 @@ import psutil
 import pytest
 
 import daq_app
-from daq_app.workflow import bench
-from daq_app.workflow.verification import verify_campaign
+from daq_app.workflow.hardware import devices
+from daq_app.workflow.safekeeping.verify import verify_campaign
 from hardware_sim.craft import DISPLACEMENT
 from tests.gui.driving import click, in_state, opened, until
 from tests.support import InLongSteps, edit
@@ -41,7 +41,7 @@ def with_eight_channels(folder):
 def test_two_hundred_runs_leave_memory_threads_and_handles_flat(
     qtbot, window, new_campaign, tmp_path, capsys, monkeypatch
 ):
-    monkeypatch.setattr(bench, "Pace", InLongSteps)
+    monkeypatch.setattr(devices, "Pace", InLongSteps)
     folder = with_eight_channels(new_campaign(rate_hz=2000.0))
     edit(folder.campaign_file, "format = 1", "format = 1\nmirror_folder = '../server'")
     (tmp_path / "server").mkdir()

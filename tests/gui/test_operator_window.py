@@ -3,7 +3,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 import daq_app
-from daq_app.workflow.unattended import record
+from daq_app.workflow.headless.record import record
 from hardware_sim.craft import DISPLACEMENT
 from hardware_sim.tow import Mishaps
 from tests.gui.driving import answer, choose, click, in_state, opened, until
@@ -183,7 +183,7 @@ def test_a_mended_rig_connects_without_a_restart(qtbot, window, new_campaign):
 def test_the_next_start_recovers_a_crashed_run(qtbot, window, new_campaign, monkeypatch):
     folder = new_campaign()
     with monkeypatch.context() as patch:
-        patch.setattr("daq_app.workflow.unattended.finish_journal", lambda journal: journal)
+        patch.setattr("daq_app.workflow.headless.record.finish_journal", lambda journal: journal)
         journal = record(folder, fast=True).run
     journal.write_bytes(journal.read_bytes()[:-5000])
     page = opened(qtbot, window, folder)

@@ -13,8 +13,8 @@ import daq_app
 from daq_app import ittc
 from daq_app.cli import calibrate, options
 from daq_app.cli.main import app
-from daq_app.workflow.examples import EXAMPLES
-from daq_app.workflow.new_campaign import create_campaign
+from daq_app.workflow.campaign.create import create_campaign
+from daq_app.workflow.campaign.examples import EXAMPLES
 from drivers import api, registry
 from drivers.clock import RigClock
 from drivers.emulation import Feed, TankClock

@@ -13,8 +13,8 @@ from unittest import mock
 
 import h5py
 
-from daq_app.workflow import unattended
-from daq_app.workflow.new_campaign import create_campaign
+from daq_app.workflow.campaign.create import create_campaign
+from daq_app.workflow.headless import record
 from tests.support import edit, towdaq, with_fan_map
 
 WHO = ("--person", "tester")
@@ -64,8 +64,8 @@ def displacement(path):
     towdaq("import", path / "means.csv", "--into", path, *mapping, "--means", "--save-mapping", path / "mapping.toml")
     towdaq("import", path / "series.csv", "--into", path, *mapping, "--map", "time=t", "--zeroed")
     towdaq("replay", folder.runs / "0003.h5", "--into", path, "--fast")
-    with mock.patch.object(unattended, "finish_journal", lambda journal: journal):
-        unattended.record(folder, speed=2.2, fast=True)
+    with mock.patch.object(record, "finish_journal", lambda journal: journal):
+        record.record(folder, speed=2.2, fast=True)
 
 
 def air_cushion(path):

@@ -10,8 +10,8 @@ from daq_app.acquisition.convert import convert_journal
 from daq_app.errors import InputError
 from daq_app.storage.journal import Damage, End, JournalWriter, StreamBlock, read_entries
 from daq_app.storage.setup import Channel, RunSetup, Stream
-from daq_app.workflow.finish import recover_journals
-from daq_app.workflow.unattended import record
+from daq_app.workflow.headless.record import record
+from daq_app.workflow.safekeeping.finalise import recover_journals
 from drivers.source import Block
 
 SETUP = RunSetup(
@@ -96,7 +96,7 @@ def test_damage_at_any_byte_costs_only_its_own_frame(journal):
 
 
 def test_a_recorded_journal_survives_damage_to_its_set_up(new_campaign, monkeypatch):
-    monkeypatch.setattr("daq_app.workflow.unattended.finish_journal", lambda journal: journal)
+    monkeypatch.setattr("daq_app.workflow.headless.record.finish_journal", lambda journal: journal)
     path = record(new_campaign(), duration_s=5, fast=True).run
     path.write_bytes(bytes(4096) + path.read_bytes()[4096:])
     run = daq_app.open_run(*recover_journals([path]).runs)

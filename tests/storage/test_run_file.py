@@ -65,10 +65,11 @@ def test_a_damaged_foreign_or_newer_file_is_named_and_the_rest_opens(recorded):
 
 
 def test_a_run_is_kept_when_its_analysis_fails(new_campaign, monkeypatch):
-    from daq_app.workflow import finish, unattended
+    from daq_app.workflow.headless import record
+    from daq_app.workflow.safekeeping import finalise
 
-    monkeypatch.setattr(finish, "measure", lambda *_: 1 / 0)
-    with h5py.File(unattended.record(new_campaign(), fast=True).run) as file:
+    monkeypatch.setattr(finalise, "measure", lambda *_: 1 / 0)
+    with h5py.File(record.record(new_campaign(), fast=True).run) as file:
         assert "results" not in file
         assert len(file["channels/resistance/value"]) > 20_000
 

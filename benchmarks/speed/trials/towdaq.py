@@ -10,9 +10,9 @@ import numpy as np
 from benchmarks.speed.campaigns import plug_in
 from benchmarks.speed.device import Device, Signals
 from benchmarks.speed.window import in_the_window, live_paints, wait_until
-from daq_app.gui.operator_page import OperatorPage
+from daq_app.gui.campaign_window import OperatorPage
 from daq_app.storage.journal import StreamBlock, read_entries
-from daq_app.workflow.station import Station
+from daq_app.workflow.desktop.station import Station
 from drivers.ni.source import READ_INTERVAL_S
 
 Found = dict[str, Any]

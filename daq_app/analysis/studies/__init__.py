@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterator
 
-from daq_app.analysis.outcome import Outcome
 from daq_app.analysis.results import Study
 from daq_app.analysis.studies import captive, coating, friction_reduction, lcg, open_water, propulsion, sea_state
+from daq_app.analysis.studies.condition_data import Outcome
 from daq_app.config.campaign import Kind
 
 STUDIES: dict[Kind, tuple[Callable[[Outcome, dict[str, Outcome]], Iterator[Study]], ...]] = {

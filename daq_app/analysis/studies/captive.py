@@ -7,15 +7,15 @@ from dataclasses import replace
 from functools import partial
 
 from daq_app import ittc
-from daq_app.analysis.basis import Basis, grouped
-from daq_app.analysis.coefficients import TO_THE_SHIP, calculate
+from daq_app.analysis.estimate import Estimate, Missing, Remarks, Values, estimate_of, mean_of, with_twins
 from daq_app.analysis.flags import warning
-from daq_app.analysis.inputs import Estimate, Missing, Remarks, Values, estimate_of, mean_of, with_twins
-from daq_app.analysis.methods import trimming
-from daq_app.analysis.methods.calculation import Calculation
-from daq_app.analysis.outcome import Outcome
+from daq_app.analysis.point.coefficients import TO_THE_SHIP, calculate
+from daq_app.analysis.point.condition_inputs import Basis, grouped
+from daq_app.analysis.point.steps import trimming
+from daq_app.analysis.point.steps.calculation import Calculation
 from daq_app.analysis.results import Plot, Point, Study
-from daq_app.analysis.studies.attempt import attempt
+from daq_app.analysis.studies.condition_data import Outcome
+from daq_app.analysis.studies.guard import attempt
 from daq_app.ittc.captive import next_attitude
 
 _AS_IF_TOWED = ("froude", "ct", "cr", "ship_speed_m_s", "ship_resistance_n", "ship_power_w")

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from daq_app import ittc
-from daq_app.analysis.basis import grouped
+from daq_app.analysis.estimate import Estimate, Missing, Remarks, Values, estimate_of, mean_of, with_twins
 from daq_app.analysis.flags import note
-from daq_app.analysis.inputs import Estimate, Missing, Remarks, Values, estimate_of, mean_of, with_twins
-from daq_app.analysis.outcome import Outcome
+from daq_app.analysis.point.condition_inputs import grouped
 from daq_app.analysis.results import Plot, Study
-from daq_app.analysis.studies.attempt import attempt
+from daq_app.analysis.studies.condition_data import Outcome
+from daq_app.analysis.studies.guard import attempt
 
 
 def scaled_to_the_ship(own: Outcome, others: dict[str, Outcome]) -> Iterator[Study]:

@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 
 from daq_app import ittc
+from daq_app.analysis.estimate import Estimate, Values, with_twins
 from daq_app.analysis.flags import note, warning
-from daq_app.analysis.inputs import Estimate, Values, with_twins
-from daq_app.analysis.outcome import Outcome
 from daq_app.analysis.results import Plot, Study
-from daq_app.analysis.uncertainty import student_t95
+from daq_app.analysis.signal.mean_uncertainty import student_t95
+from daq_app.analysis.studies.condition_data import Outcome
 from daq_app.config.campaign import Condition
 
 _USUAL_FROUDE = (0.1, 0.2)

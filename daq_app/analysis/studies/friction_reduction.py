@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from daq_app.analysis.basis import grouped
+from daq_app.analysis.estimate import Values, estimate_of, mean_of, with_twins
 from daq_app.analysis.flags import note
-from daq_app.analysis.inputs import Values, estimate_of, mean_of, with_twins
-from daq_app.analysis.outcome import Outcome
+from daq_app.analysis.point.condition_inputs import grouped
 from daq_app.analysis.results import Plot, Study
+from daq_app.analysis.studies.condition_data import Outcome
 
 _BESIDE = ("speed_m_s", "reynolds", "alpha", "ship_alpha", "ship_speed_m_s", "ship_power_w")
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from daq_app.analysis.basis import grouped
+from daq_app.analysis.estimate import Remarks, Values
 from daq_app.analysis.flags import note, warning
-from daq_app.analysis.inputs import Remarks, Values
-from daq_app.analysis.outcome import Outcome
+from daq_app.analysis.point.condition_inputs import grouped
 from daq_app.analysis.results import Plot, Study
+from daq_app.analysis.studies.condition_data import Outcome
 
 _KEYS = ("resistance_n", "sinkage_m", "trim_deg", "ship_speed_m_s", "ship_resistance_n", "ship_power_w")
 

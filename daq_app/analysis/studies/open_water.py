@@ -8,9 +8,9 @@ from statistics import fmean
 import numpy as np
 
 from daq_app import ittc
-from daq_app.analysis.inputs import Estimate
-from daq_app.analysis.outcome import Outcome
+from daq_app.analysis.estimate import Estimate
 from daq_app.analysis.results import Plot, Study
+from daq_app.analysis.studies.condition_data import Outcome
 
 
 @dataclass(frozen=True)

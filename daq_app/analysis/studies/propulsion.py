@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from daq_app import ittc
-from daq_app.analysis.basis import BySpeed, grouped
+from daq_app.analysis.estimate import Estimate, Missing, Remarks, Values, estimate_of, mean_of, with_twins
 from daq_app.analysis.flags import note, warning
-from daq_app.analysis.inputs import Estimate, Missing, Remarks, Values, estimate_of, mean_of, with_twins
-from daq_app.analysis.methods.calculation import Calculation, sea_of
-from daq_app.analysis.methods.propeller import CHANNELS, sides
-from daq_app.analysis.outcome import Outcome
+from daq_app.analysis.point.condition_inputs import BySpeed, grouped
+from daq_app.analysis.point.steps.calculation import Calculation, sea_of
+from daq_app.analysis.point.steps.propeller import CHANNELS, sides
 from daq_app.analysis.results import Plot, Point, Study
-from daq_app.analysis.studies.attempt import attempt
+from daq_app.analysis.studies.condition_data import Outcome
+from daq_app.analysis.studies.guard import attempt
 from daq_app.analysis.studies.open_water import Tested, tested_in
 from daq_app.config.campaign import Condition
 from daq_app.ittc.propulsion import LOWEST_BLADE_REYNOLDS, RUDDER_WAKE

@@ -6,12 +6,12 @@ from functools import partial
 from statistics import fmean
 
 from daq_app import ittc
-from daq_app.analysis.basis import grouped
+from daq_app.analysis.estimate import Estimate, Remarks, Values, estimate_of, mean_of, with_twins
 from daq_app.analysis.flags import note, warning
-from daq_app.analysis.inputs import Estimate, Remarks, Values, estimate_of, mean_of, with_twins
-from daq_app.analysis.outcome import Outcome
+from daq_app.analysis.point.condition_inputs import grouped
 from daq_app.analysis.results import Plot, Study
-from daq_app.analysis.studies.attempt import attempt
+from daq_app.analysis.studies.condition_data import Outcome
+from daq_app.analysis.studies.guard import attempt
 from daq_app.config.campaign import Condition
 
 _ENOUGH_ENERGY = 0.9

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from calibrations.held_files import patiently
+from calibrations.file_retry import patiently
 from calibrations.record import Hardware
 from daq_app.storage.durable import write_text
 from daq_app.storage.folder import CampaignFolder

@@ -7,21 +7,21 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from calibrations.held_files import patiently
-from daq_app.acquisition.calibrated import raw_unit_of
+from calibrations.file_retry import patiently
+from daq_app.channels.apply_calibration import raw_unit_of
 from daq_app.config.campaign import CampaignConfig
 from daq_app.errors import InputError
-from daq_app.workflow.accuracy import requirement
 from daq_app.workflow.calibration import draft as drafts
-from daq_app.workflow.calibration.describe import amount, check_text, quality_facts
+from daq_app.workflow.calibration.assessment import Assessment, Judge, adopt
 from daq_app.workflow.calibration.draft import Choices, Draft, DraftPoint
-from daq_app.workflow.calibration.gauge import Gauge
-from daq_app.workflow.calibration.outcome import Assessment, Judge, adopt
-from daq_app.workflow.calibration.practice import Assistant
+from daq_app.workflow.calibration.live_reading import Gauge
 from daq_app.workflow.calibration.references import Reference, needs_gravity, unit_behind, units_for
+from daq_app.workflow.calibration.required_accuracy import requirement
+from daq_app.workflow.calibration.simulated_loads import Assistant
 from daq_app.workflow.calibration.targets import Purpose, Step, Target, proposed_steps
-from daq_app.workflow.live import LiveSession
-from daq_app.workflow.person import this_user
+from daq_app.workflow.calibration.texts import amount, check_text, quality_facts
+from daq_app.workflow.recording.live_session import LiveSession
+from daq_app.workflow.user_name import this_user
 
 
 def choices_for(target: Target, config: CampaignConfig, **given: Any) -> Choices:

@@ -1,0 +1,189 @@
+"""The live view: calibrated envelopes, read-outs and health, kept apart from the record."""
+
+import math
+import threading
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Literal
+
+import numpy as np
+
+from calibrations.curve import IDENTITY
+from daq_app.acquisition.convert import block_end_s
+from daq_app.acquisition.live.channel_group import groups_of
+from daq_app.acquisition.live.envelope import BIN_S, BINS, bin_of
+from daq_app.storage.setup import OVERLOADS, Channel, Stream
+from drivers.source import Block
+
+Health = Literal["ok", "no data", "saturated", "out of range", "not calibrated"]
+
+READING_S = 1.0
+_SATURATION_SHOWN_S = 2.0
+_SILENT_S = 2.0
+
+# Lets an encoder that is not calibrated yet start and stop runs. It enters no result.
+_ASSUMED_M_PER_COUNT = 1e-4
+
+
+@dataclass(frozen=True)
+class Reading:
+    unit: str
+    value: float
+    """The mean of the last second, less the live zero."""
+    is_zeroed: bool
+    health: Health
+
+
+@dataclass(frozen=True)
+class Trace:
+    seconds_ago: np.ndarray
+    values: np.ndarray
+    now_s: float
+
+
+class Monitor:
+    """Only the acquisition thread adds blocks and updates the zeros. Any thread may read."""
+
+    def __init__(self, streams: Sequence[Stream], channels: Sequence[Channel]) -> None:
+        self._lock = threading.Lock()
+        self.streams = streams
+        self.uncalibrated = _uncalibrated(channels)
+        self.channels = {c.name: c for c in _shown(channels, self.uncalibrated)}
+        self._groups = [groups_of(s, [c for c in self.channels.values() if c.stream == s.name]) for s in streams]
+        self._places = {
+            name: (group.envelope, row)
+            for groups in self._groups
+            for group in groups
+            for row, name in enumerate(group.names)
+        }
+        # No limit becomes NaN, which nothing reaches.
+        self._raw_limits = [np.array([self.channels[n].raw_limits for n in s.inputs], dtype=float).T for s in streams]
+        self._silent_s = {stream.name: silence_allowed_s(stream) for stream in streams}
+        self._saturated_s = dict.fromkeys(self.channels, -np.inf)
+        self._zeros: dict[str, float] = {}
+        self.now_s = 0.0
+
+    @property
+    def zeros(self) -> Mapping[str, float]:
+        """Return what the live view subtracts from each channel. Later updates do not change this mapping."""
+        return MappingProxyType(self._zeros)
+
+    def update_zeros(self, zeros: Mapping[str, float]) -> None:
+        with self._lock:
+            self._zeros = {**self._zeros, **zeros}
+
+    @property
+    def speed_scale(self) -> float | None:
+        """What the shown speed is multiplied by to give m/s; None if motion cannot be told."""
+        speed = self.channels.get("speed")
+        return {"m/s": 1.0, "counts/s": _ASSUMED_M_PER_COUNT}.get(speed.unit) if speed else None
+
+    def add(self, index: int, block: Block) -> None:
+        stream, (low, high) = self.streams[index], self._raw_limits[index]
+        for group in self._groups[index]:
+            for cuts, values in group.values_of(block, self._zeros):
+                with self._lock:
+                    group.envelope.add(cuts, values)
+        is_saturated = (np.fmin.reduce(block.data, axis=1) <= low) | (np.fmax.reduce(block.data, axis=1) >= high)
+        with self._lock:
+            self.now_s = max(self.now_s, block_end_s(stream, block))
+            for row in is_saturated.nonzero()[0]:
+                self._saturated_s[stream.inputs[row]] = self.now_s
+
+    def finished_bins(self, name: str) -> int | None:
+        """The number of the first bin of `name` that may still get samples."""
+        envelope, row = self._places[name]
+        return envelope.newest[row]
+
+    def means(self, name: str, first: int, stop: int) -> np.ndarray:
+        envelope, row = self._places[name]
+        with self._lock:
+            return envelope.means(row, first, stop)
+
+    def extremes(self, name: str, seconds: float) -> tuple[float, float] | None:
+        """Over the last `seconds`, with no zero subtracted."""
+        envelope, row = self._places[name]
+        with self._lock:
+            low, high = envelope.overall_extremes(bin_of(self.now_s - seconds), bin_of(self.now_s) + 1)[row]
+        return None if math.isnan(low) else (low, high)
+
+    def readings(self) -> dict[str, Reading]:
+        with self._lock:
+            return {name: self._reading(channel) for name, channel in self.channels.items()}
+
+    def traces(self, names: Iterable[str]) -> dict[str, Trace]:
+        traces = {}
+        with self._lock:
+            stop = bin_of(self.now_s) + 1
+            ago = self.now_s - (np.arange(stop - BINS, stop) + 0.5) * BIN_S
+            for name in names:
+                envelope, row = self._places[name]
+                low, high = envelope.extremes(row, stop - BINS, stop)
+                held = np.flatnonzero(np.isfinite(low))
+                values = np.column_stack([low[held], high[held]]).ravel() - self._zeros.get(name, 0.0)
+                traces[name] = Trace(np.repeat(ago[held], 2), values, self.now_s)
+        return traces
+
+    def _reading(self, channel: Channel) -> Reading:
+        envelope, row = self._places[channel.name]
+        newest = envelope.newest[row]
+        health: Health = "not calibrated" if channel.name in self.uncalibrated else "ok"
+        if newest is None or self.now_s - newest * BIN_S > self._silent_s[channel.stream]:
+            return Reading(channel.unit, np.nan, False, "no data" if channel.has_raw or health == "ok" else health)
+        value = envelope.overall_means(newest + 1 - round(READING_S / BIN_S), newest + 1)[row]
+        if any(self.now_s - self._saturated_s[name] < _SATURATION_SHOWN_S for name in (channel.name, *channel.terms)):
+            health = "saturated"
+        elif outside_calibration(channel, value):
+            health = "out of range"
+        return Reading(channel.unit, value - self._zeros.get(channel.name, 0.0), channel.name in self._zeros, health)
+
+
+def silence_allowed_s(stream: Stream) -> float:
+    interval_s = 1 / stream.rate_hz if stream.rate_hz else stream.interval_s
+    return _SILENT_S + 3 * (4.0 if interval_s is None else interval_s) + (0 if stream.rate_hz else 3)
+
+
+def outside_calibration(channel: Channel, value: float) -> bool:
+    """Beyond the calibrated range by over 1% of it, which allows for a zero that sits just below it."""
+    # An encoder's calibration is a scale, and holds wherever the carriage is.
+    if channel.calibrated_range is None or channel.name == "position":
+        return False
+    low, high = channel.calibrated_range
+    slack = 0.01 * (high - low)
+    return value < low - slack or value > high + slack
+
+
+def saturated_samples(channel: Channel, raw: np.ndarray) -> int:
+    if OVERLOADS in channel.settings:  # An import keeps no number for an overloaded sample.
+        return int(np.isnan(raw).sum())
+    low, high = channel.raw_limits
+    return sum(int(np.count_nonzero(hit)) for hit in (low is not None and raw <= low, high is not None and raw >= high))
+
+
+def _uncalibrated(channels: Sequence[Channel]) -> set[str]:
+    names: set[str] = set()
+    for channel in channels:
+        if (
+            channel.calibration_problem
+            or (channel.has_raw and channel.curve is None)
+            or names.intersection(channel.terms)
+        ):
+            names.add(channel.name)
+    return names
+
+
+def _shown(channels: Sequence[Channel], uncalibrated: set[str]) -> list[Channel]:
+    """`channels`, with those that have no calibration shown in their raw unit where they have one."""
+    shown: dict[str, Channel] = {}
+    for channel in channels:
+        change: dict[str, object] = {}
+        if channel.name in uncalibrated:
+            if channel.has_raw:
+                change = {"curve": IDENTITY, "unit": f"{channel.raw_unit}{'/s' if channel.half_span else ''}"}
+            elif channel.operation == "rate":
+                change = {"unit": f"{shown[next(iter(channel.terms))].unit}/s"}
+            else:
+                change = {"terms": dict.fromkeys(channel.terms, np.nan), "fan_map": None}
+        shown[channel.name] = channel.model_copy(update=change)
+    return list(shown.values())

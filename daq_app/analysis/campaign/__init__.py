@@ -1,0 +1,1 @@
+"""Results for a whole campaign, condition by condition."""

@@ -1,0 +1,87 @@
+"""From runs to curves: bringing points to one temperature, and the flags and budgets that need the whole curve."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from daq_app.analysis.curves import budget
+from daq_app.analysis.curves.caveats import caveats
+from daq_app.analysis.curves.curve import Curve, CurvePoint, by_speed, speed_exponents, temperature_factor
+from daq_app.analysis.curves.outliers import Place, levels_at_one_speed
+from daq_app.analysis.point.condition_inputs import Basis
+from daq_app.analysis.results import Budget, RepeatSet, RunResult
+from daq_app.storage.setup import Channel
+
+Channels = Mapping[Path, Mapping[str, Channel]]
+
+# Only these kinds have a force that follows from the speed.
+_BY_SPEED_ALONE = ("tow", "tare", "in_air", "plate")
+_SAME_TEMPERATURE_C = 0.2
+
+
+def curves_of(runs: Sequence[RunResult], basis: Basis, temperature: float | None) -> list[Curve]:
+    """Of one condition's runs, the one with the most points first. Tows ahead and astern never share a curve."""
+    members: dict[bool, list[CurvePoint]] = {}
+    for run in runs if basis.condition.kind in _BY_SPEED_ALONE else ():
+        for number, point in enumerate(run.points, start=1):
+            results = point.results
+            speed, resistance = results["water_speed_m_s"] or results["speed_m_s"], results["resistance_n"]
+            if point.counts and speed and resistance and speed * resistance > 0:
+                resistance *= temperature_factor(results, basis, temperature) or 1.0
+                each = CurvePoint(run.name, run.path, number, point, speed, resistance, budget.record_scatter(point))
+                members.setdefault(speed < 0, []).append(each)
+    curves = []
+    for astern, points in members.items():
+        points.sort(key=lambda each: (abs(each.speed_m_s), each.resistance_n))
+        name = basis.condition.name + " astern" * (astern and len(members) > 1)
+        own = temperature if any(each.point.results["water_temperature_c"] is not None for each in points) else None
+        curves.append(
+            Curve(name, runs[0].measured, own, tuple(points), basis, (*_remarks(points, own), *caveats(runs)))
+        )
+    return sorted(curves, key=lambda curve: -len(curve.points))
+
+
+def budgets_of(curve: Curve, channels: Channels) -> tuple[dict[Place, Budget | None], list[RepeatSet]]:
+    of_points, sets = {}, []
+    exponents = iter(speed_exponents(curve.points))
+    for repeats in by_speed(curve.points):
+        exponent = float(np.mean([next(exponents) for _ in repeats]))
+        speed = float(np.mean([each.speed_m_s for each in repeats]))
+        resistances = list(np.exp(levels_at_one_speed(repeats, exponent)) * speed * abs(speed))
+        fixed = [budget.biases(each.point, channels[each.path], curve.basis.condition, exponent) for each in repeats]
+        records = [budget.record_scatter(each.point, exponent) for each in repeats]
+        for each, biases, record in zip(repeats, fixed, records, strict=True):
+            of_points[each.path, each.number] = budget.point_budget(biases, record, resistances)
+        widest = max(fixed, key=lambda biases: biases.combined)
+        if len(repeats) > 1 and (found := budget.set_budget(widest, records, resistances)):
+            names = tuple(each.run for each in sorted(repeats, key=lambda each: each.path))
+            mean, std = float(np.mean(resistances)), float(np.std(resistances, ddof=1))
+            sets.append(RepeatSet(names, curve.measured, speed, mean, std, found))
+    return of_points, sets
+
+
+def with_budget_biases(curve: Curve, budgets: Mapping[Place, Budget | None]) -> Curve:
+    """With each point's bias at the curve's true slope."""
+
+    def bias(each: CurvePoint) -> float:
+        found = budgets[each.path, each.number]
+        parts = [part or 0.0 for name, part in found.sources.items() if name not in budget.RANDOM] if found else []
+        return float(np.linalg.norm(parts))
+
+    return replace(curve, points=tuple(replace(each, bias=bias(each)) for each in curve.points))
+
+
+def _remarks(points: Sequence[CurvePoint], temperature: float | None) -> Iterator[str]:
+    off = [
+        each
+        for each in points
+        if temperature is not None
+        and (own := each.point.results["water_temperature_c"]) is not None
+        and abs(own - temperature) > _SAME_TEMPERATURE_C
+    ]
+    if any(budget.viscous_share(each.point.results) is None for each in off):
+        yield f"Some runs could not be brought to {temperature:g} °C: that needs the model's length and wetted area."
+    elif any(each.point.results["friction_factor"] is None and each.point.results["ct"] for each in off):
+        yield f"Runs were brought to {temperature:g} °C with 1+k taken as 1, since it is not known."

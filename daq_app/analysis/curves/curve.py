@@ -1,0 +1,238 @@
+"""A condition's faired curves at one temperature.
+
+Only resistance, sinkage and trim are faired. Every other value follows from them by the formulas that serve a single
+point, so the curves agree with each other.
+"""
+
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from daq_app import ittc
+from daq_app.analysis.curves.budget import viscous_share
+from daq_app.analysis.curves.fairing import Fairing
+from daq_app.analysis.estimate import Estimate, Remarks, Values, estimate_of, mean_of, with_twins
+from daq_app.analysis.point.coefficients import keys_of, propagated
+from daq_app.analysis.point.condition_inputs import SAME_SPEED, Basis, grouped
+from daq_app.analysis.point.steps.calculation import FRICTION_LINES
+from daq_app.analysis.results import Point
+from daq_app.errors import InputError
+
+FEWEST_SPEEDS = 3
+
+_Row = tuple[float, Estimate, dict[str, Estimate]]
+"""A speed, with the resistance and the attitudes at it."""
+
+# For each attitude, the smallest change that is worth a wiggle.
+_ATTITUDES = {"sinkage_m": 1e-4, "trim_deg": 0.01}
+_HUMP_SHARE = 0.3
+# No two tows agree better than this, however quiet their records.
+_LEAST_SCATTER = 3e-4
+_USUAL_SCATTER = 3e-3
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    run: str
+    path: Path
+    number: int
+    point: Point
+    """As measured."""
+    speed_m_s: float
+    resistance_n: float
+    """At the curve's temperature."""
+    scatter: float | None
+    """The relative standard uncertainty that a repeat would average out."""
+    bias: float = 0.0
+    """That which it would not: calibrations, ballast and temperature."""
+
+    @property
+    def level(self) -> float:
+        """ln(R/V²), which changes slowly, and in which scatter is much the same at every speed."""
+        return math.log(abs(self.resistance_n) / self.speed_m_s**2)
+
+    def has_warning(self, codes: Collection[str] | None = None) -> bool:
+        return any(flag.severity == "warning" and (codes is None or flag.code in codes) for flag in self.point.flags)
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Its points all go one way, and are in order of speed."""
+
+    name: str
+    measured: bool
+    temperature_c: float | None
+    points: tuple[CurvePoint, ...]
+    basis: Basis
+    remarks: tuple[str, ...] = ()
+
+    @property
+    def condition(self) -> str:
+        return self.basis.condition.name
+
+    @property
+    def speed_range_m_s(self) -> tuple[float, float]:
+        return self.points[0].speed_m_s, self.points[-1].speed_m_s
+
+    @property
+    def is_faired(self) -> bool:
+        return len(by_speed(self.points)) >= FEWEST_SPEEDS
+
+    @property
+    def is_of_a_hull(self) -> bool:
+        return self.basis.condition.kind == "tow"
+
+    def covers(self, speed_m_s: float) -> bool:
+        low, high = sorted(self.speed_range_m_s)
+        slack = 2 * SAME_SPEED * abs(speed_m_s)
+        return self.is_faired and low - slack <= speed_m_s <= high + slack
+
+    def at(self, speed_m_s: float) -> Values:
+        """The results that a point has, with the 95% band as their uncertainty."""
+        return self.table([speed_m_s])[0]
+
+    def table(self, speeds_m_s: Iterable[float]) -> list[Values]:
+        speeds = np.array(list(speeds_m_s), dtype=float)
+        for speed in speeds:
+            self._check_covers(speed)
+        return [self._values(*row) for row in self._faired(speeds)]
+
+    def near(self, speed_m_s: float, temperature_c: float | None = None) -> Values | None:
+        """For another condition to compare with: from the runs at that speed, or else from the curve."""
+        repeats = [each for each in self.points if abs(each.speed_m_s / speed_m_s - 1) <= SAME_SPEED]
+        if repeats:
+            exponent = float(speed_exponents(self.points)[self.points.index(repeats[0])])
+            rows = [self._of_point(each, (speed_m_s / each.speed_m_s) ** exponent) for each in repeats]
+            resistance = mean_of([row[1] for row in rows])
+            attitudes = {
+                key: mean_of(known) for key in _ATTITUDES if (known := [r[2][key] for r in rows if key in r[2]])
+            }
+        elif self.covers(speed_m_s):
+            _, resistance, attitudes = self._faired(np.array([speed_m_s]))[0]
+        else:
+            return None
+        found = self._values(speed_m_s, resistance, attitudes)
+        if temperature_c is None or temperature_c == self.temperature_c:
+            return found
+        factor = temperature_factor(found, self.basis, temperature_c) or 1.0
+        return replace(self, temperature_c=temperature_c)._values(speed_m_s, resistance.times(factor), attitudes)
+
+    def along(self, count: int = 81) -> list[Values]:
+        """From end to end; empty until it is faired."""
+        return self.table(np.linspace(*self.speed_range_m_s, count)) if self.is_faired else []
+
+    def point_values(self) -> list[Values]:
+        """Each point's results at the curve's temperature, with its own uncertainty."""
+        return [self._values(*self._of_point(each), each.point.results["speed_m_s_u95"] or 0.0) for each in self.points]
+
+    def resistance(self, speeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """And its 95% band."""
+        level, scatter = fair(self.points).at(np.abs(speeds))
+        known = np.array([(abs(each.speed_m_s), each.bias) for each in self.points]).T
+        resistance = np.exp(level) * speeds * np.abs(speeds)
+        return resistance, 2 * np.hypot(scatter, np.interp(np.abs(speeds), *known)) * np.abs(resistance)
+
+    def _of_point(self, each: CurvePoint, factor: float = 1.0) -> _Row:
+        own = each.point.results
+        attitudes = {key: found for key in _ATTITUDES if (found := estimate_of(own, key))}
+        return each.speed_m_s, Estimate(each.resistance_n, own["resistance_n_u95"]).times(factor), attitudes
+
+    def _faired(self, speeds: np.ndarray) -> list[_Row]:
+        resistance, u95 = self.resistance(speeds)
+        attitudes = {key: self._attitude(key, np.abs(speeds)) for key in _ATTITUDES}
+        return [
+            (
+                float(speed),
+                Estimate(float(resistance[n]), float(u95[n])),
+                {key: each for key, column in attitudes.items() if (each := column[n])},
+            )
+            for n, speed in enumerate(speeds)
+        ]
+
+    def _values(
+        self, speed: float, resistance: Estimate, attitudes: dict[str, Estimate], speed_u95: float = 0.0
+    ) -> Values:
+        inputs = self.basis.inputs_at(speed, self.temperature_c)
+        inputs |= {"speed": Estimate(speed, speed_u95), "horizontal_force": resistance}
+        inputs |= {} if self.temperature_c is None else {"water_temperature": Estimate(self.temperature_c, 0.0)}
+        inputs |= {"trim": attitudes["trim_deg"]} if "trim_deg" in attitudes else {}
+        keys = dict.fromkeys(["speed_m_s", "resistance_n", *_ATTITUDES, *keys_of(self.basis.condition.kind)])
+        return with_twins(propagated(inputs, self.basis.condition, Remarks()) | attitudes, keys)
+
+    def _attitude(self, key: str, speeds: np.ndarray) -> list[Estimate | None]:
+        having = [each for each in self.points if each.point.results[key] is not None]
+        if len(by_speed(having)) < FEWEST_SPEEDS:
+            return [None] * len(speeds)
+        channel = key.partition("_")[0]
+        x = np.abs([each.speed_m_s for each in having])
+        y, u95 = (np.array([each.point.results[k] for each in having], dtype=float) for k in (key, f"{key}_u95"))
+        own = np.array([getattr(each.point.channels.get(channel), "u95", None) for each in having], dtype=float)
+        own = np.where(np.isnan(own), u95, own)
+        size, is_known = max(float(np.ptp(y)), _ATTITUDES[key]), bool(np.isfinite(own).all())
+        u = np.hypot(own / 2, _LEAST_SCATTER * size) if is_known else np.full(len(x), 3 * _USUAL_SCATTER * size)
+        values, scatter = _fairing(tuple(x), tuple(y), tuple(u), size, is_known).at(speeds)
+        calibration = np.sqrt(np.maximum(np.median(u95**2 - own**2), 0.0)) if is_known else 0.0
+        inside = (speeds >= x[0] * (1 - 2 * SAME_SPEED)) & (speeds <= x[-1] * (1 + 2 * SAME_SPEED))
+        return [
+            Estimate(float(value), math.hypot(2 * spread, calibration)) if is_inside else None
+            for value, spread, is_inside in zip(values, scatter, inside, strict=True)
+        ]
+
+    def _check_covers(self, speed: float) -> None:
+        if not self.is_faired:
+            raise InputError(f"The curve '{self.name}' needs runs at {FEWEST_SPEEDS} speeds or more. Add some.")
+        if not self.covers(speed):
+            low, high = self.speed_range_m_s
+            raise InputError(
+                f"The curve '{self.name}' was measured from {low:.4g} to {high:.4g} m/s, and is not extrapolated to "
+                f"{speed:.4g}. Ask within that range, or add a run."
+            )
+
+
+def by_speed(points: Sequence[CurvePoint]) -> list[list[CurvePoint]]:
+    return grouped(points, lambda each: each.speed_m_s)
+
+
+def temperature_factor(results: Mapping[str, float | None], basis: Basis, temperature: float | None) -> float | None:
+    """What brings a resistance to `temperature`: C_R stays as it is, while the density and the viscous part change."""
+    share, cf, reynolds = viscous_share(results), results.get("cf"), results.get("reynolds")
+    density, viscosity = results.get("water_density_kg_m3"), results.get("water_viscosity_m2_s")
+    if temperature is None or share is None or not (cf and reynolds and density and viscosity):
+        return None
+    tank, water = basis.condition.tank, ittc.fresh_water(temperature)
+    line = FRICTION_LINES["schoenherr" if basis.condition.kind == "plate" else basis.condition.analysis.friction_line]
+    there = line(reynolds * viscosity / (tank.water_viscosity_m2_s or water.viscosity_m2_s))
+    return (1 + share * (there / cf - 1)) * (tank.water_density_kg_m3 or water.density_kg_m3) / density
+
+
+def fair(points: Sequence[CurvePoint]) -> Fairing:
+    """The points' levels against the size of their speeds."""
+    is_known = all(each.scatter is not None for each in points)
+    u = tuple(_USUAL_SCATTER if each.scatter is None else math.hypot(each.scatter, _LEAST_SCATTER) for each in points)
+    x, y = tuple(abs(each.speed_m_s) for each in points), tuple(each.level for each in points)
+    return _fairing(x, y, u, _HUMP_SHARE, is_known)
+
+
+def speed_exponents(points: Sequence[CurvePoint]) -> np.ndarray:
+    """d ln R/d ln V at each point; 2 while there is no curve to tell."""
+    if len(by_speed(points)) < FEWEST_SPEEDS:
+        return np.full(len(points), 2.0)
+    fairing, speeds, step = fair(points), np.abs([each.speed_m_s for each in points]), 1.01
+    return 2 + (fairing.at(speeds * step)[0] - fairing.at(speeds / step)[0]) / (2 * math.log(step))
+
+
+def _fairing(x: tuple[float, ...], y: tuple[float, ...], u: tuple[float, ...], size: float, is_known: bool) -> Fairing:
+    # Its memory grows with the square of the points, and every run leaves the earlier fairings stale.
+    return (_of_few_points if len(x) <= _FEW_POINTS else _of_many_points)(x, y, u, size, is_known)
+
+
+def _afresh(x: tuple[float, ...], y: tuple[float, ...], u: tuple[float, ...], size: float, is_known: bool) -> Fairing:
+    return Fairing(np.array(x), np.array(y), np.array(u), size, is_known)
+
+
+_FEW_POINTS = 60
+_of_few_points, _of_many_points = lru_cache(maxsize=12)(_afresh), lru_cache(maxsize=3)(_afresh)

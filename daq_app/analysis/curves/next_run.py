@@ -1,0 +1,61 @@
+"""Which run would improve a curve most, and whether the curve is good enough."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from daq_app.analysis.curves.curve import Curve, by_speed, fair
+from daq_app.analysis.curves.outliers import SIGNAL_FAULTS
+
+_CANDIDATES = 161
+_WORTH_A_REPEAT = SIGNAL_FAULTS | {"off_repeats", "off_curve", "spike", "not_settled"}
+# After this many tries at a speed, another is unlikely to settle the matter.
+_MOST_TRIES = 3
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    speed_m_s: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class Precision:
+    """Half-widths of the band as percentages of the resistance, at the speed where it is widest."""
+
+    percent: float
+    at_m_s: float
+    target_percent: float
+    least_percent: float
+    """What calibrations and the like leave, however many runs are added."""
+
+    @property
+    def is_met(self) -> bool:
+        return self.percent <= self.target_percent
+
+
+def precision_of(curve: Curve) -> Precision:
+    speeds, percent = _band_percent(curve)
+    widest, least = int(np.argmax(percent)), 200 * max(each.bias for each in curve.points)
+    return Precision(float(percent[widest]), float(speeds[widest]), curve.basis.condition.targets.curve_percent, least)
+
+
+def suggest_run(curve: Curve) -> Suggestion:
+    for repeats in by_speed(curve.points):
+        doubted = [each for each in repeats if each.has_warning(_WORTH_A_REPEAT)]
+        if len(doubted) == len(repeats) < _MOST_TRIES:
+            return Suggestion(round(doubted[0].speed_m_s, 3), f"run {doubted[0].run} is in doubt")
+    speeds, percent = _band_percent(curve)
+    too_wide = percent > curve.basis.condition.targets.curve_percent
+    size, is_for_bend = fair(curve.points).most_telling(np.abs(speeds), too_wide if too_wide.any() else ~too_wide)
+    speed = float(np.copysign(size, speeds[0]))
+    nearest = min((each.speed_m_s for each in curve.points), key=lambda known: abs(known - speed))
+    if abs(nearest - speed) < 0.015 * np.ptp(speeds):
+        return Suggestion(round(nearest, 3), "a repeat narrows the band there")
+    return Suggestion(round(speed, 2), "the curve bends there" if is_for_bend else "there is a gap in the runs")
+
+
+def _band_percent(curve: Curve) -> tuple[np.ndarray, np.ndarray]:
+    speeds = np.linspace(*curve.speed_range_m_s, _CANDIDATES)
+    resistance, u95 = curve.resistance(speeds)
+    return speeds, 100 * u95 / np.abs(resistance)

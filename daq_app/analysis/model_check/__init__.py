@@ -1,0 +1,1 @@
+"""Whether the model suits the tank, and was built within its tolerances."""

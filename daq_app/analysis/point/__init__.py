@@ -1,0 +1,1 @@
+"""From one point's means to its results."""

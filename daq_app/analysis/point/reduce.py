@@ -1,0 +1,124 @@
+"""The cheap half of the analysis: from a measured point and today's campaign.toml to its results."""
+
+import math
+from collections.abc import Mapping
+
+from daq_app.analysis.estimate import Estimate, Remarks, with_twins
+from daq_app.analysis.flags import gravest_first, note, warning
+from daq_app.analysis.point import attitude
+from daq_app.analysis.point.coefficients import HAS_A_HULL, coefficients, keys_of, propagated
+from daq_app.analysis.point.condition_inputs import Basis
+from daq_app.analysis.point.plausibility import implausible
+from daq_app.analysis.point.temperature import Temperature
+from daq_app.analysis.results import ChannelResult, Point
+from daq_app.analysis.run.measure import MeasuredPoint, Measurement
+from daq_app.config.campaign import Condition
+from daq_app.config.roles import ROLES
+from daq_app.storage.review import Exclusion, Wetted
+from daq_app.storage.setup import Channel
+
+_ATTITUDE_CHANNELS = {"position", "clamp", "sinkage", "sinkage_fore", "sinkage_aft", "trim"}
+_INPUTS = ROLES.keys() - _ATTITUDE_CHANNELS - {"water_temperature", "cushion_pressure", "fan_speed", "wave_elevation"}
+NEAR_CRITICAL_DEPTH_FROUDE = (0.7, 1.2)
+TAKEN_AS_IRREGULAR = (
+    "wave_height was taken as the significant height of irregular waves, which give no response curve. "
+    "If the waves were regular, set waves.regular = true in campaign.toml."
+)
+
+
+def own_inputs(measurement: Measurement, point: MeasuredPoint, condition: Condition) -> dict[str, Estimate]:
+    """The point's means, and what its review adds."""
+    inputs = _estimates(point.channels, measurement.channels)
+    stated = condition.uncertainty.wetted_percent
+    for name in inputs.keys() & {"wetted_area", "wetted_length"} if stated is not None else ():
+        inputs[name] = Estimate(inputs[name].value, inputs[name].value * (stated or 0.0) / 100)
+    for entry in measurement.review.decisions(Wetted):
+        for name, value in (("wetted_area", entry.area_m2), ("wetted_length", entry.length_m)):
+            if value and entry.point == point.number:
+                inputs[name] = Estimate(value, value * (entry.u95_percent or stated or 0.0) / 100)
+    return inputs
+
+
+def exclusion_of(measurement: Measurement, point: MeasuredPoint) -> str | None:
+    reasons = [each.reason for each in measurement.review.decisions(Exclusion) if each.point in (None, point.number)]
+    return reasons[-1] if reasons and not point.is_return else None
+
+
+def reduce_point(
+    measurement: Measurement,
+    point: MeasuredPoint,
+    basis: Basis,
+    temperature: Temperature | None,
+    is_copy: bool = False,
+    is_draft: bool = False,
+) -> Point:
+    """A draft is several times quicker, and its coefficients have no uncertainties."""
+    remarks, condition = Remarks(), basis.condition
+    channels = own_inputs(measurement, point, basis.condition)
+    found = attitude.attitude(channels, condition.model, remarks if condition.kind in HAS_A_HULL else Remarks())
+    keys = list(dict.fromkeys(["speed_m_s", "resistance_n", *attitude.KEYS, *keys_of(condition.kind)]))
+    for state, rezeroed in point.attitude_from.items():
+        other = attitude.attitude(_estimates(rezeroed, measurement.channels), condition.model, Remarks())
+        for key, name in (("sinkage_m", f"sinkage_{state}_m"), ("trim_deg", f"trim_{state}_deg")):
+            keys.append(name)
+            found |= {name: other[key]} if key in other else {}
+
+    inputs = _inputs(channels, found, basis, temperature)
+    carried = {name: Estimate(each.value, 0.0) for name, each in inputs.items()} if is_draft else inputs
+    found |= propagated(carried, condition, remarks)
+    _judge(inputs, found, condition, remarks)
+    if condition.kind == "waves" and condition.waves.regular is None and "wave_height" in measurement.channels:
+        remarks.add(note("irregular_waves", TAKEN_AS_IRREGULAR, "wave_height"))
+
+    excluded, flags = exclusion_of(measurement, point), gravest_first([*point.flags, *remarks.flags])
+    used = not (point.is_return or is_copy or excluded)
+    return Point(used, point.window_s, point.channels, with_twins(found, keys), flags, excluded)
+
+
+def bare_results(
+    measurement: Measurement, point: MeasuredPoint, basis: Basis, temperature: Temperature | None
+) -> dict[str, float]:
+    """The coefficients alone, which is several times quicker."""
+    channels = own_inputs(measurement, point, basis.condition)
+    inputs = _inputs(channels, attitude.attitude(channels, basis.condition.model, Remarks()), basis, temperature)
+    return coefficients({name: each.value for name, each in inputs.items()}, basis.condition, Remarks())
+
+
+def _inputs(
+    channels: Mapping[str, Estimate], attitudes: Mapping[str, Estimate], basis: Basis, temperature: Temperature | None
+) -> dict[str, Estimate]:
+    values = {name: each.value for name, each in channels.items()}
+    speed, meter, choice = values.get("speed"), values.get("water_speed"), basis.condition.analysis.speed
+    if speed is not None and meter is not None and choice != "carriage":
+        speed = meter if choice == "through_water" else speed - meter
+    force = values.get("resistance", values.get("tow_force", basis.condition.waves.tow_force_n))
+    inputs = basis.inputs_at(speed, temperature.estimate.value if temperature else None, force)
+    inputs |= {name: each for name, each in channels.items() if name in _INPUTS}
+    inputs |= {"water_temperature": temperature.estimate} if temperature else {}
+    return inputs | ({"trim": attitudes["trim_deg"]} if "trim_deg" in attitudes else {})
+
+
+def _judge(
+    inputs: Mapping[str, Estimate], found: Mapping[str, Estimate], condition: Condition, remarks: Remarks
+) -> None:
+    for flag in implausible(inputs, found, condition):
+        remarks.add(flag)
+    low, high = NEAR_CRITICAL_DEPTH_FROUDE
+    if (depth_froude := found.get("depth_froude")) and low < depth_froude.value < high:
+        message = (
+            f"The speed is near the tank's critical one (Fr_h {depth_froude.value:.2f}), where the flow never settles "
+            "and no result holds for deep water. A repeat will not help: test this speed in other water, or exclude it."
+        )
+        remarks.add(warning("near_critical_depth", message))
+
+
+def _estimates(results: Mapping[str, ChannelResult], channels: Mapping[str, Channel]) -> dict[str, Estimate]:
+    """Each mean with the uncertainty of its record, its zero and its calibration."""
+    estimates = {}
+    for name, result in results.items():
+        if result.mean is not None:
+            # The waves' amplitude and period are worked out, and are no channels of the run.
+            source = channels.get(name, None if name == "wave_period" else channels.get("wave_elevation"))
+            calibration = 2 * source.calibration_u(result.mean) if source else 0.0
+            estimates[name] = Estimate(result.mean, None if result.u95 is None else math.hypot(result.u95, calibration))
+    return estimates

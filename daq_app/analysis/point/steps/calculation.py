@@ -1,0 +1,138 @@
+"""One point's inputs and its results so far, with the quantities that every method needs."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import TypeVar
+
+from daq_app import ittc
+from daq_app.analysis.estimate import Missing, Remarks
+from daq_app.analysis.flags import note, warning
+from daq_app.config.campaign import Condition
+from daq_app.config.sections import Length, Ship
+
+ValueT = TypeVar("ValueT")
+
+FRICTION_LINES = {"ittc57": ittc.ittc57, "schoenherr": ittc.schoenherr}
+
+
+class Calculation:
+    """Whatever is asked for and cannot be had raises Missing."""
+
+    def __init__(self, means: Mapping[str, float], condition: Condition, remarks: Remarks) -> None:
+        self.found: dict[str, float] = {}
+        self.means, self.condition, self.remarks = means, condition, remarks
+        self.tank, self.model, self.analysis = condition.tank, condition.model, condition.analysis
+        self.friction = FRICTION_LINES[condition.analysis.friction_line]
+        self.is_fast = condition.method == "high_speed"
+
+    def __getitem__(self, key: str) -> float:
+        return self.quietly(self.found.get(key))
+
+    def given(self, name: str) -> float:
+        return self.quietly(self.means.get(name))
+
+    @staticmethod
+    def quietly(value: ValueT | None) -> ValueT:
+        """For what a test may well do without."""
+        if value is None:
+            raise Missing
+        return value
+
+    def need(self, value: ValueT | None, name: str, for_what: str) -> ValueT:
+        return self.remarks.need(value, name, for_what)
+
+    def lacks(self, message: str, channel: str | None = None) -> None:
+        self.remarks.add(note("missing_input", message, channel))
+
+    def outside(self, message: str, is_grave: bool = True) -> None:
+        self.remarks.add((warning if is_grave else note)("outside_method", message))
+
+    def from_runs(self, name: str, condition: str | None, for_what: str, channel: str | None = None) -> float:
+        """An input that comes from another condition's runs at this speed."""
+        if name not in self.means:
+            message = f"The condition {condition} has no runs at or around this speed, so there is no {for_what}."
+            self.lacks(message, channel)
+        return self.given(name)
+
+    @property
+    def plain_speed(self) -> float:
+        """Through the water, before blockage."""
+        return self["speed_m_s" if self.analysis.speed == "carriage" else "water_speed_m_s"]
+
+    @property
+    def speed(self) -> float:
+        """Corrected for blockage."""
+        return self.plain_speed * (1 + self["blockage_dv_v"])
+
+    @property
+    def gravity(self) -> float:
+        return self.need(self.tank.local_gravity, "tank.gravity_m_s2 (or latitude_deg)", "Froude number")
+
+    @property
+    def area(self) -> float:
+        return self.need(self.model.wetted_area_m2, "model.wetted_area_m2", "resistance coefficient")
+
+    def length(self, wanted: Length, for_what: str) -> float:
+        metres, which = self.need(self.model.length(wanted), f"model.length_{wanted.replace('os', 'wl')}_m", for_what)
+        # That L_OS defaults to L_WL is no news.
+        if which != wanted and (wanted, which) != ("os", "wl"):
+            message = f"model.length_{wanted}_m is missing, so length_{which}_m gave the {for_what}."
+            self.lacks(f"{message} Add it to campaign.toml if they differ.")
+        return metres
+
+    @property
+    def reynolds_length(self) -> float:
+        if self.is_fast and "wetted_length" in self.means:
+            return self.means["wetted_length"]
+        if self.condition.kind == "plate" and "wall_stress" in self.means:
+            return self.need(self.model.station_x_m, "model.station_x_m", "local Reynolds number")
+        # A plate's condition would inherit the hull's L_OS.
+        return self.length("wl" if self.condition.kind == "plate" else self.analysis.reynolds_length, "Reynolds number")
+
+    def froude(self, speed: float) -> float:
+        return ittc.froude(speed, self.length(self.analysis.froude_length, "Froude number"), self.gravity)
+
+    def reynolds(self, speed: float) -> float:
+        return ittc.reynolds(speed, self.reynolds_length, self["water_viscosity_m2_s"])
+
+    def coefficient(self, force: float, speed: float | None = None) -> float:
+        area = self.area
+        return ittc.resistance_coefficient(force, speed or self.speed, area, self["water_density_kg_m3"])
+
+    def force(self, coefficient: float) -> float:
+        return coefficient / self.coefficient(1.0)
+
+    @property
+    def ship(self) -> Ship:
+        return self.quietly(self.condition.ship)
+
+    @property
+    def scale(self) -> float:
+        self.quietly(self.condition.ship)
+        return self.need(self.model.scale, "model.scale", "result for the ship")
+
+    @property
+    def ship_speed(self) -> float:
+        return math.sqrt(self.scale) * self.speed
+
+    @property
+    def sea(self) -> ittc.Water:
+        return sea_of(self.ship)
+
+    @property
+    def density_ratio(self) -> float:
+        return self.sea.density_kg_m3 / self["water_density_kg_m3"]
+
+    def ship_force(self, coefficient: float) -> float:
+        return self.force(coefficient) * self.scale**3 * self.density_ratio
+
+
+Steps = dict[str, Callable[[Calculation], float]]
+
+
+def sea_of(ship: Ship) -> ittc.Water:
+    assert ship.water_temperature_c is not None
+    water = ittc.sea_water(ship.water_temperature_c)
+    return ittc.Water(
+        ship.water_density_kg_m3 or water.density_kg_m3, ship.water_viscosity_m2_s or water.viscosity_m2_s
+    )

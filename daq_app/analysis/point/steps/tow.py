@@ -1,0 +1,83 @@
+"""The speed, force and water of any tow, and its first coefficients."""
+
+import math
+
+from daq_app import ittc
+from daq_app.analysis.estimate import Missing
+from daq_app.analysis.point.steps.blockage import blockage
+from daq_app.analysis.point.steps.calculation import Calculation, Steps
+
+
+def _speed_through_water(c: Calculation) -> float:
+    if c.analysis.speed == "carriage":
+        raise Missing
+    if "horizontal_force" in c.means:  # A curve's speeds are through the water already.
+        return c["speed_m_s"]
+    meter = c.need(c.means.get("water_speed"), "water_speed", "speed through the water")
+    return c["speed_m_s"] - meter if c.analysis.speed == "less_current" else meter
+
+
+def tow_angle_deg(c: Calculation) -> float:
+    """Of the measured force, above the horizontal."""
+    model = c.model
+    if model.dynamometer == "tow_line":
+        return c.need(model.tow_angle_deg, "model.tow_angle_deg", "horizontal force from the tow line's")
+    if model.dynamometer == "model_fixed":
+        trim = c.need(c.means.get("trim"), "trim", "horizontal force from a model-fixed dynamometer")
+        return (model.tow_angle_deg or 0.0) + (model.static_trim_deg or 0.0) + trim
+    return 0.0
+
+
+def _tare(c: Calculation) -> float:
+    """Runs in the air hold it already."""
+    if not c.analysis.tare or "in_air_drag" in c.means:
+        raise Missing
+    return c.from_runs("tare", c.analysis.tare, "tare subtracted", "tare")
+
+
+def resistance(c: Calculation) -> float:
+    if "horizontal_force" in c.means:
+        return c.means["horizontal_force"]
+    force = c.means.get("resistance")
+    if force is None and c.condition.kind == "waves":
+        force = c.means.get("tow_force", c.condition.waves.tow_force_n)
+    force = c.need(force, "resistance", "resistance coefficient")
+    return force * math.cos(math.radians(tow_angle_deg(c))) - c.found.get("tare_n", 0.0)
+
+
+def _temperature(c: Calculation) -> float:
+    if c.tank.water_density_kg_m3 and c.tank.water_viscosity_m2_s:
+        return c.given("water_temperature")
+    return c.need(
+        c.means.get("water_temperature"), "tank.water_temperature_c", "water density or viscosity for this run"
+    )
+
+
+def _water(c: Calculation) -> ittc.Water:
+    return ittc.fresh_water(c["water_temperature_c"])
+
+
+def _depth_froude(c: Calculation) -> float:
+    depth = c.quietly(c.tank.depth_m)
+    return ittc.depth_froude(c.plain_speed, depth, c.gravity)
+
+
+WATER: Steps = {
+    "water_temperature_c": _temperature,
+    "water_density_kg_m3": lambda c: c.tank.water_density_kg_m3 or _water(c).density_kg_m3,
+    "water_viscosity_m2_s": lambda c: c.tank.water_viscosity_m2_s or _water(c).viscosity_m2_s,
+}
+FORCE: Steps = {
+    "speed_m_s": lambda c: c.need(c.means.get("speed"), "speed", "coefficient"),
+    "water_speed_m_s": _speed_through_water,
+    "tare_n": _tare,
+    "resistance_n": resistance,
+}
+COEFFICIENTS: Steps = {
+    "blockage_dv_v": blockage,
+    "froude": lambda c: c.froude(c.speed),
+    "depth_froude": _depth_froude,
+    "reynolds": lambda c: c.reynolds(c.speed),
+    "ct": lambda c: c.coefficient(c["resistance_n"]),
+    "cf": lambda c: c.friction(c["reynolds"]),
+}

@@ -1,0 +1,52 @@
+"""The loads that trim a driven ship otherwise than its towed model, and the LCG shift that makes up for them."""
+
+from daq_app import ittc
+from daq_app.analysis.point.steps.calculation import Calculation, Steps
+from daq_app.analysis.point.steps.tow import tow_angle_deg
+
+_WHY = "balance of trimming moments"
+
+
+def from_centre(c: Calculation, x: float | None, z: float | None) -> tuple[float, float]:
+    """A place on the model, from its centre of gravity. A coordinate that is not given is the centre's."""
+    return (
+        0.0 if x is None else x - c.need(c.model.lcg_m, "model.lcg_m", _WHY),
+        0.0 if z is None else z - c.need(c.model.vcg_m, "model.vcg_m", _WHY),
+    )
+
+
+def thrust_line(c: Calculation) -> ittc.ThrustLine:
+    return ittc.ThrustLine(*from_centre(c, c.model.thrust_x_m, c.model.thrust_z_m), c.model.thrust_angle_deg or 0.0)
+
+
+def weight(c: Calculation) -> float:
+    mass = c.model.mass_kg or c["water_density_kg_m3"] * c.need(
+        c.model.volume_m3, "model.mass_kg", "weight of the model"
+    )
+    return mass * c.gravity
+
+
+def other_loads(c: Calculation) -> tuple[float, float, float]:
+    """The drag, lift and moment of the ship's air and appendages at model scale, less the model's own (H4.1, H4.2)."""
+    drag, moment = 0.0, c.analysis.extra_moment_n_m
+    for key, z in (("caa", c.model.air_centre_z_m), ("capp", c.model.appendage_centre_z_m)):
+        if f"ship_{key}" in c.found and (extra := c.force(c[f"ship_{key}"] - c.found.get(key, 0.0))):
+            drag, moment = drag + extra, moment + extra * from_centre(c, None, z)[1]
+    return drag, c.analysis.extra_lift_n, moment
+
+
+def _shift(c: Calculation) -> tuple[float, float]:
+    model = c.model
+    c.quietly(
+        next((each for each in (model.thrust_angle_deg, model.thrust_x_m, model.thrust_z_m) if each is not None), None)
+    )
+    for key in ("thrust_x_m", "thrust_z_m", "tow_point_x_m", "tow_point_z_m"):
+        c.need(getattr(model, key), f"model.{key}", "LCG shift")
+    trim = c.need(c.means.get("trim"), "trim", "LCG shift") + (model.static_trim_deg or 0.0)
+    tow_point = from_centre(c, model.tow_point_x_m, model.tow_point_z_m)
+    # A dynamometer that is fixed in the model only reads at an angle.
+    angle = tow_angle_deg(c) if model.dynamometer == "tow_line" else model.tow_angle_deg or 0.0
+    return ittc.lcg_shift(c["resistance_n"], trim, weight(c), thrust_line(c), tow_point, angle, *other_loads(c)[1:])
+
+
+STEPS: Steps = {"lcg_shift_m": lambda c: _shift(c)[0], "ballast_to_remove_n": lambda c: _shift(c)[1]}

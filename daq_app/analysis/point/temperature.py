@@ -1,0 +1,88 @@
+"""Which water temperature a point gets, and the temperatures at the two ends of each sequence of runs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from daq_app.analysis.estimate import Estimate
+from daq_app.analysis.results import RunResult, TemperatureSource
+from daq_app.analysis.run.measure import MeasuredPoint, Measurement
+from daq_app.config.campaign import Condition
+from daq_app.storage.review import TemperatureChoice
+from daq_app.storage.setup import CONSTANT
+from daq_app.storage.temperatures import TypedTemperature
+
+# A reading serves its own working day and no other.
+_HOLDS_FOR = timedelta(hours=12)
+_SEQUENCE_BREAK = timedelta(hours=2)
+
+
+@dataclass(frozen=True)
+class Temperature:
+    estimate: Estimate
+    source: TemperatureSource
+
+
+def typed_at(readings: Sequence[TypedTemperature], time: datetime) -> float | None:
+    """Between the day's readings before and after `time`, or else the nearest of them."""
+    near = sorted(
+        ((each.time - time).total_seconds(), each.temperature_c)
+        for each in readings
+        if abs(each.time - time) <= _HOLDS_FOR
+    )
+    return float(np.interp(0.0, *np.transpose(near))) if near else None
+
+
+def temperature_of(
+    measurement: Measurement, point: MeasuredPoint, typed: Sequence[TypedTemperature], condition: Condition
+) -> Temperature | None:
+    stated_u95, setup = condition.uncertainty.temperature_c or 0.0, measurement.setup
+    if chosen := measurement.review.decisions(TemperatureChoice):
+        return Temperature(Estimate(chosen[-1].temperature_c, stated_u95), "review")
+    read = point.channels.get("water_temperature")
+    value = read.mean if read and read.mean is not None else measurement.temperature_c
+    if read and value is not None:
+        u95 = float(np.hypot(read.u95 or 0.0, 2 * measurement.channels["water_temperature"].see))
+        is_typed = CONSTANT in measurement.channels["water_temperature"].settings
+        return Temperature(Estimate(value, max(u95, stated_u95)), "typed" if is_typed else "thermometer")
+    # An import's or a replay's time is not that of its tow.
+    value = None if setup.hardware in ("imported", "replay") else typed_at(typed, setup.started_utc)
+    if (value := setup.typed_temperature_c if value is None else value) is not None:
+        return Temperature(Estimate(value, stated_u95), "typed")
+    value = condition.tank.water_temperature_c
+    return None if value is None else Temperature(Estimate(value, stated_u95), "campaign")
+
+
+@dataclass(frozen=True)
+class RunSequence:
+    """Runs of one condition that followed each other without a long break."""
+
+    condition: str
+    runs: tuple[str, ...]
+    started_utc: datetime
+    start_temperature_c: float | None
+    end_temperature_c: float | None
+    temperature_from: TemperatureSource | None
+
+
+def sequences(runs: Sequence[RunResult]) -> tuple[RunSequence, ...]:
+    groups: list[list[RunResult]] = []
+    for run in (run for run in runs if run.points and run.hardware != "replay"):
+        last = groups[-1][-1] if groups else None
+        alike = last and (last.condition, last.hardware) == (run.condition, run.hardware)
+        if not (last and alike and abs(run.started_utc - last.started_utc) < _SEQUENCE_BREAK):
+            groups.append([])
+        groups[-1].append(run)
+    return tuple(
+        RunSequence(
+            group[0].condition,
+            tuple(run.name for run in group),
+            group[0].started_utc,
+            group[0].points[0].results["water_temperature_c"],
+            group[-1].points[-1].results["water_temperature_c"],
+            group[0].temperature_from,
+        )
+        for group in groups
+    )

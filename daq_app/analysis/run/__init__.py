@@ -1,0 +1,1 @@
+"""From one run's samples to the means and flags of its points."""

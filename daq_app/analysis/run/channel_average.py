@@ -1,0 +1,110 @@
+"""One channel over one window: its statistics, less its zero."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from daq_app.analysis.results import ChannelResult
+from daq_app.analysis.run.windows import Window
+from daq_app.analysis.run.zero import Zero
+from daq_app.analysis.signal.mean_uncertainty import MeanUncertainty, mean_uncertainty
+from daq_app.analysis.signal.statistics import Summary, summarise
+from daq_app.channels.evaluate import weighted_sum
+from daq_app.channels.recipes import attitude_channels
+from daq_app.config.sections import Model
+from daq_app.storage.run_file import StoredRun
+from daq_app.storage.series import Series
+from daq_app.storage.setup import Channel
+
+
+@dataclass(frozen=True)
+class _WeightedSum:
+    terms: Mapping[str, float]
+    series: Mapping[str, Series]
+
+    def __len__(self) -> int:
+        return len(self.series[next(iter(self.terms))])
+
+    def __getitem__(self, part: slice, /) -> np.ndarray:
+        return weighted_sum(self.terms, {name: self.series[name].value[part] for name in self.terms})
+
+
+def with_todays_geometry(run: StoredRun, model: Model) -> tuple[dict[str, Channel], dict[str, Series]]:
+    """The run's channels, with sinkage and trim made from `model`'s gauge positions. Trim's series is its tangent."""
+    channels = {channel.name: channel for channel in run.setup.channels if not channel.from_geometry}
+    series = {name: run.series[name] for name in channels}
+    for channel in attitude_channels(channels, model):
+        channels[channel.name] = channel
+        series[channel.name] = replace(series["sinkage_fore"], value=_WeightedSum(channel.terms, run.series), raw=None)
+    return channels, series
+
+
+@dataclass(frozen=True)
+class Averaged:
+    channel: Channel
+    series: Series
+    part: slice
+    summary: Summary | None
+    zero: Zero | None
+    uncertainty: MeanUncertainty | None
+
+    @property
+    def mean(self) -> float:
+        assert self.summary
+        return self.summary.mean - (self.zero.value if self.zero else 0.0)
+
+    @property
+    def u95(self) -> float | None:
+        if not (self.uncertainty and self.summary):
+            return None
+        duration_s = float(np.ptp(self.summary.bin_times))
+        return math.hypot(self.uncertainty.u95, self.zero.u95_beside(self.uncertainty, duration_s) if self.zero else 0)
+
+    def result(self, u95: float | None) -> ChannelResult:
+        zero, summary = self.zero, self.summary
+        found = ChannelResult(self.channel.unit, calibration=self.channel.calibration)
+        if zero:
+            age = None if zero.window_s else zero.age_s
+            found = replace(found, zero=zero.value, zero_window_s=zero.window_s, zero_age_s=age)
+        if summary:
+            offset = zero.value if zero else 0.0
+            found = replace(found, mean=self.mean, std=summary.std, u95=u95)
+            found = replace(found, min=summary.low - offset, max=summary.high - offset)
+        return _as_angle(found) if self.channel.operation == "angle" else found
+
+
+def average(channel: Channel, series: Series, window: Window, zero: Zero | None) -> Averaged:
+    part = series.between(window.start_s, window.end_s)
+    summary = summarise(series, part)
+    uncertainty = mean_uncertainty(summary.bins) if summary else None
+    return Averaged(channel, series, part, summary, zero, uncertainty)
+
+
+def results_of(channels: Mapping[str, Averaged]) -> dict[str, ChannelResult]:
+    """Return each channel's result. A weighted sum is never less certain than its terms allow."""
+    u95s: dict[str, float | None] = {}
+    for name, averaged in channels.items():
+        u95s[name], terms = averaged.u95, averaged.channel.terms
+        is_sum = averaged.channel.operation in ("sum", "angle") and all(map(u95s.get, (name, *terms)))
+        if is_sum and all(bool(channels[term].zero) == bool(averaged.zero) for term in terms):
+            most = sum(abs(weight) * (u95s[term] or 0.0) for term, weight in terms.items())
+            u95s[name] = min(averaged.u95 or 0.0, most)
+    return {name: averaged.result(u95s[name]) for name, averaged in channels.items()}
+
+
+def _as_angle(tangent: ChannelResult) -> ChannelResult:
+    def angle(value: float | None) -> float | None:
+        return None if value is None else math.degrees(math.atan(value))
+
+    def spread(value: float | None) -> float | None:
+        return None if value is None else math.degrees(value / (1 + (tangent.mean or 0.0) ** 2))
+
+    levels = {
+        "zero": angle(tangent.zero),
+        "mean": angle(tangent.mean),
+        "min": angle(tangent.min),
+        "max": angle(tangent.max),
+    }
+    return replace(tangent, std=spread(tangent.std), u95=spread(tangent.u95), **levels)  # type: ignore[arg-type]

@@ -1,0 +1,138 @@
+"""Things that happened to the model under way: a late release, a sudden extra force, porpoising."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from daq_app.analysis.flags import Flag, hint, warning
+from daq_app.analysis.run.checks.view import PointView
+from daq_app.analysis.run.loads import steady_levels
+from daq_app.analysis.signal.grid import STEP_S, length, steps
+from daq_app.analysis.signal.level_change import find_level_change
+from daq_app.analysis.signal.spectrum import power_spectrum
+from daq_app.config.campaign import STANDARD_GRAVITY_M_S2
+
+# No dynamometer is asked to do better (R3.3.1).
+LEAST_N = 0.05
+_LEAST_CHANGE = 0.05
+_SHORTEST_LEVEL_S = 5.0
+_PORPOISING_DEG = 0.25
+_PLANING_FROUDE = 0.5
+_SMALL_MODEL_M = 1.0
+_PORPOISING_HZ = (0.3, 8.0)
+
+
+def late_release(point: PointView) -> Iterator[Flag]:
+    clamp, plateau = point.grid.get("clamp"), point.window.plateau
+    if clamp is None or plateau is None:
+        return
+    held_s, whole_s = STEP_S * int(np.argmax(clamp[plateau] < 0.01)), STEP_S * length(plateau)
+    # With a long window left, a late release has cost nothing.
+    if held_s > whole_s / 2 and whole_s - held_s < 8.0:
+        message = (
+            f"The clamp let go {held_s:.1f} s into a steady speed of {whole_s:.1f} s, which left the model little time "
+            "to settle. Release it as soon as the carriage is at speed, and repeat."
+        )
+        yield warning("late_release", message, "clamp")
+
+
+def changes_of_level(point: PointView) -> Iterator[Flag]:
+    """The window may have moved aside for one, so the steady speed before the window is searched too."""
+    force, averaged, window = point.grid.get("resistance"), point.channels.get("resistance"), point.window
+    if force is None or not (averaged and averaged.summary) or averaged.summary.lost or window.seaway:
+        return
+    force = force - (averaged.zero.value if averaged.zero else 0.0)
+    levels, jump = _clear_levels(point, force), _jump(point, force, averaged.mean)
+    means = [float(force[each].mean()) for each in levels]
+    comes_back = len(levels) == 3 and abs(means[2] - means[0]) < abs(means[1] - means[0]) / 4
+    is_one_jump = jump and jump.severity == "warning" and (len(levels) == 2 or comes_back)
+    if len(levels) > 1 and not is_one_jump:
+        listed = ", ".join(
+            f"{n:.3g} N from {STEP_S * level.start:.0f} s" for n, level in zip(means, levels, strict=True)
+        )
+        message = (
+            f"The force holds {len(levels)} levels at one speed: {listed}. If these are loads of a propeller, the run "
+            'needs a condition with kind = "self_propulsion". If not, find the cause, and repeat.'
+        )
+        yield warning("several_levels", message, "resistance")
+    elif jump:
+        yield jump
+
+
+def _clear_levels(point: PointView, force: np.ndarray) -> list[slice]:
+    window, speed = point.window, point.grid.get("speed")
+    part = window.free or point.inside
+    levels = [each for each in steady_levels(force, part, _LEAST_CHANGE) if length(each) >= steps(_SHORTEST_LEVEL_S)]
+    ahead = 1.0 if speed is None else np.sign(speed[part].mean())
+    # A rise that goes with the growth of an oscillation is settling.
+    while len(levels) > 1 and window.grown and window.grown != part and levels[0].start < window.grown.start:
+        if not 0 < ahead * force[levels[0]].mean() < ahead * force[levels[1]].mean():
+            break
+        del levels[0]
+    return levels
+
+
+def _jump(point: PointView, force: np.ndarray, mean: float) -> Flag | None:
+    window, inside = point.window, point.inside
+    part = slice(min(window.grown.start, inside.start) if window.grown else inside.start, inside.stop)
+    change = find_level_change(force, part, window.oscillation.period_s if window.oscillation else window.period_s)
+    if change is None:
+        return None
+    overlap = max(0, min(change.part.stop, inside.stop) - max(change.part.start, inside.start)) / length(inside)
+    at_s = STEP_S * change.part.start
+    before, after = (abs(np.mean(force[each])) for each in (slice(part.start, change.part.start), change.part))
+    if change.is_certain and before < after / 2 and change.part.stop == part.stop:
+        if change.part.start > inside.start - steps(3.0) and change.part.start - part.start > length(part) / 2:
+            message = (
+                f"The dynamometer took the load only at {at_s:.1f} s, late in the steady speed. "
+                "If a clamp held the model, release it sooner, and repeat."
+            )
+            return warning("late_release", message, "resistance")
+        return None
+    if abs(change.size) * overlap <= 0.004 * abs(mean):
+        return None
+    lasting = "" if change.part.stop == part.stop else f" for {STEP_S * length(change.part):.1f} s"
+    message = (
+        f"The resistance jumped by {change.size:+.2g} N at {at_s:.1f} s{lasting}, and this run cannot tell which level "
+        "is right. Check that nothing has snagged the model and that the zero is unchanged, and repeat."
+    )
+    is_plain = change.is_certain and abs(change.size) * overlap > max(0.007 * abs(mean), LEAST_N)
+    return (warning if is_plain else hint)("force_step", message, "resistance")
+
+
+def porpoising(point: PointView) -> Iterator[Flag]:
+    averaged, trim = point.channels.get("trim"), point.grid.get("trim")
+    if averaged is None or trim is None or point.window.duration_s < 2.0 or point.window.seaway:
+        return
+    # Waves make any model pitch.
+    if (waves := point.channels.get("wave_elevation")) and waves.summary and (waves.summary.std or 0.0) > 0.003:
+        return
+    trim = trim[point.inside]
+    hz, power = power_spectrum(
+        np.degrees(np.arctan(trim)) if averaged.channel.operation == "angle" else trim, 1 / STEP_S
+    )
+    # Three cycles at least, or it could be the model settling.
+    band = (hz >= max(_PORPOISING_HZ[0], 3 / point.window.duration_s)) & (hz <= _PORPOISING_HZ[1])
+    peak_hz = hz[band][np.argmax(power[band])]
+    tone = power[np.abs(hz - peak_hz) <= max(0.15 * peak_hz, 2 * hz[1])].sum()
+    amplitude = float(np.sqrt(2 * tone))
+    if amplitude > _PORPOISING_DEG and tone > 0.6 * power.sum():
+        seen = f"it pitches by ±{amplitude:.1f}° at {peak_hz:.1f} Hz"
+        if _may_plane(point):
+            message = (
+                f"The model is porpoising: {seen}. That is a finding about the craft, and its means describe no steady "
+                "running. Report it, or move the LCG forward for less trim."
+            )
+        else:
+            message = (
+                f"The model does not run steadily: {seen}. "
+                'If it met waves, the run needs a condition with kind = "waves".'
+            )
+        yield warning("porpoising", message, "trim")
+
+
+def _may_plane(point: PointView) -> bool:
+    speed = point.channels.get("speed")
+    slowest = _PLANING_FROUDE * math.sqrt(STANDARD_GRAVITY_M_S2 * (point.length_m or _SMALL_MODEL_M))
+    return speed is None or speed.summary is None or abs(speed.mean) > slowest

@@ -1,0 +1,1 @@
+"""Methods for any one signal: levels, transients, noise and uncertainty."""

@@ -1,0 +1,71 @@
+"""A run's channels on one coarse time axis, on which its zero and windows are looked for."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from daq_app.analysis.signal.statistics import bin_means
+from daq_app.storage.series import Series
+
+STEP_S = 0.05
+
+
+def steps(seconds: float) -> int:
+    return round(seconds / STEP_S)
+
+
+class Grid:
+    """Step i is the mean from i * STEP_S to the next. Steps without samples are bridged by a straight line."""
+
+    def __init__(self, series: Mapping[str, Series], duration_s: float) -> None:
+        self._series = series
+        self._made: dict[str, np.ndarray | None] = {}
+        self.duration_s = duration_s
+        self.size = int(duration_s / STEP_S + 1e-6) + 1
+
+    def get(self, name: str) -> np.ndarray | None:
+        """None if the run has no values for `name`."""
+        if name not in self._made:
+            self._made[name] = self._make(self._series[name]) if name in self._series else None
+        return self._made[name]
+
+    def seconds(self, part: slice) -> tuple[float, float]:
+        return round(part.start * STEP_S, 6), round(min(part.stop * STEP_S, self.duration_s), 6)
+
+    def part(self, window_s: tuple[float, float]) -> slice:
+        first = min(steps(window_s[0]), self.size - 1)
+        return slice(first, max(first + 1, steps(window_s[1])))
+
+    def _make(self, series: Series) -> np.ndarray | None:
+        means = bin_means(series, series.count_before(np.arange(self.size + 1) * STEP_S))
+        present = np.flatnonzero(np.isfinite(means))
+        return np.interp(np.arange(self.size), present, means[present]) if len(present) else None
+
+
+def moving_mean(values: np.ndarray, width: int) -> np.ndarray:
+    """Centred, and shorter at the two ends."""
+    index = np.arange(len(values))
+    first, stop = np.maximum(index - width // 2, 0), np.minimum(index + (width + 1) // 2, len(values))
+    totals = np.concatenate([[0.0], np.cumsum(values - values[0])])
+    return values[0] + (totals[stop] - totals[first]) / (stop - first)
+
+
+def thinned(samples: np.ndarray, count: int) -> np.ndarray:
+    """Return at most `count` consecutive means."""
+    edges = np.linspace(0, len(samples), min(count, len(samples)) + 1).round().astype(int)
+    return np.add.reduceat(samples, edges[:-1]) / np.diff(edges)
+
+
+def stretches(mask: np.ndarray) -> list[slice]:
+    """The unbroken runs of True."""
+    edges = np.flatnonzero(np.diff(mask.astype(np.int8), prepend=0, append=0))
+    return [slice(int(start), int(stop)) for start, stop in edges.reshape(-1, 2)]
+
+
+def length(part: slice) -> int:
+    return part.stop - part.start
+
+
+def scatter(values: np.ndarray) -> float:
+    """The standard deviation that the bulk of `values` would have, whatever the outliers."""
+    return 1.4826 * float(np.median(np.abs(values - np.median(values))))

@@ -1,0 +1,65 @@
+"""The start-up oscillation in a run's resistance: whether it is there, and its period."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from daq_app.analysis.signal.grid import thinned
+from daq_app.analysis.signal.level import CYCLES_TO_FIT
+from daq_app.analysis.signal.mean_uncertainty import u95_of
+
+_PERIOD_FACTORS = np.linspace(0.8, 1.25, 46)
+_DECAYS_PER_CYCLE = (0.0, 0.1, 0.2, 0.4, 0.8)
+# It matters if part of a cycle could move the mean by this share.
+_MATTERS = 5e-4
+
+
+@dataclass(frozen=True)
+class Oscillation:
+    period_s: float
+    decay_per_s: float
+    start_s: float
+    amplitude: float
+    is_fitted: bool
+    """There were enough cycles to tell it apart from the rest of the signal."""
+
+    def shapes(self, t: np.ndarray) -> np.ndarray:
+        """A constant, and the decaying cosine and sine, as columns."""
+        phase, envelope = 2 * np.pi * (t - self.start_s) / self.period_s, np.exp(-self.decay_per_s * (t - self.start_s))
+        return np.column_stack([np.ones_like(t), envelope * np.cos(phase), envelope * np.sin(phase)])
+
+    def share_of(self, t: np.ndarray, values: np.ndarray, at: np.ndarray | None = None) -> np.ndarray:
+        """The part of `values` that is this oscillation, at the times `at` or else `t`."""
+        weights = np.linalg.lstsq(self.shapes(t), values, rcond=None)[0]
+        return self.shapes(t if at is None else at)[:, 1:] @ weights[1:]
+
+
+def find_oscillation(t: np.ndarray, resistance: np.ndarray, theoretical_period_s: float) -> Oscillation | None:
+    """None unless it stands out from the noise and is large enough to move the mean. The zero is subtracted."""
+    if len(t) < 20:
+        return None
+    cycles = (t[-1] - t[0]) / theoretical_period_s
+    found = Oscillation(theoretical_period_s, 0.0, float(t[0]), 0.0, is_fitted=cycles >= CYCLES_TO_FIT)
+    if found.is_fitted:
+        found = _best_fit(found, t, resistance, cycles)
+    # Less than one cycle shows only as a bend.
+    swing = found.share_of(t, resistance) if cycles >= 1 else np.polynomial.Polynomial.fit(t, resistance, 2)(t)
+    amplitude = math.sqrt(2) * float(swing.std())
+    stands_out = amplitude > 3 * u95_of(resistance - swing)
+    matters = amplitude / (math.pi * max(cycles, 1)) > _MATTERS * abs(resistance.mean())
+    return replace(found, amplitude=amplitude) if stands_out and matters else None
+
+
+def _best_fit(theory: Oscillation, t: np.ndarray, values: np.ndarray, cycles: float) -> Oscillation:
+    points = min(2000, max(100, int(12 * cycles)))
+    t, values = thinned(t, points), thinned(values, points)
+
+    def misfit(candidate: Oscillation) -> float:
+        return float(np.var(values - candidate.share_of(t, values)))
+
+    def with_decay(found: Oscillation) -> Oscillation:
+        return min((replace(found, decay_per_s=decay / found.period_s) for decay in _DECAYS_PER_CYCLE), key=misfit)
+
+    best = with_decay(theory)
+    return with_decay(min((replace(best, period_s=theory.period_s * float(f)) for f in _PERIOD_FACTORS), key=misfit))

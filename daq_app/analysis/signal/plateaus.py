@@ -1,0 +1,131 @@
+"""Where the carriage holds a speed."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from daq_app.analysis.signal.grid import length, moving_mean, scatter, steps
+
+AVERAGING_S = 0.5
+SHORTEST_S = 1.5
+
+# A hunting carriage still makes one point, to be flagged, as long as it stays within this share.
+_LOOSE_BAND = 0.06
+# Levels closer than this share are one speed.
+_SAME_SPEED = 0.01
+_LONGEST_INTERRUPTION_S = 3.0
+_FIRST_LOOK = 256
+
+
+def moving_threshold(smooth: np.ndarray) -> float:
+    """Slower than this is at rest. It allows for a tachogenerator's offset."""
+    return max(0.005, 0.015 * float(np.abs(smooth).max()))
+
+
+def speed_noise(speed: np.ndarray) -> float:
+    """The part of the averaged speed's scatter that comes from the sensor and not from the carriage."""
+    return scatter(np.diff(speed)) / np.sqrt(2 * steps(AVERAGING_S)) if len(speed) > 2 else 0.0
+
+
+def find_plateaus(speed: np.ndarray) -> list[slice]:
+    """In order of time, on the grid."""
+    smooth = moving_mean(speed, steps(AVERAGING_S))
+    noise = speed_noise(speed)
+    moving = np.abs(smooth) > moving_threshold(smooth)
+
+    def tight(level: float) -> float:
+        return max(0.002 * abs(level), min(0.003, 0.1 * abs(level)), 4 * noise)
+
+    def loose(level: float) -> float:
+        return max(_LOOSE_BAND * abs(level), 2 * tight(level))
+
+    steady = [_without_tails(smooth, part) for part in _level_stretches(smooth, moving, tight)]
+    steady = [part for part in steady if length(part) >= steps(SHORTEST_S)]
+    plateaus = []
+    for outer in _level_stretches(smooth, moving, loose):
+        inside = [part for part in steady if part.start < outer.stop and part.stop > outer.start]
+        level = float(np.median(smooth[outer]))
+        mostly_steady = max(map(length, inside), default=0) > length(outer) / 2
+        if not inside or (not mostly_steady and _swings(smooth[outer] - level, tight(level)) >= 4):
+            steady = [part for part in steady if part not in inside]
+            plateaus.append(_without_tails(smooth, outer))
+    # An unsteady stretch must be longer, or the turn from speeding up to braking would count.
+    plateaus = [part for part in plateaus if length(part) >= steps(2 * SHORTEST_S)]
+    return _joined(smooth, sorted([*plateaus, *steady], key=lambda part: part.start), tight)
+
+
+def _level_stretches(smooth: np.ndarray, allowed: np.ndarray, band: Callable[[float], float]) -> list[slice]:
+    """Stretches that stay within `band` of their own level and are no ramps, grown from the flattest places."""
+    width = steps(SHORTEST_S)
+    if len(smooth) < width:
+        return []
+    views = np.lib.stride_tricks.sliding_window_view(smooth, width)
+    spread, centres = np.ptp(views, axis=1), np.arange(len(views)) + width // 2
+    free = allowed.copy()
+    found = []
+    for place in np.argsort(spread[::5], kind="stable") * 5:
+        seed = int(centres[place])
+        level = float(smooth[seed])
+        if not free[seed] or spread[place] > 2 * band(level):
+            continue
+        # Twice as wide at first, because the flattest place of a hunting speed is a crest.
+        part = _grown(smooth, free, seed, level, 2 * band(level))
+        level = float(np.median(smooth[part]))
+        seed = part.start + int(np.argmin(np.abs(smooth[part] - level)))
+        near = part.start + np.flatnonzero(np.abs(smooth[part] - level) <= band(level))
+        seed = int(near[len(near) // 2]) if len(near) else seed
+        part = _grown(smooth, free, seed, level, band(level))
+        free[part] = False
+        # Judged with what its neighbours took, since a short enough piece of any ramp looks level.
+        if length(part) >= width and _trend(smooth[_grown(smooth, allowed, seed, level, band(level))]) < band(level):
+            found.append(part)
+    return found
+
+
+def _grown(smooth: np.ndarray, free: np.ndarray, seed: int, level: float, band: float) -> slice:
+    def inside(values: np.ndarray, is_free: np.ndarray) -> int:
+        """How many come before the first that is outside. Looking at all would cost a long run its square."""
+        count = 0
+        while count < len(values):
+            ahead = slice(count, 2 * count + _FIRST_LOOK)
+            outside = ~is_free[ahead] | (np.abs(values[ahead] - level) > band)
+            if outside.any():
+                return count + int(outside.argmax())
+            count = ahead.stop
+        return len(values)
+
+    before, after = inside(smooth[:seed][::-1], free[:seed][::-1]), inside(smooth[seed + 1 :], free[seed + 1 :])
+    return slice(seed - before, seed + 1 + after)
+
+
+def _trend(values: np.ndarray) -> float:
+    """How far the best straight line rises or falls from end to end."""
+    return abs(float(np.polyfit(np.linspace(0, 1, len(values)), values, 1)[0]))
+
+
+def _swings(deviations: np.ndarray, band: float) -> int:
+    """How often the speed passes from one side of the band to the other."""
+    return int(np.count_nonzero(np.diff(np.sign(deviations[np.abs(deviations) > band]))))
+
+
+def _without_tails(smooth: np.ndarray, part: slice) -> slice:
+    """Cut the last of the ramp and the first of the braking."""
+    level = np.median(smooth[part])
+    near = np.flatnonzero(np.abs(smooth[part] - level) <= max(1.5 * scatter(smooth[part]), 1e-4 * abs(level)))
+    return slice(part.start + int(near[0]), part.start + int(near[-1]) + 1)
+
+
+def _joined(smooth: np.ndarray, parts: list[slice], tight: Callable[[float], float]) -> list[slice]:
+    """A glitch in the speed, or a slow drift, does not make two points of one."""
+    joined = parts[:1]
+    for part in parts[1:]:
+        last = joined[-1]
+        level = float(np.median(smooth[last]))
+        same = max(_SAME_SPEED * abs(level), 2 * tight(level))
+        between = smooth[last.stop : part.start]
+        unbroken = len(between) <= steps(_LONGEST_INTERRUPTION_S) or np.abs(between - level).max() <= 2 * same
+        if unbroken and abs(np.median(smooth[part]) - level) <= same:
+            joined[-1] = slice(last.start, max(last.stop, part.stop))
+        else:
+            joined.append(part)
+    return joined

@@ -1,0 +1,143 @@
+"""What a record's slowest cosine terms say about its noise, and so about its mean.
+
+One record cannot prove which kind of noise it holds. So many kinds are tried: white, slow and 1/f, each also with more
+power at high frequencies, as a model on a spring has. Each counts by how well it explains the terms (Bayes' rule).
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+_CELLS = 200
+
+# What is believed before the record is seen. It was chosen so that the interval covers about equally often for every
+# kind of noise, as benchmarks/uncertainty.py shows.
+_TIMES = 0.5 ** np.arange(-4, 10)
+"""Correlation times, as shares of the record's length."""
+_ODDS_OF_TIMES = np.array([0, 0, 0, 0.03, 0.09, 0.09, 0.07, 0.09, 0.25, 0.3, 0.13, 0.07, 0, 0])
+_ODDS_OF_FLICKER = 0.2
+"""Both against white noise. 1/f noise is likelier in a zero, where only the sensor is heard."""
+_STRENGTHS = {3.0: 0.02, 9.0: 0.06, 27.0: 0.2, 81.0: 0.3, 243.0: 0.25, 1e3: 0.1, 1e4: 0.07}
+"""The power of the slow part over that of the white part, in the first term, and the chance of each."""
+_ODDS_OF_A_RISE = 0.001
+_KNEES = (5, 8, 13, 21, 36, 60)
+_RISES = (10.0, 300.0)
+"""Power may rise from one of those terms on, by one of these factors."""
+_WANDER_WITH_A_RISE = 20.0
+"""Real carriages give that rise, and a slow wander with it."""
+
+
+@dataclass(frozen=True)
+class NoiseFit:
+    """The kinds of noise that could have given some cosine terms."""
+
+    chances: np.ndarray
+    variances: np.ndarray
+    """A row for each kind: the variance of the mean, then that of each term."""
+    log_evidence: float
+    """Of two fits to as many terms, the one with more is the likelier."""
+
+    @property
+    def spectrum(self) -> np.ndarray:
+        """The likely variance of the mean, then that of each term."""
+        return np.exp(self.chances @ np.log(self.variances))
+
+    @property
+    def u95(self) -> float:
+        """The 95% half-width of the mean."""
+        spreads = np.sqrt(self.variances[:, 0])
+        widths = np.geomspace(1.9 * spreads.min(), 13 * spreads.max(), 24)
+        outside = self.chances @ np.exp(np.interp(widths / spreads[:, None], *_tails(self.variances.shape[1] - 1)))
+        return math.exp(np.interp(-math.log(0.05), -np.log(outside), np.log(widths)))
+
+
+@dataclass(frozen=True)
+class ShapeFit:
+    weights: np.ndarray
+    noise: NoiseFit
+    """Of what the shapes leave."""
+
+    @property
+    def deviations(self) -> np.ndarray:
+        """The noise's standard deviation in each term."""
+        return np.sqrt(self.noise.spectrum[1:])
+
+
+def cosine_terms(values: np.ndarray) -> np.ndarray:
+    """Return the terms from the slowest on, so scaled that white noise gives each the variance of the mean."""
+    from scipy.fft import dct
+
+    return dct(values - values.mean(axis=0), norm="ortho", axis=0)[1:] / math.sqrt(len(values))
+
+
+def fit_noise(terms: np.ndarray, reach: float = 1.0) -> NoiseFit:
+    """Weigh the kinds of noise by the slowest cosine terms of a record.
+
+    `reach` is the slowest 1/f noise that counts against the mean, in lengths of the record.
+    """
+    count = len(terms)
+    shapes, log_chances = _kinds(count, reach)
+    sizes = (terms**2 / shapes[:, 1:]).mean(axis=1) + 1e-200
+    logs = log_chances - count / 2 * np.log(sizes)
+    chances = np.exp(logs - logs.max())
+    likely = chances > 1e-3
+    variances = shapes[likely] * sizes[likely, None]
+    return NoiseFit(chances[likely] / chances[likely].sum(), variances, float(logs.max() + np.log(chances.sum())))
+
+
+def fit_shapes(terms: np.ndarray, shapes: np.ndarray, reach: float = 1.0) -> ShapeFit:
+    """Fit the columns of `shapes`, which are cosine terms too, together with the noise that suits them best."""
+    deviations = np.ones(len(terms))
+    for _ in range(3):
+        weighted = shapes / deviations[:, None]
+        weights = np.linalg.lstsq(weighted, terms / deviations, rcond=None)[0]
+        left, taken = terms - shapes @ weights, np.sum(np.linalg.qr(weighted)[0] ** 2, axis=1)
+        # The shapes take up noise too. It is put back, or they would seem to have found a quiet band.
+        size = np.sum((left / deviations) ** 2) / (len(terms) - shapes.shape[1])
+        fit = ShapeFit(weights, fit_noise(np.sqrt(left**2 + taken * size * deviations**2), reach))
+        deviations = fit.deviations
+    return fit
+
+
+@cache
+def _kinds(count: int, reach: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return each kind's variances, and the part of its log chance that does not depend on the record."""
+    slow = _autoregressive()[:, : count + 1]
+    # 1/f noise is a sum of one such noise for each octave.
+    flicker = slow[reach >= _TIMES].sum(axis=0)
+    mixes = [(np.ones_like(flicker), 1.0, 1.0)] + [
+        (1 + strength * shape / shape[1], odds * share, _WANDER_WITH_A_RISE if shape is flicker else 1.0)
+        for shape, odds in (*zip(slow, _ODDS_OF_TIMES, strict=True), (flicker, _ODDS_OF_FLICKER * math.sqrt(reach)))
+        for strength, share in _STRENGTHS.items()
+        if odds
+    ]
+    kinds = [(mix, odds) for mix, odds, _ in mixes]
+    for knee in (knee for knee in _KNEES if knee < count):
+        steep = (np.arange(len(flicker)) / knee) ** 4
+        kinds += [
+            (mix + mix[knee] * steep / (1 + steep / rise), odds * factor * _ODDS_OF_A_RISE)
+            for mix, odds, factor in mixes
+            for rise in _RISES
+        ]
+    shapes = np.array([shape[: count + 1] for shape, _ in kinds])
+    return shapes, np.log([chance for _, chance in kinds]) - np.log(shapes[:, 1:]).sum(axis=1) / 2
+
+
+@cache
+def _autoregressive() -> np.ndarray:
+    """Return, for each correlation time, the variance of the mean and of each cosine term."""
+    from scipy.fft import dctn
+
+    apart = np.abs(np.arange(_CELLS)[:, None] - np.arange(_CELLS)) / _CELLS
+    return np.array([np.diag(dctn(np.exp(-apart / time), norm="ortho")) for time in _TIMES])
+
+
+@cache
+def _tails(degrees_of_freedom: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return values of Student's t, and the logarithm of the chance of lying beyond each."""
+    from scipy.special import stdtr
+
+    ratios = np.concatenate([np.linspace(0, 5, 51), np.geomspace(5.5, 300, 20)])
+    return ratios, np.log(2 * stdtr(degrees_of_freedom, -ratios) + 1e-300)

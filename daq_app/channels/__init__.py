@@ -1,0 +1,1 @@
+"""From raw samples to values, for recording, importing and analysis alike."""

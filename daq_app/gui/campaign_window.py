@@ -1,0 +1,159 @@
+"""The page for an open campaign. A timer polls the station; nothing here can touch the record."""
+
+import logging
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
+
+from daq_app.acquisition.live.monitor import Reading
+from daq_app.errors import EXPECTED
+from daq_app.gui.calibration.page import CalibrationPage
+from daq_app.gui.curves.page import CurvesPage
+from daq_app.gui.review.page import ReviewPage
+from daq_app.gui.setup.model_page import ModelPage
+from daq_app.gui.setup.plan_page import PlanPage
+from daq_app.gui.setup.rig_page import RigPage
+from daq_app.gui.tow.control_bar import ControlBar
+from daq_app.gui.tow.live_panel import LivePanel
+from daq_app.gui.tow.result_panel import ResultPanel
+from daq_app.gui.tow.sensor_bar import SensorBar
+from daq_app.gui.tow.setup_bar import SetupBar
+from daq_app.gui.widgets.theme import Theme
+from daq_app.workflow.desktop.station import Station
+
+log = logging.getLogger(__name__)
+
+VIEWS = ("Tow", "Plan", "Review", "Curves", "Model", "Calibrate", "Rig check")
+
+_FRAME_MS = 36
+_FRAMES_PER_READING = 7
+_FAILURE_TEXT = (
+    "A part of the window failed, and may be out of date. Recording is not affected. "
+    "Restart between two runs, and please send us the log (Help menu)."
+)
+
+
+class OperatorPage(QWidget):
+    def __init__(self, station: Station) -> None:
+        super().__init__()
+        self.station = station
+        controller, campaign, next_run = station.controller, station.campaign, station.next_run
+        saver, jobs, notices, attempt = station.saver, station.jobs, station.notices, self.attempt
+        self._controller, self._campaign, self._notices = controller, campaign, notices
+        self.controls = ControlBar(controller, saver, attempt)
+        self.setup = SetupBar(controller, next_run, campaign, saver, notices, attempt)
+        self.live, self.results, self.sensors = LivePanel(), ResultPanel(campaign, controller), SensorBar()
+        self.sensors.clicked.connect(self._toggle_plot)
+        self.results.replay.clicked.connect(self._replay_selected)
+
+        self.rig = RigPage(controller, campaign, notices, attempt)
+        self.calibration = CalibrationPage(controller, campaign, jobs, notices, attempt)
+        self.plan, self.review = PlanPage(campaign, next_run, attempt), ReviewPage(campaign, jobs, attempt)
+        self.curves, self.model = CurvesPage(campaign, jobs), ModelPage(campaign, controller, attempt)
+        self.curves.point_clicked.connect(self._review_point)
+        towing = QWidget()
+        self.views = QStackedWidget()
+        for view in (towing, self.plan, self.review, self.curves, self.model, self.calibration, self.rig):
+            self.views.addWidget(view)
+        self.results.review.clicked.connect(lambda: self.views.setCurrentWidget(self.review))
+        middle = QHBoxLayout(towing)
+        middle.setContentsMargins(0, 0, 0, 0)
+        middle.setSpacing(12)
+        middle.addWidget(self.live, 1)
+        middle.addWidget(self.results, 1)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(8, 4, 8, 6)
+        column.setSpacing(5)
+        column.addWidget(self.controls)
+        column.addWidget(self.setup)
+        column.addWidget(self.views, 1)
+        column.addWidget(self.sensors)
+
+        self._frames = 0
+        self._readings: dict[str, Reading] | None = None
+        self._failing: set[QWidget] = set()
+        self._timer = QTimer(self, interval=_FRAME_MS)
+        self._timer.timeout.connect(self._draw_frame)
+        self._timer.start()
+
+    def set_theme(self, theme: Theme) -> None:
+        for part in (self.live, self.results, self.review, self.curves, self.calibration):
+            part.set_theme(theme)
+
+    def attempt(self, action: Callable[[], None]) -> None:
+        """Run an action. A refusal goes to the notice line, because a dialog would hide the plots during a tow."""
+        try:
+            action()
+        except EXPECTED as error:
+            self._notices.show_error(error)
+        self._frames = 0
+
+    def reconnect(self) -> None:
+        self._notices.clear()
+        self.attempt(self._controller.connect)
+
+    def replay(self, path: Path) -> None:
+        self.attempt(partial(self._controller.replay, path))
+
+    def shut_down(self) -> str | None:
+        self._timer.stop()
+        return self.station.close()
+
+    def _review_point(self, path: Path, number: int) -> None:
+        self.review.open_point(path, number)
+        self.views.setCurrentWidget(self.review)
+
+    def _replay_selected(self) -> None:
+        if self._campaign.selected and not self._controller.is_recording:
+            self.replay(self._campaign.selected)
+
+    def _toggle_plot(self, name: str) -> None:
+        self.live.extra = None if name == self.live.extra else name
+        self._frames = 0
+
+    def _draw_frame(self) -> None:
+        self._campaign.follows_new_runs = not self.review.isVisible()
+        self._refresh_safely(None, self.station.poll)
+        self._readings = None
+        if self._frames % _FRAMES_PER_READING == 0:
+            self._refresh_safely(self.sensors, self._read_sensors)
+        self._frames += 1
+        for bar in (self.controls, self.setup):
+            self._refresh_safely(None, bar.refresh)
+        for page in (self.rig, self.calibration):
+            self._refresh_safely(page, page.refresh)
+        if self.live.isVisible():
+            self._refresh_safely(self.live, self._draw_live)
+        for part in (self.results, self.plan, self.review, self.curves, self.model):
+            if part.isVisible():
+                self._refresh_safely(part, part.refresh)
+
+    def _read_sensors(self) -> None:
+        monitor = self._controller.monitor
+        self._readings = monitor.readings() if monitor else {}
+        self.sensors.refresh(self._readings, self.live.plotted_channels(monitor))
+
+    def _draw_live(self) -> None:
+        self.live.refresh(self._controller.monitor, self._readings)
+        self.live.show_status_line(self._controller.status_line)
+
+    def _refresh_safely(self, part: QWidget | None, refresh: Callable[[], None]) -> None:
+        """Refresh one part, so that its error stops no other. A failing part is grey, as its numbers are old."""
+        try:
+            refresh()
+        except Exception:
+            log.exception("A part of the window failed")
+            self.report_failure()
+            if part:
+                part.setEnabled(False)
+                self._failing.add(part)
+        else:
+            if part in self._failing:
+                self._failing.remove(part)
+                part.setEnabled(True)
+
+    def report_failure(self) -> None:
+        self._notices.warn_once(_FAILURE_TEXT)

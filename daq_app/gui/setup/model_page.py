@@ -1,0 +1,45 @@
+"""The model check of the chosen condition."""
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from daq_app.gui.widgets.basic import Attempt, Label, NumberEdit, TextTableWidget, button, row_of
+from daq_app.report.text import tables
+from daq_app.workflow.desktop.campaign_model import CampaignModel
+from daq_app.workflow.desktop.rig_controller import RigController
+from daq_app.workflow.results.model_check import check_models, todays_temperature
+
+
+class ModelPage(QWidget):
+    def __init__(self, campaign: CampaignModel, controller: RigController, attempt: Attempt) -> None:
+        super().__init__()
+        self._campaign, self._controller, self._attempt = campaign, controller, attempt
+        self._shown: tuple[object, ...] = ()
+        self.title, self.table = Label(pixels=20, bold=True).keep_narrow(), TextTableWidget(wraps_last=True)
+        self.temperature, self.edit = NumberEdit(None), button("Enter measurements…", "edit", 15)
+        self.temperature.setFixedWidth(80)
+        self.temperature.editingFinished.connect(lambda: attempt(self._check))
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addWidget(row_of(self.title, Label("Water, °C"), self.temperature, self.edit, stretch=0))
+        column.addWidget(self.table, 1)
+
+    def refresh(self) -> None:
+        showing = (self._campaign.snapshot, self._campaign.condition)
+        if not (self._shown and all(now is before for now, before in zip(showing, self._shown, strict=True))):
+            self._shown = showing
+            self._attempt(self._check)
+
+    def _check(self) -> None:
+        campaign, temperature = self._campaign, self.temperature.optional("The temperature")
+        if temperature is None:
+            measured = self._controller.water_temperature_c
+            temperature = todays_temperature(campaign.folder, campaign.result) if measured is None else measured
+        checks = check_models(campaign.config, campaign.result, temperature)
+        check = next((check for check in checks if check.condition == campaign.condition.name), checks[0])
+        has_failed = any(item.outcome == "fail" for item in check.items)
+        self.title.show_text(tables.model_title(check), "caution" if has_failed else "neutral")
+        self.temperature.setPlaceholderText(
+            "" if check.water_temperature_c is None else f"{check.water_temperature_c:.1f}"
+        )
+        headings, rows = tables.model_items(check)
+        self.table.show_rows(headings, rows, text_columns=headings)

@@ -1,0 +1,52 @@
+"""The selected run: its verdict, numbers, flags and trace, beside the curve and the list of runs."""
+
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from daq_app.gui.tow.curve_plot import CurvePlot
+from daq_app.gui.tow.run_trace import RunTrace
+from daq_app.gui.widgets.basic import button
+from daq_app.gui.widgets.run_list import RunList
+from daq_app.gui.widgets.run_summary import RunSummary
+from daq_app.gui.widgets.theme import Theme
+from daq_app.workflow.desktop.campaign_model import CampaignModel
+from daq_app.workflow.desktop.rig_controller import RigController
+
+
+class ResultPanel(QWidget):
+    def __init__(self, campaign: CampaignModel, controller: RigController) -> None:
+        super().__init__()
+        self._campaign, self._controller = campaign, controller
+        self._shown: tuple[object, ...] = ()
+        self.replay, self.review = button("Replay", "replay", 14), button("Review", "review", 14)
+        self.summary = RunSummary()
+        self.trace, self.curve, self.runs = RunTrace(self.review, self.replay), CurvePlot(), RunList()
+        self.curve.point_clicked.connect(lambda path, _: campaign.select(path))
+        self.runs.run_clicked.connect(campaign.select)
+
+        bottom = QHBoxLayout()
+        bottom.addWidget(self.curve, 1)
+        bottom.addWidget(self.runs, 1)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(4)
+        column.addWidget(self.summary)
+        column.addWidget(self.trace, 1)
+        column.addLayout(bottom, 1)
+
+    def set_theme(self, theme: Theme) -> None:
+        self.trace.set_theme(theme)
+        self.curve.set_theme(theme)
+        self._shown = ()
+
+    def refresh(self) -> None:
+        campaign = self._campaign
+        self.replay.setEnabled(campaign.selected is not None and not self._controller.is_recording)
+        showing = (campaign.snapshot, campaign.selected, campaign.overviews)
+        if self._shown and all(now is before for now, before in zip(showing, self._shown, strict=True)):
+            return
+        self._shown = showing
+        run = campaign.selected_run
+        self.runs.show_runs(campaign.runs, campaign.selected)
+        self.curve.show_runs(campaign.snapshot, run)
+        self.trace.show_run(run, campaign.overviews)
+        self.summary.show_run(run, campaign.is_empty)

@@ -1,0 +1,187 @@
+"""Small parts that the panels share."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFont, QFontMetrics
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QHBoxLayout,
+    QHeaderView,
+    QLabel,
+    QLineEdit,
+    QMessageBox,
+    QPushButton,
+    QSizePolicy,
+    QTableWidget,
+    QTableWidgetItem,
+    QWidget,
+)
+
+from daq_app.errors import InputError
+from daq_app.gui.widgets.theme import TONES, Theme
+
+Attempt = Callable[[Callable[[], None]], None]
+"""Runs an action. If the action is refused, the reason is shown on the notice line."""
+
+_TICK_PX = 14
+# The padding and indent of a label with a coloured background.
+_PADDING_PX = 44
+
+
+def sized_font(pixels: int, bold: bool = False) -> QFont:
+    font = QFont()
+    font.setPixelSize(pixels)
+    font.setBold(bold)
+    return font
+
+
+class Label(QLabel):
+    """A label that never treats its text as HTML. It can have a coloured background."""
+
+    def __init__(self, text: str = "", pixels: int = 15, bold: bool = False, wrap: bool = False) -> None:
+        super().__init__()
+        self._tone: str | None = None
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setFont(sized_font(pixels, bold))
+        self.setWordWrap(wrap)
+        self.setText(text)
+
+    def show_text(self, text: str, tone: str | None = None) -> None:
+        self.setText(text)
+        if tone != self._tone:
+            self._tone = tone
+            style = "background: {}; color: {}; border-radius: 4px; padding: 2px 10px;"
+            self.setStyleSheet(style.format(*TONES[tone]) if tone else "")
+
+    def keep_narrow(self) -> "Label":
+        """Cut off a long text, so that it cannot make the window wider than the screen."""
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        return self
+
+
+class Banner(Label):
+    """One large line. Its font shrinks to fit, because a number that is cut off would be read wrongly."""
+
+    def __init__(self, pixels: int) -> None:
+        super().__init__(pixels=pixels, bold=True)
+        self._largest = sized_font(pixels, bold=True)
+        self._fitted = ("", 0)
+        self.keep_narrow().setMinimumHeight(QFontMetrics(self._largest).height() + 4)
+
+    def show_text(self, text: str, tone: str | None = None) -> None:
+        if (text, self.width()) != self._fitted:
+            self._fitted = (text, self.width())
+            scale = (self.width() - _PADDING_PX) / max(1, QFontMetrics(self._largest).horizontalAdvance(text))
+            self.setFont(sized_font(int(self._largest.pixelSize() * min(1.0, max(0.5, scale))), bold=True))
+        super().show_text(text, tone)
+
+
+class NumberEdit(QLineEdit):
+    """Takes any size of number, with a decimal point or comma. A spin box would round what was typed."""
+
+    def __init__(self, value: float | None) -> None:
+        super().__init__()
+        self.set_number(value)
+
+    def set_number(self, value: float | None) -> None:
+        self.setText("" if value is None else f"{value:.10g}")
+
+    def number(self, name: str) -> float:
+        """Return the typed number. `name` says in the error message which field is meant."""
+        with suppress(ValueError):
+            if math.isfinite(value := float(self.text().replace(",", "."))):
+                return value
+        raise InputError(f"{name} must be a number, not '{self.text()}'.")
+
+    def optional(self, name: str) -> float | None:
+        return self.number(name) if self.text().strip() else None
+
+
+class TextTableWidget(QTableWidget):
+    """A read-only table of plain text."""
+
+    def __init__(self, wraps_last: bool = False) -> None:
+        super().__init__()
+        self._wraps_last = wraps_last
+        self.setFont(sized_font(14))
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setAlternatingRowColors(True)
+        self.verticalHeader().hide()
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.horizontalHeader().setStretchLastSection(wraps_last)
+
+    def show_rows(
+        self, headings: Sequence[str], rows: Sequence[Sequence[str]], text_columns: Sequence[str] = ()
+    ) -> None:
+        """Replace the contents. `text_columns` are aligned left, and the others, which hold numbers, right."""
+        self.setColumnCount(len(headings))
+        self.setRowCount(len(rows))
+        self.setHorizontalHeaderLabels(list(headings))
+        for line, row in enumerate(rows):
+            for index, text in enumerate(row):
+                item = QTableWidgetItem(text)
+                side = Qt.AlignmentFlag.AlignLeft if headings[index] in text_columns else Qt.AlignmentFlag.AlignRight
+                item.setTextAlignment(side | Qt.AlignmentFlag.AlignVCenter)
+                self.setItem(line, index, item)
+        for index in range(len(headings) - self._wraps_last):
+            self.resizeColumnToContents(index)
+            self.setColumnWidth(index, self.columnWidth(index) + 12)
+
+
+def row_of(*widgets: QWidget, stretch: int | None = None) -> QWidget:
+    """Put `widgets` side by side. The one at index `stretch` takes the spare width."""
+    holder = QWidget()
+    row = QHBoxLayout(holder)
+    row.setContentsMargins(0, 0, 0, 0)
+    for index, widget in enumerate(widgets):
+        row.addWidget(widget, int(index == stretch))
+    return holder
+
+
+def button(text: str, name: str, pixels: int = 18, key: str | None = None) -> QPushButton:
+    widget = QPushButton(f"{text}\n{key}" if key else text)
+    widget.setObjectName(name)
+    widget.setFont(sized_font(pixels, bold=True))
+    # The space bar must never press whatever was clicked last.
+    widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    if key:
+        widget.setShortcut(key)
+    return widget
+
+
+def message_box(parent: QWidget, icon: QMessageBox.Icon, text: str) -> QMessageBox:
+    box = QMessageBox(icon, "towdaq", "", parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(text)
+    return box
+
+
+def new_plot(bottom: str | None = None) -> Any:
+    """Return an empty plot that the mouse cannot move by accident."""
+    plot = pg.PlotWidget(enableMenu=False)
+    plot.setMouseEnabled(False, False)
+    plot.hideButtons()
+    plot.setMinimumHeight(70)
+    plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+    for side in ("left", "bottom"):
+        plot.getAxis(side).setTickFont(sized_font(_TICK_PX))
+        plot.getAxis(side).enableAutoSIPrefix(False)
+        plot.getAxis(side).setStyle(maxTextLevel=1)
+    plot.getAxis("left").setWidth(62)
+    if bottom:
+        plot.setLabel("bottom", bottom)
+    return plot
+
+
+def colour_plot(plot: Any, theme: Theme) -> None:
+    plot.setBackground(theme.panel)
+    for side in ("left", "bottom"):
+        plot.getAxis(side).setPen(theme.line)
+        plot.getAxis(side).setTextPen(theme.text)

@@ -1,0 +1,75 @@
+"""The campaign's runs, the newest first."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTreeWidgetItem
+
+from daq_app.analysis.results import RunResult
+from daq_app.gui.widgets.basic import sized_font
+from daq_app.report.text.display import origin_of
+from daq_app.report.text.quantities import RESULTS
+
+VERDICT_SIGNS = {"good": "✔", "look": "▲", "repeat": "✖"}
+
+
+class RunList(QTreeWidget):
+    run_clicked = Signal(Path)
+
+    def __init__(self, can_tick: bool = False) -> None:
+        super().__init__()
+        self._can_tick = can_tick
+        self._paths: list[Path] = []
+        self.setHeaderLabels(["Run", "m/s", "N", "Verdict", "Data", "Condition", ""])
+        self.setFont(sized_font(14))
+        self.setRootIsDecorated(False)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.header().setStretchLastSection(False)
+        self.header().setMinimumSectionSize(20)
+        self.currentItemChanged.connect(self._chosen)
+
+    def show_runs(self, runs: Sequence[RunResult], selected: Path | None) -> None:
+        ticked, scrolled_to = self.ticked(), self.verticalScrollBar().value()
+        self.blockSignals(True)
+        self.clear()
+        self._paths = [run.path for run in reversed(runs)]
+        for run in reversed(runs):
+            points = [point for point in run.points if point.used] or run.points
+            numbers = [
+                RESULTS[key].text(points[0].results[key] if points else None) for key in ("speed_m_s", "resistance_n")
+            ]
+            if len(points) > 1:
+                numbers = [f"{len(points)} speeds", ""]
+            verdict = "⊘ excluded" if run.excluded else f"{VERDICT_SIGNS[run.verdict]} {run.verdict}"
+            day_note = "first of the day" if run.first_of_day else ""
+            item = QTreeWidgetItem(self, [run.name, *numbers, verdict, origin_of(run), run.condition, day_note])
+            if self._can_tick:
+                item.setCheckState(0, Qt.CheckState.Checked if run.path in ticked else Qt.CheckState.Unchecked)
+            for column in range(3):
+                item.setTextAlignment(column, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+            if run.path == selected:
+                self.setCurrentItem(item)
+        self.setColumnHidden(5, len({run.condition for run in runs}) < 2)
+        self.doItemsLayout()
+        self.verticalScrollBar().setValue(scrolled_to)
+        self.scrollTo(self.currentIndex())
+        self.blockSignals(False)
+
+    def ticked(self) -> list[Path]:
+        return [path for path, item in self._items() if item.checkState(0) == Qt.CheckState.Checked]
+
+    def show_colours(self, colours: Mapping[Path, str]) -> None:
+        self.blockSignals(True)
+        for path, item in self._items():
+            item.setData(0, Qt.ItemDataRole.DecorationRole, QColor(colours[path]) if path in colours else None)
+        self.blockSignals(False)
+
+    def _items(self) -> list[tuple[Path, QTreeWidgetItem]]:
+        return [(path, item) for index, path in enumerate(self._paths) if (item := self.topLevelItem(index))]
+
+    def _chosen(self, item: QTreeWidgetItem | None) -> None:
+        if item:
+            self.run_clicked.emit(self._paths[self.indexOfTopLevelItem(item)])

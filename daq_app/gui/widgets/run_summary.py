@@ -1,0 +1,87 @@
+"""A run's verdict, the numbers of one of its points, and its flags."""
+
+from PySide6.QtWidgets import QComboBox, QFrame, QGridLayout, QHBoxLayout, QPlainTextEdit, QVBoxLayout, QWidget
+
+from daq_app.analysis.results import RunResult
+from daq_app.gui.widgets.basic import Label, sized_font
+from daq_app.gui.widgets.run_list import VERDICT_SIGNS
+from daq_app.report.text.display import budget_text, further_results, origin_of, run_facts
+from daq_app.report.text.quantities import NO_VALUE, RESULTS
+
+_TONES = {"good": "good", "look": "caution", "repeat": "alarm"}
+
+
+class RunSummary(QWidget):
+    def __init__(self, with_budget: bool = False) -> None:
+        super().__init__()
+        self._run: RunResult | None = None
+        self._with_budget = with_budget
+        self.verdict = Label(pixels=22 if with_budget else 28, bold=True).keep_narrow()
+        self.point = QComboBox()
+        self.point.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.point.activated.connect(self._show_point)
+        self.numbers = {key: Label(pixels=16, bold=True).keep_narrow() for key in RESULTS}
+        self.flags = QPlainTextEdit(readOnly=True)
+        self.flags.setFont(sized_font(14))
+        self.flags.setFrameShape(QFrame.Shape.NoFrame)
+        self.flags.setFixedHeight(78 if with_budget else 60)
+
+        heading = QHBoxLayout()
+        heading.addWidget(self.verdict, 1)
+        heading.addWidget(self.point)
+        grid = QGridLayout()
+        grid.setVerticalSpacing(0)
+        for index, (key, shown) in enumerate(RESULTS.items()):
+            row, grid_column = divmod(index, 4)
+            grid.addWidget(Label(shown.heading, 13).keep_narrow(), 2 * row, grid_column)
+            grid.addWidget(self.numbers[key], 2 * row + 1, grid_column)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(4)
+        column.addLayout(heading)
+        column.addLayout(grid)
+        column.addWidget(self.flags)
+
+    @property
+    def point_number(self) -> int:
+        return max(self.point.currentIndex(), 0) + 1
+
+    def show_run(self, run: RunResult | None, campaign_is_empty: bool, point_number: int | None = None) -> None:
+        is_same = run and self._run and run.path == self._run.path
+        point_number, self._run = point_number or (self.point_number if is_same else 1), run
+        self.point.clear()
+        for number, point in enumerate(run.points if run else (), start=1):
+            self.point.addItem(f"Point {number}: {VERDICT_SIGNS[point.verdict]} {point.verdict}")
+        self.point.setCurrentIndex(min(point_number, self.point.count()) - 1)
+        self.point.setVisible(self.point.count() > 1)
+        self._show_point()
+        if run is None:
+            self.verdict.show_text("No runs yet" if campaign_is_empty else "Analysing…", "neutral")
+            return
+        origin = f"  ({origin_of(run)})" if origin_of(run) else ""
+        word, tone = ("EXCLUDED", "neutral") if run.excluded else (run.verdict.upper(), _TONES[run.verdict])
+        self.verdict.show_text(
+            f"{'⊘' if run.excluded else VERDICT_SIGNS[run.verdict]} Run {run.name}: {word}{origin}", tone
+        )
+
+    def _show_point(self) -> None:
+        run = self._run
+        point = run.points[self.point_number - 1] if run and run.points else None
+        for key, label in self.numbers.items():
+            label.setText(RESULTS[key].of(point.results, key) if point else NO_VALUE)
+        if run is None:
+            self.flags.clear()
+            return
+        flag_texts = {
+            flag: f"{'⚠ Warning' if flag.severity == 'warning' else 'Note'}: {flag.message}" for flag in run.all_flags
+        }
+        lines = [f"Excluded: {reason}"] if (reason := point.excluded if point else run.excluded) else []
+        lines += [text for flag, text in flag_texts.items() if flag.severity == "warning"]
+        if point and (further := further_results(point)):
+            lines.append(further)
+        lines += [*run.notes, f"{run_facts(run, point)} ± is the 95% uncertainty.".lstrip()]
+        if self._with_budget and point and point.budget:
+            lines.append(budget_text(point.budget))
+        self.flags.setPlainText(
+            "\n".join([*lines, *(text for flag, text in flag_texts.items() if flag.severity == "note")])
+        )

@@ -1,0 +1,106 @@
+"""Workbooks. Each sheet with numbers is a table, laid out as a text file would be."""
+
+import re
+import zipfile
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import timedelta
+from pathlib import Path
+
+from daq_app.errors import InputError
+from daq_app.importers import limits
+from daq_app.importers.parsing.body import Body
+from daq_app.importers.parsing.layout import TAIL_ROWS, NoNumbers, find_layout
+from daq_app.importers.parsing.rows import Row, is_blank
+from daq_app.importers.readers.binary import reading_as
+from daq_app.importers.readers.transposed import transposed_table
+from daq_app.importers.table import Reading, Table
+
+ZIP_SIGNATURE = b"PK\x03\x04"
+XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+
+_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
+_READ_BYTES = 1 << 22
+
+
+def read_excel(path: Path, reading: Reading) -> list[Table]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+    tables, refusals = [], []
+    with reading_as(path, "an Excel workbook"), path.open("rb") as file:
+        if file.read(4) == ZIP_SIGNATURE:
+            _check_size(path)
+        file.seek(0)
+        book = CalamineWorkbook.from_filelike(file)
+        names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        wanted = [name for name in names if name.casefold() == (reading.part or "").casefold()]
+        for name in wanted or names:
+            sheet = book.get_sheet_by_name(name)
+            first = 1 + (sheet.start or (0, 0))[0]
+            rows = enumerate(map(_texts, sheet.to_python()), start=first)
+            try:
+                tables.append(_table(path, name, [row for row in rows if not is_blank(row[1])], reading))
+            except InputError as error:
+                refusals.append(error)
+    faults = [error for error in refusals if not isinstance(error, NoNumbers)]
+    if not tables and refusals:
+        raise (faults or refusals)[0]
+    # Another sheet, such as a summary, may have the same column names as the one that failed.
+    passed_over = [f"a sheet was passed over: {str(error).removeprefix(f'{path}, ').rstrip('.')}" for error in faults]
+    return [replace(table, remarks=[*table.remarks, *passed_over]) for table in tables]
+
+
+def _table(path: Path, name: str, rows: list[Row], reading: Reading) -> Table:
+    if reading.transpose:
+        return transposed_table(path, name, rows, reading)
+    where = f"{path}, '{name}'"
+    sample = rows[: limits.HEADER_LINES] + rows[limits.HEADER_LINES :][-TAIL_ROWS:]
+    # A title may begin further left than the table.
+    margin = min(
+        (next(n for n, cell in enumerate(cells) if cell) for _, cells in sample[len(sample) // 2 :]), default=0
+    )
+    if margin and not any(cell for _, cells in rows[limits.HEADER_LINES :] for cell in cells[:margin]):
+        rows, sample = ([(n, row[margin:]) for n, row in each if any(row[margin:])] for each in (rows, sample))
+    layout = find_layout(where, sample)
+    body = Body(where, layout, sample, reading.decimal)
+    body.add_rows(rows)
+    return Table(path, body.columns(), body.lines, body.remarks, name, rate_hz=layout.rate_hz, date=layout.date)
+
+
+def _texts(row: Sequence[object]) -> list[str]:
+    texts = list(map(_text, row))
+    # After a label such as "Time:", a duration is the time of day.
+    if len(row) > 1 and isinstance(row[1], timedelta) and texts[0].endswith(":"):
+        texts[1] = str(row[1])
+    return texts
+
+
+def _text(value: object) -> str:
+    if isinstance(value, bool):
+        return str(int(value))
+    if isinstance(value, float):
+        # With a fourth decimal, 1.234 cannot pass for a thousand beside cells of text that have decimal commas.
+        text = repr(value).removesuffix(".0")
+        return f"{text}0" if re.fullmatch(r"-?\d{1,3}\.\d{3}", text) else text
+    if isinstance(value, timedelta):
+        return f"{value.total_seconds():.6f}"
+    return str(value).strip()
+
+
+def _check_size(path: Path) -> None:
+    """One stray cell in a sheet's far corner would have every cell up to it made in memory."""
+    with zipfile.ZipFile(path) as archive:
+        limits.check(path, sum(each.file_size for each in archive.infolist()), limits.UNPACKED_BYTES, "bytes unpacked")
+        for name in archive.namelist():
+            if name.startswith("xl/worksheets/") and name.endswith(".xml"):
+                columns = rows = 0
+                with archive.open(name) as sheet:
+                    while piece := sheet.read(_READ_BYTES):
+                        if cells := _CELL.findall(piece):
+                            columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
+                            rows = max(rows, int(cells[-1][1]))
+                        limits.check(path, rows * columns, limits.SHEET_CELLS, "cells up to a sheet's furthest one")
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))

@@ -1,0 +1,146 @@
+"""Results and time series as plain columns with units, ready for any of the export formats."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from daq_app.analysis.campaign.analyse import CampaignResult
+from daq_app.analysis.curves.budget import SOURCES
+from daq_app.analysis.results import Budget, Point, RunResult
+from daq_app.report.text.display import origin_of
+from daq_app.report.text.tables import round_speeds
+from daq_app.storage.run_file import StoredRun
+from daq_app.storage.series import Samples, Series
+
+Cell = str | float | bool | None
+
+_UNITS = {"_kg_m3": "kg/m3", "_m2_s": "m2/s", "_m_s": "m/s", "_rev_s": "rev/s", "_n_m": "N m", "_n_m2": "N/m2"}
+_UNITS |= {"_m2": "m2", "_m": "m", "_n": "N", "_deg": "deg", "_c": "°C", "_w": "W", "_s": "s"}
+_STATISTICS = ("mean", "u95", "std", "min", "max", "zero")
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    unit: str
+    values: Sequence[Cell] | Samples
+
+    @property
+    def heading(self) -> str:
+        return f"{self.name} [{self.unit}]" if self.unit else self.name
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Its columns may differ in length."""
+
+    name: str
+    columns: list[Column]
+
+    @property
+    def length(self) -> int:
+        return max((len(column.values) for column in self.columns), default=0)
+
+
+def unit_of(key: str) -> str:
+    """A result's key ends in its unit."""
+    return next((unit for suffix, unit in _UNITS.items() if key.removesuffix("_u95").endswith(suffix)), "")
+
+
+def result_sheets(result: CampaignResult, with_curves: bool) -> list[Sheet]:
+    """The points come first."""
+    sheets = [_points(result)]
+    if with_curves:
+        curves = [
+            {"curve": name, "data": _data(curve.measured), **row, "remarks": "\n".join(curve.remarks)}
+            for name, curve in result.curves.items()
+            if curve.is_faired
+            for row in curve.table(round_speeds(curve))
+        ]
+        repeats = [
+            {"condition": name, "data": _data(each.measured), "runs": " ".join(each.runs)}
+            | {"speed_m_s": each.speed_m_s, "resistance_n": each.resistance_n, "std_n": each.std_n}
+            | _budget(each.budget)
+            for name, condition in result.conditions.items()
+            for each in condition.repeats
+        ]
+        tables: dict[str, Any] = {"curves": curves, "repeats": repeats}
+        for name, condition in result.conditions.items():
+            for key, study in condition.studies.items():
+                lead = {"condition": name, "data": _data(study.measured)}
+                end: dict[str, Cell] = {f"all_{k}": v for k, v in study.summary.items()}
+                end["remarks"] = "\n".join(flag.message for flag in study.flags)
+                tables[key] = [*tables.get(key, ()), *(lead | row | end for row in study.rows)]
+        sheets += [_sheet(name, rows) for name, rows in tables.items() if rows]
+    return sheets
+
+
+def series_sheet(name: str, run: StoredRun, result: RunResult) -> Sheet:
+    """Calibrated, with no zero subtracted. Channels that share their times share a column of them."""
+    clocks: dict[object, list[Column]] = {}
+    for channel in run.setup.channels:
+        series = run.series[channel.name]
+        clock = (series.rate_hz, series.start_s, len(series), None if series.rate_hz else channel.stream)
+        if clock not in clocks:
+            clocks[clock] = [Column(f"time_of_{channel.name}" if clocks else "time", "s", _Times(series))]
+        clocks[clock].append(Column(channel.name, channel.unit, series.value))
+    columns = [column for own in clocks.values() for column in own]
+    return Sheet(name, columns if result.measured else [*columns, Column("MADE_UP_DATA", "", ())])
+
+
+@dataclass(frozen=True)
+class _Times:
+    series: Series
+
+    def __len__(self) -> int:
+        return len(self.series)
+
+    def __getitem__(self, part: slice, /) -> np.ndarray:
+        return np.round(self.series.time_at(np.arange(*part.indices(len(self)))), 9)
+
+
+def _points(result: CampaignResult) -> Sheet:
+    rows = [
+        {"run": run.run or run.name, "point": number if point else None, "condition": run.condition}
+        | {"data": origin_of(run) or "measured", "verdict": (point or run).verdict}
+        | {"used": bool(point and point.counts)}
+        | (dict(_numbers(point)) if point else {})
+        | {"started_utc": run.started_utc.isoformat(timespec="seconds"), "wait_s": run.wait_s}
+        | {"first_of_day": run.first_of_day, "excluded": point.excluded if point else run.excluded}
+        | {"flags": " ".join(flag.code for flag in (*run.flags, *(point.flags if point else ())))}
+        | {"notes": "\n".join(run.notes), "title": result.title, "date_known_to": run.date_known_to}
+        for run in result.runs
+        for number, point in enumerate(run.points or (None,), start=1)
+    ]
+    units = {
+        f"{name}_channel_{key}": channel.unit
+        for run in result.runs
+        for point in run.points
+        for name, channel in point.channels.items()
+        for key in _STATISTICS
+    }
+    return _sheet("points", rows, units)
+
+
+def _numbers(point: Point) -> Iterator[tuple[str, Cell]]:
+    yield from point.results.items()
+    yield from zip(("window_start_s", "window_end_s"), point.window_s or (None, None), strict=True)
+    yield from _budget(point.budget).items() if point.budget else ()
+    for name, channel in point.channels.items():
+        yield from ((f"{name}_channel_{key}", getattr(channel, key)) for key in _STATISTICS)
+
+
+def _budget(budget: Budget) -> dict[str, Cell]:
+    shares = {name: budget.sources.get(name) for name in SOURCES} | {"u95": budget.u95, "ct_u95": budget.ct_u95}
+    return {f"budget_{name}": share for name, share in shares.items()} | {"budget_dominant": budget.dominant}
+
+
+def _data(measured: bool) -> str:
+    return "measured" if measured else "SIMULATED"
+
+
+def _sheet(name: str, rows: Sequence[Mapping[str, Any]], units: Mapping[str, str] | None = None) -> Sheet:
+    keys = dict.fromkeys(key for row in sorted(rows, key=len, reverse=True) for key in row)
+    return Sheet(name, [Column(k, (units or {}).get(k, unit_of(k)), [row.get(k) for row in rows]) for k in keys])

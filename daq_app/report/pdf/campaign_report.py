@@ -1,0 +1,93 @@
+"""The test report that a lab sends to its client (R3.7, H3.7)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from daq_app.analysis.campaign.analyse import CampaignResult
+from daq_app.analysis.model_check.tank_and_mass import ModelCheck
+from daq_app.config.campaign import CampaignConfig
+from daq_app.report.pdf import audit_trail, document, method, particulars
+from daq_app.report.pdf.condition_chapter import comparison, condition_chapter
+from daq_app.report.pdf.document import Block, bullets, heading, paragraph, table
+from daq_app.report.pdf.missing import missing_items
+from daq_app.report.pdf.provenance import Provenance
+from daq_app.version import __version__
+
+_OF_PROCEDURE_F = ("friction_reduction", "granville", "open_water", "propulsion")
+
+
+@dataclass(frozen=True)
+class Rendered:
+    pdf: bytes
+    missing: list[str]
+    without_a_font: str
+
+
+def render(
+    config: CampaignConfig,
+    result: CampaignResult,
+    provenance: Provenance,
+    checks: Sequence[ModelCheck],
+    logo: bytes | None,
+) -> Rendered:
+    tested = [each for name in dict.fromkeys(run.condition for run in result.runs) if (each := config.of_run(name))]
+    missing = missing_items(tested, result, provenance)
+    blocks = [
+        *_summary(result, missing),
+        *particulars.model_and_tank(tested, checks),
+        *particulars.dates_and_water(result),
+        *(block for condition in tested for block in condition_chapter(condition, result)),
+        *comparison(result),
+        *method.chapter(tested, result),
+        *audit_trail.calibrations(provenance),
+        *audit_trail.left_out(result),
+        *audit_trail.run_log(result),
+    ]
+    cover = _cover(config, result)
+    return Rendered(document.render(cover, blocks, logo), missing, document.without_a_font(cover, blocks))
+
+
+def _cover(config: CampaignConfig, result: CampaignResult) -> dict[str, Any]:
+    own, kinds = config.report, {run.measured for run in result.runs}
+    facts = {
+        "Client": own.client,
+        "Report number": own.reference,
+        "Model": config.base.model.id or "",
+        "Tested": particulars.dates_tested(result),
+        "Written": f"{datetime.now().astimezone():%Y-%m-%d}",
+        "Author": own.author,
+        "Remarks": own.remarks,
+    }
+    procedure = "7.5-02-05-01" if config.base.method == "high_speed" else "7.5-02-02-01"
+    if any(key in _OF_PROCEDURE_F for each in result.conditions.values() for key in each.studies):
+        procedure += " and 7.5-02-02-03"
+    mark = "MADE-UP DATA: simulated, not measured" if kinds == {False} else "Holds some MADE-UP DATA, marked as such"
+    return {
+        "kind": f"Resistance test report, after ITTC procedure {procedure}",
+        "title": config.title or "Resistance test",
+        "lab": own.lab,
+        "facts": [[label, text] for label, text in facts.items() if text],
+        "mark": mark if False in kinds else "",
+        "footer": f"Written by towdaq {__version__}. Every ± is a 95% uncertainty.",
+    }
+
+
+def _summary(result: CampaignResult, missing: Sequence[str]) -> Iterator[Block]:
+    yield heading("Summary")
+    rows = []
+    for name, curve in (each for each in result.curves.items() if each[1].is_of_a_hull):
+        bands = [100 * abs((row["resistance_n_u95"] or 0) / (row["resistance_n"] or 1)) for row in curve.along()]
+        band = f"±{min(bands):.2g} to {max(bands):.2g}%" if bands else "Too few speeds to fair"
+        rows.append([name, str(len(curve.points)), "{:.3f} to {:.3f}".format(*curve.speed_range_m_s), band])
+    if rows:
+        yield table(["Condition", "Points", "Model speed, m/s", "Band of the faired resistance"], rows, "L")
+    verdicts = [run.verdict for run in result.runs]
+    counts = ", ".join(f"{verdicts.count(word)} {word}" for word in ("good", "look", "repeat") if word in verdicts)
+    yield paragraph(
+        f"The test has {len(verdicts)} run{'s' * (len(verdicts) != 1)}, judged: {counts}. "
+        f"Points and runs left out: {len(list(audit_trail.left_out_rows(result)))}."
+    )
+    yield heading("Missing from this report", 2)
+    yield bullets(missing) if missing else paragraph("Nothing. It has every item that the procedure asks for.")

@@ -1,0 +1,77 @@
+"""The items of R3.7 and H3.7 that a campaign cannot supply. They are listed, never invented."""
+
+from collections.abc import Iterator, Sequence
+
+from daq_app.analysis.campaign.analyse import CampaignResult
+from daq_app.analysis.point.coefficients import HAS_A_HULL
+from daq_app.analysis.results import Point
+from daq_app.config.campaign import Condition
+from daq_app.report.pdf.provenance import Provenance
+from daq_app.report.text.labels import words_and_unit
+from daq_app.storage.review import Wetted
+
+_OF_EVERY_TEST = (
+    *(f"model.{key}" for key in ("id", "loading", "turbulence_stimulation", "scale", "length_pp_m", "length_wl_m")),
+    *(f"model.{key}" for key in ("breadth_m", "draught_m", "volume_m3", "wetted_area_m2", "lcg_m")),
+    *(f"model.{key}" for key in ("tow_point_x_m", "tow_point_z_m")),
+    *(f"tank.{key}" for key in ("length_m", "width_m", "depth_m")),
+)
+_OF_FAST_CRAFT = ("model.tow_method", "model.tow_angle_deg", "ship.correlation_allowance")
+_OF_EACH_POINT = {
+    "resistance_n": "Resistance",
+    "sinkage_m": "Sinkage",
+    "trim_deg": "Trim",
+    "water_temperature_c": "Water temperature",
+    "water_density_kg_m3": "Water density",
+    "water_viscosity_m2_s": "Water viscosity",
+}
+_OF_AIR = {"caa": "Air resistance coefficients"}
+_OF_A_CUSHION = {"cushion_pressure": "Cushion pressure", "cushion_flow": "Cushion flow"}
+
+
+def missing_items(conditions: Sequence[Condition], result: CampaignResult, provenance: Provenance) -> list[str]:
+    where: dict[str, list[str]] = {}
+    tows = [each for each in conditions if each.kind in ("tow", "captive")] or [
+        each for each in conditions if each.kind in HAS_A_HULL
+    ]
+    for condition in tows:
+        for item in _missing_in(condition, result):
+            where.setdefault(item, []).append(condition.name)
+    items = [item if len(names) == len(tows) else f"{item}, in {', '.join(names)}" for item, names in where.items()]
+    if provenance.sources:
+        items.append("Test date and calibrations of the imported runs: their files do not say")
+    return [*items, *(f"A file that could not be read: {reason}" for reason in result.skipped)]
+
+
+def _missing_in(condition: Condition, result: CampaignResult) -> Iterator[str]:
+    is_fast = condition.method == "high_speed"
+    for key in (*_OF_EVERY_TEST, *(_OF_FAST_CRAFT if is_fast else ())):
+        section, name = key.split(".")
+        if getattr(getattr(condition, section), name, None) in (None, ""):
+            yield f"{words_and_unit(key)[0]} ({key})"
+    found = result.conditions[condition.name]
+    if found.one_plus_k is None:
+        yield "Form factor (analysis.one_plus_k)"
+    points = [point for run in result.runs if run.condition == condition.name for point in run.points if point.counts]
+    if at_rest := sum(any(flag.channel == "wetted_area" for flag in point.flags) for point in points):
+        yield f"Running wetted area and length at {at_rest} of {len(points)} points"
+    elif "captive" in found.studies and any(flag.channel == "wetted_area" for flag in found.studies["captive"].flags):
+        yield "Running wetted area and length"
+    entered = [each for run in result.runs if run.condition == condition.name for each in run.review.decisions(Wetted)]
+    is_told = condition.model.wetted_area_method or (
+        entered and all(each.method and each.u95_percent for each in entered)
+    )
+    if is_fast and condition.kind == "tow" and at_rest < len(points) and condition.model.craft != "acv" and not is_told:
+        yield "Method and accuracy of the running wetted area (model.wetted_area_method, or in each run's review)"
+    needs_air = is_fast and not condition.analysis.air_left_out and condition.model.craft != "acv"
+    if needs_air and condition.kind != "tow" and not condition.analysis.in_air and not condition.model.frontal_area_m2:
+        yield _OF_AIR["caa"]
+    for key, words in (_OF_EACH_POINT | (_OF_AIR if needs_air and condition.kind == "tow" else {})).items():
+        if lacking := sum(point.results[key] is None for point in points):
+            yield words if lacking == len(points) else f"{words} at {lacking} of {len(points)} points"
+    if condition.model.craft in ("ses", "acv") or any(_has(point, name) for point in points for name in _OF_A_CUSHION):
+        yield from (words for name, words in _OF_A_CUSHION.items() if not all(_has(point, name) for point in points))
+
+
+def _has(point: Point, channel: str) -> bool:
+    return channel in point.channels and point.channels[channel].mean is not None

@@ -1,0 +1,94 @@
+"""The parametric data of one condition (R3.7, H3.7), as the analysis used them."""
+
+from daq_app.analysis.point.coefficients import HAS_A_HULL
+from daq_app.analysis.point.steps.calculation import sea_of
+from daq_app.analysis.point.steps.ship import air_drag_coefficient
+from daq_app.analysis.results import ConditionResult
+from daq_app.config.campaign import Condition
+from daq_app.report.pdf.method import EXTRAPOLATED, FRICTION_LINES
+from daq_app.report.pdf.particulars import section_facts
+from daq_app.report.text.quantities import FORM_FACTOR
+
+
+def parameters(condition: Condition, found: ConditionResult) -> dict[str, str]:
+    analysis, ship = condition.analysis, condition.ship
+    rows = {"Kind of test": condition.kind.replace("_", " ")}
+    rows |= {"Loading condition": condition.model.loading or "Not given"} if condition.kind in HAS_A_HULL else {}
+    links = {"Against the condition": condition.baseline, "Bare hull": analysis.bare_hull}
+    rows |= {words: name for words, name in links.items() if name}
+    rows |= section_facts([condition], condition.kind) if condition.kind in ("waves", "captive") else {}
+    rows |= {"Tare": f"From {analysis.tare}"} if analysis.tare and not analysis.in_air else {}
+    if condition.kind not in EXTRAPOLATED:
+        return rows
+    rows |= {
+        "Form factor 1+k": _form_factor(condition, found),
+        "Friction line": FRICTION_LINES[analysis.friction_line][0],
+        "Blockage correction": analysis.blockage.capitalize(),
+        "Air drag of the model": _model_air(condition),
+        **_parts(condition),
+    }
+    if ship:
+        sea, allowance = sea_of(ship), ship.correlation_allowance
+        usual = "Not given" if condition.method == "high_speed" else "By the 1978 formula"
+        rows |= {
+            "Air drag of the ship": _ship_air(condition),
+            "Correlation allowance": usual if allowance is None else f"{allowance:g}",
+            "Sea water": f"{sea.density_kg_m3:.2f} kg/m³, {1e6 * sea.viscosity_m2_s:.4f} mm²/s",
+        }
+        rows |= (
+            {"Roughness of the ship": f"{1e6 * ship.roughness_m:g} µm"} if condition.method == "displacement" else {}
+        )
+    return rows
+
+
+def _form_factor(condition: Condition, found: ConditionResult) -> str:
+    analysis = condition.analysis
+    if found.one_plus_k is None:
+        return "Not known" if analysis.one_plus_k else "Not given"
+    if condition.baseline:
+        how = f"that of {condition.baseline}"
+    elif analysis.bare_hull and analysis.appendage_scaling == "form_factor":
+        how = f"that of {analysis.bare_hull} with the appendages' increment"
+    elif analysis.one_plus_k == "prohaska":
+        how = f"that of {analysis.bare_hull}" if analysis.bare_hull else "by Prohaska's method"
+    else:
+        how = "as given" if analysis.one_plus_k else "as H3.6.3 advises"
+    return f"{FORM_FACTOR.with_uncertainty(found.one_plus_k, found.one_plus_k_u95)}, {how}"
+
+
+def _model_air(condition: Condition) -> str:
+    analysis, model = condition.analysis, condition.model
+    if analysis.air_left_out:
+        return f"Left out at both scales: {analysis.air_left_out}"
+    if analysis.in_air:
+        return f"From the runs in the air of {analysis.in_air}, which hold the tare"
+    if model.frontal_area_m2 and model.air_drag_coefficient is not None:
+        survey = f", at the air speed surveyed in {analysis.air_survey}" if analysis.air_survey else ""
+        return f"Drag coefficient {model.air_drag_coefficient:g} on {model.frontal_area_m2:g} m²{survey}"
+    return "Not set apart"
+
+
+def _ship_air(condition: Condition) -> str:
+    analysis, model, ship = condition.analysis, condition.model, condition.ship
+    assert ship
+    has_formula = model.frontal_area_m2 == 0 or None not in (model.frontal_area_m2, model.air_drag_coefficient)
+    if analysis.air_left_out:
+        return "Left out"
+    if not (analysis.in_air or has_formula) and (condition.method == "high_speed" or model.frontal_area_m2):
+        return "None is added, since the model's stays in C_R"
+    if ship.frontal_area_m2 is None and analysis.in_air:
+        return "Scaled from the runs in the air"
+    area = ship.frontal_area_m2
+    if area is None and model.frontal_area_m2 and model.scale:
+        area = model.frontal_area_m2 * model.scale**2
+    return "Left out" if area is None else f"Drag coefficient {air_drag_coefficient(ship, model):g} on {area:g} m²"
+
+
+def _parts(condition: Condition) -> dict[str, str]:
+    rows = {}
+    for kind, parts in (("Component", condition.model.components), ("Appendage", condition.model.appendages)):
+        for name, part in parts.items():
+            left_off = "" if getattr(part, "fitted", True) else ", on the ship only"
+            sizes = f"{part.wetted_area_m2:g} m², {part.length_m:g} m long, 1+k {part.one_plus_k:g}"
+            rows[f"{kind} {name}"] = sizes + left_off
+    return rows

@@ -1,0 +1,1 @@
+"""Results as text, for the window, the command line and the report."""

@@ -1,0 +1,205 @@
+"""From points to a fit, a verdict, and a record that the rig then uses."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+import tomlkit
+
+from calibrations.curve import Matrix, predict
+from calibrations.errors import CalibrationError
+from calibrations.fit import Fit, fit_curve
+from calibrations.multi_fit import fit_fan_map, fit_matrix
+from calibrations.record import CalibrationPoint, CalibrationRecord, CheckedLoad, CheckRecord, Numbers, Quality
+from daq_app.acquisition.live.zero import FANS_OFF_REV_S
+from daq_app.config.campaign import CampaignConfig
+from daq_app.config.rig import Rig
+from daq_app.config.roles import default_zero
+from daq_app.storage.durable import write_text
+from daq_app.storage.folder import CampaignFolder
+from daq_app.workflow.calibration.draft import Draft, DraftPoint
+from daq_app.workflow.calibration.required_accuracy import requirement
+from daq_app.workflow.calibration.targets import Target
+
+# For a check of a sensor on which ITTC is silent, as a share of its range.
+_USUAL_LIMIT = 0.005
+
+
+def now() -> datetime:
+    return datetime.now().astimezone()
+
+
+@dataclass(frozen=True)
+class Assessment:
+    fit: Fit
+    quality: Quality
+    used: list[int]
+    """Which of the draft's points the fit's rows are."""
+    raw: np.ndarray
+    references: np.ndarray
+
+    @property
+    def suspect(self) -> int | None:
+        return None if self.fit.suspect is None else self.used[self.fit.suspect]
+
+
+@dataclass(frozen=True)
+class Judge:
+    """Works on a draft's points, whether they were captured live or came from a table."""
+
+    draft: Draft
+    target: Target
+    rig: Rig
+    config: CampaignConfig
+
+    def references(self, point: DraftPoint) -> list[float]:
+        reference = self.draft.choices.reference
+        units = [unit or reference.unit for unit in self.target.outputs.values()]
+        return [
+            reference.value(entry) if unit == reference.unit else entry
+            for entry, unit in zip(point.entries, units, strict=True)
+        ]
+
+    @property
+    def entry_units(self) -> list[str]:
+        choices = self.draft.choices
+        return [choices.entered_in if unit in ("", choices.unit) else unit for unit in self.target.outputs.values()]
+
+    def entered(self, point: DraftPoint) -> str:
+        return ", ".join(f"{entry:.10g} {unit}" for entry, unit in zip(point.entries, self.entry_units, strict=True))
+
+    def assess(self) -> Assessment:
+        used, raw, references = self._arrays()
+        choices, target = self.draft.choices, self.target
+        if target.kind == "fan_map":
+            fit = fit_fan_map(raw, references[:, 0])
+        elif target.kind == "balance":
+            fit = fit_matrix(raw, references, target.inputs, target.outputs)
+        else:
+            fit = fit_curve(raw[:, 0], references[:, 0], choices.shape)
+        standard_u95 = choices.standard_u95 * choices.reference.factor
+        needs = [
+            requirement(name, self.rig, self.config, (column.min(), column.max()))
+            for name, column in zip(target.outputs, references.T, strict=True)
+        ]
+        errors = [each.see for each in fit.curve.components] if isinstance(fit.curve, Matrix) else [fit.see]
+        u95 = [math.hypot(fit.u95 * see / (fit.see or 1), standard_u95) for see in errors]
+        worst = np.maximum(u95, np.abs(fit.residuals).max(axis=0))
+        verdicts = [bool(error <= need.limit) for error, need in zip(worst, needs, strict=True) if need]
+        quality = Quality(
+            u95=u95[0],
+            non_linearity=fit.non_linearity,
+            hysteresis=fit.hysteresis,
+            limit=needs[0].limit if needs[0] else None,
+            basis=needs[0].basis if needs[0] else None,
+            passed=all(verdicts) if verdicts else None,
+        )
+        return Assessment(fit, quality, used, raw, references)
+
+    def record(self, raw_unit: str, method: str | None = None) -> CalibrationRecord:
+        found, draft, choices, date = self.assess(), self.draft, self.draft.choices, now()
+        rows = dict(zip(found.used, found.raw, strict=True))
+        points = [
+            CalibrationPoint(
+                raw=_numbers(rows.get(index, point.raw)),
+                reference=_numbers(self.references(point)),
+                entered=self.entered(point),
+                left_out=None if index in rows else point.left_out or "the zero of the pressure",
+            )
+            for index, point in enumerate([*draft.points, *draft.retaken])
+        ]
+        return CalibrationRecord(
+            format=1,
+            sensor=choices.sensor,
+            channel=self.target.name,
+            date=date,
+            due=date.date() + timedelta(days=choices.valid_days),
+            person=choices.person,
+            hardware=draft.hardware,
+            method=method or choices.reference.describe(),
+            standard=choices.standard or None,
+            standard_u95=choices.standard_u95 * choices.reference.factor,
+            raw_unit=raw_unit,
+            unit=choices.unit,
+            range=(found.references[:, 0].min(), found.references[:, 0].max()),
+            see=found.fit.see,
+            made_with=draft.made_with,
+            quality=found.quality,
+            curve=found.fit.curve,
+            points=tuple(points),
+        )
+
+    def check(self) -> CheckRecord:
+        """The points against the calibration in use. Where runs take a zero, the first point serves as one."""
+        target, calibration = self.target, self.target.calibration
+        assert calibration
+        used, raw, references = self._arrays()
+        is_relative = target.kind == "balance" or (
+            target.kind == "curve" and (target.name == "position" or default_zero(target.name, target.unit) != "none")
+        )
+        if len(used) < 1 + is_relative or (is_relative and not np.ptp(references, axis=0).any()):
+            raise CalibrationError(
+                f"A check needs {'the zero and ' * is_relative}at least one known load. Capture more."
+            )
+        read = raw if target.kind == "speed" else predict(calibration.record.curve, raw)
+        read = read - read[0] + references[0] if is_relative else read
+        limits = [self._limit(name) for name in target.outputs]
+        errors = np.abs(read - references).max(axis=0)
+        worst = int(np.argmax(errors / limits))
+        loads = tuple(
+            CheckedLoad(reference=_numbers(known), read=_numbers(got), entered=self.entered(self.draft.points[index]))
+            for index, known, got in zip(used, references, read, strict=True)
+        )
+        return CheckRecord(
+            format=1,
+            calibration=calibration.name,
+            date=now(),
+            person=self.draft.choices.person,
+            hardware=self.draft.hardware,
+            unit=list(target.outputs.values())[worst],
+            error=errors[worst],
+            limit=limits[worst],
+            passed=bool(errors[worst] <= limits[worst]),
+            loads=loads,
+        )
+
+    def _limit(self, name: str) -> float:
+        assert self.target.calibration
+        gives = self.target.calibration.record.giving(name)
+        span = gives[1] if gives and self.target.kind != "speed" else (0.0, self.draft.choices.top)
+        needed = requirement(name, self.rig, self.config, span)
+        return needed.limit if needed else _USUAL_LIMIT * (span[1] - span[0])
+
+    def _arrays(self) -> tuple[list[int], np.ndarray, np.ndarray]:
+        points, width = self.draft.points, len(self.target.inputs)
+        used = [index for index, point in enumerate(points) if not point.left_out]
+        raw = np.array([points[index].raw for index in used]).reshape(-1, width)
+        if self.target.kind == "fan_map" and used:
+            if abs(raw[0, 1]) > FANS_OFF_REV_S:
+                raise CalibrationError("The first point must be taken with the fan stopped, for the pressure's zero.")
+            used, raw = used[1:], raw[1:] - [raw[0, 0], 0.0]
+        references = np.array([self.references(points[index]) for index in used]).reshape(-1, len(self.target.outputs))
+        return used, raw, references
+
+
+def _numbers(values: Sequence[float] | np.ndarray) -> Numbers:
+    return float(values[0]) if len(values) == 1 else tuple(map(float, values))
+
+
+def adopt(folder: CampaignFolder, target: Target, record: CalibrationRecord) -> str:
+    """Store the record and name it in rig.toml, keeping that file's comments. Says what was done."""
+    rig = folder.rig()
+    name = rig.library.add(record)
+    stored = f"Stored as {name}"
+    if rig.keys.hardware == "real" and record.hardware != "real":
+        return f"{stored}. It is practice on {record.hardware} hardware, so the real rig keeps its calibration."
+    document: Any = tomlkit.parse(rig.file.text)
+    for channel in target.outputs:
+        document["channels"][channel]["calibration"] = name
+        if rig.channels[channel].sensor:
+            document["channels"][channel]["sensor"] = record.sensor
+    write_text(folder.rig_file, tomlkit.dumps(document))
+    return f"{stored}, and now in use for {', '.join(target.outputs)}."

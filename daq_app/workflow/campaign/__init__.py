@@ -1,0 +1,1 @@
+"""Making a campaign, and editing its settings."""

@@ -1,0 +1,247 @@
+"""Making a campaign folder."""
+
+from datetime import UTC, datetime
+from importlib import resources
+from pathlib import Path
+from string import Template
+from typing import Any, Literal
+
+import numpy as np
+import tomlkit
+
+from calibrations.fit import fit_curve
+from calibrations.record import CalibrationPoint, CalibrationRecord
+from daq_app.analysis.run.stored_settings import EXAMPLE_MODEL_PREFIX
+from daq_app.config.campaign import CampaignConfig
+from daq_app.config.rig import CraftName, Rig
+from daq_app.config.toml_edit import Changes, edited
+from daq_app.config.toml_file import TomlFile
+from daq_app.errors import InputError
+from daq_app.storage.folder import CampaignFolder
+from daq_app.workflow.campaign.examples import EXAMPLES, ExampleName, campaign_changes, rig_changes
+from daq_app.workflow.hardware.devices import mount_probes
+from hardware_sim.craft import CRAFT, Craft
+from hardware_sim.sensors import Sensor
+from hardware_sim.tank import Tank
+
+BARE_CAMPAIGN = (
+    "format = 1\n\n# Describe the [tank] and the [model] here to get coefficients. towdaq init writes an example.\n"
+)
+
+RigChoice = Literal["simulated", "usual", "copy", "none"]
+RIG_CHOICES: dict[RigChoice, str] = {
+    "simulated": "The simulator, for practice",
+    "usual": "The usual NI rig, still to be calibrated",
+    "copy": "The same as another campaign's",
+    "none": "None: the runs will be imported",
+}
+
+_FAST_SHIP = "correlation_allowance = 0.0002  # the tank's own; there is no default for high-speed craft"
+_MODEL_KEYS = {
+    "displacement": "",
+    "planing": 'craft = "planing"\n',
+    "ses": 'craft = "ses"\ncushion_air = "fans_on_model"\n',
+}
+_CRAFT_KEYS: dict[CraftName, dict[str, object]] = {
+    "displacement": {
+        "title": "Displacement ship, design draught",
+        "method": "displacement",
+        "scale": 25.0,
+        "breadth": 1.0,
+        "draught": 0.36,
+        "section_area": 0.35,
+        "lcg": 2.9,
+        "one_plus_k": 1.2,
+        "ship_keys": "roughness_m = 150e-6\nfrontal_area_m2 = 400.0\nair_drag_coefficient = 0.8",
+        "speeds": [0.9, 1.3, 1.7, 2.2, 2.0, 1.5, 1.1],
+    },
+    "planing": {
+        "title": "Planing hull, clamped while it accelerates",
+        "method": "high_speed",
+        "scale": 10.0,
+        "breadth": 0.42,
+        "draught": 0.1,
+        "section_area": 0.026,
+        "lcg": 0.68,
+        "one_plus_k": 1.0,
+        "ship_keys": _FAST_SHIP,
+        "speeds": [2.0, 3.0, 5.0, 7.0, 6.0, 4.0, 2.5],
+    },
+    "ses": {
+        "title": "Surface-effect ship on its cushion",
+        "method": "high_speed",
+        "scale": 15.0,
+        "breadth": 0.75,
+        "draught": 0.11,
+        "section_area": 0.028,
+        "lcg": 1.1,
+        "one_plus_k": 1.0,
+        "ship_keys": _FAST_SHIP,
+        "speeds": [2.0, 3.0, 4.0, 6.5, 5.0, 3.5, 2.5],
+    },
+}
+
+
+def create_campaign(
+    path: Path, craft_name: CraftName | None = None, rig_file: Path | None = None, test: ExampleName | None = None
+) -> CampaignFolder:
+    """A campaign that is ready to record on the simulated tank, with the usual rig or a practice copy of another."""
+    if test:
+        example = EXAMPLES[test]
+        if rig_file or craft_name not in (None, example.craft):
+            raise InputError(
+                f"The example of {test} has a rig of its own, and the {example.craft} craft. Ask for it alone."
+            )
+        rig = Rig.parse(TomlFile(edited(_usual_rig(CRAFT[example.craft]), rig_changes(example)), "rig.toml"))
+        return _make(
+            path, _practice_files(rig), edited(starting_text("simulated", example.craft), campaign_changes(example))
+        )
+    if rig_file:
+        text = _for_practice(Rig.parse(TomlFile.read(rig_file)), craft_name)
+    else:
+        text = _usual_rig(CRAFT[craft_name or "displacement"])
+    rig = Rig.parse(TomlFile(text, "rig.toml"))
+    return _make(path, _practice_files(rig), starting_text("simulated", rig.keys.simulation.craft))
+
+
+def starting_text(rig: RigChoice, craft: CraftName) -> str:
+    """campaign.toml for the forms to start from. A real model must not inherit the example's dimensions."""
+    if rig == "simulated":
+        return _campaign_text(CRAFT[craft], craft)
+    return _template("own_campaign.toml").substitute(method=_CRAFT_KEYS[craft]["method"])
+
+
+def start_campaign(path: Path, text: str, rig: RigChoice, craft: CraftName, rig_file: Path) -> CampaignFolder:
+    usual = Rig.parse(TomlFile(_usual_rig(CRAFT[craft]), "rig.toml"))
+    if rig == "copy":
+        return _make(path, _copied_files(rig_file), text)
+    if rig == "usual":
+        uncalibrated: Changes = {("channels", name, "calibration"): None for name in usual.channels}
+        return _make(path, {"rig.toml": edited(usual.file.text, {("hardware",): "real", **uncalibrated})}, text)
+    return _make(path, _practice_files(usual) if rig == "simulated" else {}, text)
+
+
+def _practice_files(rig: Rig) -> dict[str, str]:
+    files = {"rig.toml": rig.file.text}
+    for name, probe in mount_probes(rig, Tank(CRAFT[rig.keys.simulation.craft], seed=0)).items():
+        if calibration := rig.channels[name].calibration:
+            record = simulated_calibration(probe.sensor, name, rig)
+            files[f"calibration_records/{calibration}.toml"] = record.to_toml(sealed=False)
+    return files
+
+
+def _copied_files(rig_file: Path) -> dict[str, str]:
+    """A campaign's own records come along. A folder that the lab shares stays where it is."""
+    if not rig_file.is_file():
+        raise InputError("Choose the rig.toml to copy.")
+    rig = Rig.read(rig_file)
+    home, records = rig_file.resolve().parent, rig.library.folder.resolve()
+    if not records.is_relative_to(home):
+        return {"rig.toml": edited(rig.file.text, {("calibration_folder",): str(records)})}
+    own = {file.relative_to(home).as_posix(): file.read_text(encoding="utf-8") for file in records.rglob("*.toml")}
+    return own | {"rig.toml": rig.file.text}
+
+
+def _make(path: Path, others: dict[str, str], campaign_text: str) -> CampaignFolder:
+    folder = CampaignFolder(path)
+    # Last, because its presence is what makes the folder a campaign.
+    files = {path / name: text for name, text in others.items()} | {folder.campaign_file: campaign_text}
+    for file in reversed(files):
+        if file.exists():
+            raise InputError(f"{file} exists already, and was left as it is. Choose another folder.")
+    _write(folder, files)
+    return folder
+
+
+def destination(path: Path, campaign_text: str = BARE_CAMPAIGN) -> tuple[CampaignFolder, CampaignConfig]:
+    """The campaign at `path` or, where nothing is there yet, one that `provide` will make from `campaign_text`."""
+    if not path.exists() or (path.is_dir() and not any(path.iterdir())):
+        return CampaignFolder(path), CampaignConfig.parse(TomlFile(campaign_text, "campaign.toml"))
+    folder = CampaignFolder.existing(path)
+    return folder, folder.config()
+
+
+def provide(folder: CampaignFolder, config: CampaignConfig) -> bool:
+    """Make the campaign if it is not there yet, and say whether it was made."""
+    if folder.campaign_file.exists():
+        return False
+    _write(folder, {folder.campaign_file: config.text})
+    return True
+
+
+def simulated_calibration(sensor: Sensor, name: str, rig: Rig) -> CalibrationRecord:
+    """Eleven known values through the sensor, each averaged as a technician would."""
+    references = np.linspace(*sensor.calibrated_range, 11)
+    scatter = max(sensor.white_noise / 10, 1e-6 * np.ptp(references))
+    raw = sensor.ideal(references + scatter * np.random.default_rng(0).standard_normal(len(references)))
+    fit = fit_curve(raw, references)
+    return CalibrationRecord(
+        format=1,
+        sensor=sensor.serial if name == sensor.quantity else f"{sensor.serial}-{name}",
+        channel=name,
+        made_with=rig.made_with(name),
+        method="Known values, applied by the simulator",
+        date=datetime.now(UTC).replace(microsecond=0),
+        person="towdaq simulator",
+        hardware="simulated",
+        raw_unit=f"{sensor.raw_unit}/s" if sensor.counts_pulses else sensor.raw_unit,
+        unit=sensor.unit,
+        range=sensor.calibrated_range,
+        see=fit.see,
+        curve=fit.curve,
+        points=tuple(CalibrationPoint(raw=x, reference=round(y, 9)) for x, y in zip(raw, references, strict=True)),
+    )
+
+
+def _usual_rig(craft: Craft) -> str:
+    text = _template("rig.toml").substitute(craft=craft.name, capacity=craft.dynamometer_capacity_n)
+    text += _template("rig_clamp.toml").template if craft.is_clamped else ""
+    return text + (_template("rig_cushion.toml").template if craft.cushion else "")
+
+
+def _for_practice(rig: Rig, craft_name: CraftName | None) -> str:
+    """The same devices and channels, with the simulator's hardware and calibrations."""
+    document: Any = tomlkit.parse(rig.file.text)
+    document["hardware"] = "emulated" if rig.keys.hardware == "real" else rig.keys.hardware
+    document.pop("calibration_folder", None)
+    if craft_name:
+        document.setdefault("simulation", {})["craft"] = craft_name
+    for name, channel in rig.channels.items():
+        for key in ("calibration", "sensor"):
+            document["channels"][name].pop(key, None)
+        if channel.device and not (rig.wired(name).is_switch or rig.is_bridge_of_balance(name)):
+            document["channels"][name]["calibration"] = f"simulated-{name}"
+    return tomlkit.dumps(document)
+
+
+def _template(name: str) -> Template:
+    return Template((resources.files(__package__) / "templates" / name).read_text(encoding="utf-8"))
+
+
+def _campaign_text(craft: Craft, name: CraftName) -> str:
+    return _template("campaign.toml").substitute(
+        _CRAFT_KEYS[name],
+        model_keys=_MODEL_KEYS[name],
+        analysis_keys="" if name == "displacement" else 'air_left_out = "The simulated model has no air drag"\n',
+        id=EXAMPLE_MODEL_PREFIX + name,
+        tank_length=craft.tank_length_m,
+        acceleration=round(craft.peak_acceleration_m_s2 * 2 / np.pi, 2),
+        tank_depth=craft.tank_depth_m,
+        length=craft.length_m,
+        volume=craft.mass_kg / 1000,
+        wetted_area=craft.wetted_area_m2,
+        gauge_fore=craft.gauge_fore_x_m,
+        gauge_aft=craft.gauge_aft_x_m,
+    )
+
+
+def _write(folder: CampaignFolder, files: dict[Path, str]) -> None:
+    try:
+        folder.runs.mkdir(parents=True, exist_ok=True)
+        for file, text in files.items():
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise InputError(
+            f"No campaign can be made in {folder.path}: {error.strerror}. Choose another folder."
+        ) from None

@@ -1,0 +1,184 @@
+"""campaign.toml as forms. The fields come from the file's own models, so a new key needs no work here."""
+
+import tomllib
+import typing
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from daq_app.config.campaign import CampaignConfig, Condition
+from daq_app.config.sections import Report
+from daq_app.config.toml_edit import Changes, as_toml, edited
+from daq_app.config.toml_file import TomlFile
+from daq_app.errors import InputError
+from daq_app.report.text.labels import label_of
+from daq_app.storage.durable import write_text
+from daq_app.storage.folder import CampaignFolder
+from daq_app.workflow.results.speed_units import parse_numbers
+
+Kind = Literal["text", "number", "numbers", "names", "choice", "other"]
+
+
+# By whether it is a list, and its type.
+_BOOLEAN = ("true", "false")
+_KINDS: dict[tuple[bool, Any], Kind] = {
+    (False, str): "text",
+    (False, float): "number",
+    (True, float): "numbers",
+    (True, str): "names",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    place: tuple[str, ...]
+    kind: Kind
+    default: Any = None
+    choices: tuple[str, ...] = ()
+
+    @property
+    def label(self) -> str:
+        return label_of(".".join(self.place))
+
+    def parse(self, text: str) -> Any:
+        """None for an empty field."""
+        if not text.strip():
+            return None
+        if self.kind in ("text", "choice"):
+            return text == "true" if self.choices == _BOOLEAN else text
+        if self.kind == "names":
+            return [name.strip() for name in text.split(",") if name.strip()]
+        if self.kind == "numbers":
+            return parse_numbers(text, self.label)
+        with suppress(ValueError):
+            number = float(text.replace(",", "."))
+            return int(number) if self.kind == "other" and number.is_integer() else number
+        if self.kind == "number":
+            raise InputError(f"{self.label} must be a number, not '{text}'.")
+        try:
+            return tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            return text.strip()
+
+    def show(self, value: Any) -> str:
+        if value is None or isinstance(value, str):
+            return value or ""
+        if self.kind in ("numbers", "names"):
+            return ", ".join(map(str, value))
+        return "" if value in ({}, []) else as_toml(value)
+
+
+def _leaves(annotation: Any) -> list[Any]:
+    """The types in a union, without None and without their annotations."""
+    origin, inner = typing.get_origin(annotation), typing.get_args(annotation)
+    if origin is typing.Annotated:
+        return _leaves(inner[0])
+    if inner and origin not in (list, dict, Literal):
+        return [leaf for each in inner for leaf in _leaves(each)]
+    return [] if annotation is type(None) else [annotation]
+
+
+def _table_of(annotation: Any) -> type[BaseModel] | None:
+    return next((leaf for leaf in _leaves(annotation) if isinstance(leaf, type) and issubclass(leaf, BaseModel)), None)
+
+
+def _settings(model: type[BaseModel], at: tuple[str, ...]) -> list[Setting]:
+    settings = []
+    for key, field in model.model_fields.items():
+        (leaf, *others), default = _leaves(field.annotation), field.get_default(call_default_factory=True)
+        if _table_of(field.annotation):
+            continue
+        if leaf is bool:
+            settings.append(Setting((*at, key), "choice", default, _BOOLEAN))
+            continue
+        if typing.get_origin(leaf) is Literal and not others:
+            settings.append(Setting((*at, key), "choice", default, typing.get_args(leaf)))
+            continue
+        is_list = typing.get_origin(leaf) is list
+        kind = _KINDS.get((is_list, _leaves(typing.get_args(leaf)[0])[0] if is_list else leaf), "other")
+        settings.append(Setting((*at, key), "other" if others else kind, default))
+    # Those of the water, which two sections inherit, are rarely given.
+    return sorted(settings, key=lambda each: each.place[-1].startswith("water_"))
+
+
+_OF_A_CONDITION = [each for each in _settings(Condition, ()) if each.place[0] not in ("name", "method")]
+_SECTIONS = {
+    key: _settings(table, (key,))
+    for key, field in Condition.model_fields.items()
+    if (table := _table_of(field.annotation))
+}
+_GENERAL = [
+    Setting(("title",), "text"),
+    Setting(("method",), "choice", "displacement", ("displacement", "high_speed")),
+    Setting(("mirror_folder",), "text"),
+]
+
+
+def pages(condition: str | None) -> dict[str, list[Setting]]:
+    """By section, what can be set for the whole campaign, or for one condition."""
+    if condition is None:
+        return {"campaign": _GENERAL, **_SECTIONS, "report": _settings(Report, ("report",))}
+    return {"condition": _OF_A_CONDITION, **_SECTIONS}
+
+
+class Draft:
+    """Changes that are not yet saved. `condition` is None for the campaign's own values."""
+
+    def __init__(self, text: str, changes: Changes | None = None) -> None:
+        self._text, self.changes = text, dict(changes or {})
+
+    @property
+    def text(self) -> str:
+        return edited(self._text, self.changes)
+
+    @property
+    def conditions(self) -> list[str]:
+        return list(tomllib.loads(self.text).get("conditions", {}))
+
+    def texts(self, condition: str | None) -> dict[tuple[str, ...], tuple[str, str]]:
+        """For each setting, what is given and what holds if nothing is."""
+        data, found = tomllib.loads(self.text), {}
+        for setting in (setting for page in pages(condition).values() for setting in page):
+            inherited = _at(data, setting.place) if condition else None
+            own = _at(data, _place(setting, condition))
+            found[setting.place] = setting.show(own), setting.show(setting.default if inherited is None else inherited)
+        return found
+
+    def set(self, setting: Setting, condition: str | None, text: str) -> None:
+        self.changes[_place(setting, condition)] = setting.parse(text)
+
+    def add_condition(self, name: str) -> str:
+        name = name.strip()
+        if not name or name in self.conditions:
+            raise InputError(f"There is a condition '{name}' already." if name else "Give the condition a name.")
+        self.changes["conditions", name] = {}
+        return name
+
+    def remove_condition(self, name: str) -> None:
+        self.changes = {place: value for place, value in self.changes.items() if place[:2] != ("conditions", name)}
+        self.changes["conditions", name] = None
+
+
+def checked(text: str, changes: Changes) -> CampaignConfig:
+    return CampaignConfig.parse(TomlFile(edited(text, changes), "campaign.toml"))
+
+
+def save_settings(folder: CampaignFolder, changes: Changes) -> None:
+    """Onto the file as it is now, so that edits made elsewhere meanwhile stay. A wrong value changes nothing."""
+    write_text(folder.campaign_file, checked(TomlFile.read(folder.campaign_file).text, changes).text)
+
+
+def save_plan(folder: CampaignFolder, condition: str, speeds: list[float]) -> None:
+    save_settings(folder, {("conditions", condition, "speeds_m_s"): speeds})
+
+
+def _place(setting: Setting, condition: str | None) -> tuple[str, ...]:
+    return ("conditions", condition, *setting.place) if condition else setting.place
+
+
+def _at(data: Any, place: tuple[str, ...]) -> Any:
+    for key in place:
+        data = data.get(key) if isinstance(data, dict) else None
+    return data

@@ -1,0 +1,160 @@
+"""The open campaign as the window sees it: its settings, its results and the selected run."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from daq_app.analysis.campaign.analyse import CampaignResult
+from daq_app.analysis.results import RunResult
+from daq_app.config.campaign import CampaignConfig
+from daq_app.errors import InputError
+from daq_app.storage.folder import CampaignFolder, run_number
+from daq_app.workflow.desktop.campaign_snapshot import CampaignSnapshot, take_snapshot
+from daq_app.workflow.desktop.job_queue import JobQueue
+from daq_app.workflow.desktop.notice import Notices
+from daq_app.workflow.desktop.run_saver import RunSaver
+from daq_app.workflow.planning.progress import Progress
+from daq_app.workflow.results.plot_data import Overview, overviews
+from daq_app.workflow.results.report_and_export import Written
+
+
+class CampaignModel:
+    """Knows nothing of the rig. The worker computes the results, so they follow a change a little later."""
+
+    def __init__(self, config: CampaignConfig, saver: RunSaver, jobs: JobQueue, notices: Notices) -> None:
+        self._saver, self._jobs, self._notices = saver, jobs, notices
+        self.config, self.condition = config, config.choose(None)
+        self.snapshot: CampaignSnapshot | None = None
+        self.selected: Path | None = None
+        self.overviews: dict[str, Overview] = {}
+        """The selected run's channels, for plotting."""
+        self.follows_new_runs = True
+        """False during a review, so that a decision cannot be applied to a new run by mistake."""
+        self.plans_measured_runs: bool | None = None
+        """Whether the plan counts measured runs or made-up ones. None while the rig is not open."""
+        self._on_settings: list[Callable[[], None]] = []
+        self._on_results: list[Callable[[], None]] = []
+
+    @property
+    def folder(self) -> CampaignFolder:
+        return self._saver.folder
+
+    @property
+    def result(self) -> CampaignResult | None:
+        return self.snapshot.result if self.snapshot else None
+
+    @property
+    def runs(self) -> tuple[RunResult, ...]:
+        return self.result.runs if self.result else ()
+
+    @property
+    def selected_run(self) -> RunResult | None:
+        return next((run for run in self.runs if run.path == self.selected), None)
+
+    @property
+    def is_empty(self) -> bool:
+        """Tell whether the campaign is known to have no runs. False until the first analysis is done."""
+        return self.result is not None and not self.result.runs
+
+    @property
+    def progress(self) -> Progress | None:
+        return self.snapshot.progress.get(self.condition.name) if self.snapshot else None
+
+    def subscribe(self, on_settings: Callable[[], None], on_results: Callable[[], None]) -> None:
+        """Register functions to call after the settings were read, and after new results arrived."""
+        self._on_settings.append(on_settings)
+        self._on_results.append(on_results)
+
+    def choose_condition(self, name: str) -> None:
+        """Read campaign.toml and switch to the condition `name`. If the file is invalid, warn and keep the old one."""
+        config = self.config
+        try:
+            config = self.folder.config()
+        except InputError as error:
+            self._notices.warn(f"{error} The previous settings are still in use.")
+        self._use_settings(config, name)
+
+    def reload_settings(self) -> None:
+        """Read campaign.toml after a change, and analyse again. The rig stays open, and a run continues."""
+        self._use_settings(self.folder.config(), self.condition.name)
+        self._notices.clear()
+        self.analyse()
+
+    def read_settings_for_run(self) -> None:
+        """Read campaign.toml if it is valid and still has this condition. A bad file must not prevent recording."""
+        with suppress(InputError):
+            config = self.folder.config()
+            if self.condition.name in config.conditions:
+                self._use_settings(config, self.condition.name)
+
+    def select(self, path: Path) -> None:
+        def show(channels: dict[str, Overview]) -> None:
+            if self.selected == path:
+                self.overviews = channels
+
+        self.selected, self.overviews = path, {}
+        self._jobs.add_latest("overviews", show, overviews, path)
+
+    def clear_selection(self) -> None:
+        self.selected = None
+
+    def show_new_run(self, path: Path) -> None:
+        if self.follows_new_runs:
+            self.select(path)
+        else:
+            self._notices.show(f"Run {run_number(path)} is saved. The run that you are reviewing stays open.")
+
+    def analyse(self) -> None:
+        """Request new results. Every change to the campaign ends here, so the mirror is updated too."""
+        self._saver.update_mirror()
+        self._jobs.add_latest("snapshot", self._use_snapshot, take_snapshot, self.folder, self.plans_measured_runs)
+
+    def reload_runs(self) -> None:
+        """Request new results and plots, after runs were imported or given another calibration."""
+        self.analyse()
+        if self.selected:
+            self.select(self.selected)
+
+    def change_review(self, change: Callable[..., object], *arguments: object) -> None:
+        """Have the worker change a review. If the change is refused, the page shows the old state again."""
+
+        def on_refused(error: Exception) -> None:
+            self._notices.show_error(error)
+            self.analyse()
+
+        self._notices.clear()
+        self._jobs.add(lambda _: self.analyse(), change, *arguments, on_error=on_refused)
+
+    def write_files(
+        self, job: Callable[..., Written], *arguments: object, on_done: Callable[[Path], object] | None = None
+    ) -> None:
+        """Write a report or an export in the background. `on_done` gets the first file."""
+
+        def on_written(written: Written) -> None:
+            text = f"Wrote {', '.join(map(str, written.files[:3]))}."
+            if written.remarks:
+                text += f" {written.remarks[0]}"
+            if len(written.remarks) > 1:
+                text += f" ({len(written.remarks) - 1} more like it.)"
+            self._notices.show(text)
+            if on_done:
+                on_done(written.files[0])
+
+        self._notices.show("Writing…")
+        self._jobs.add_long(on_written, job, *arguments)
+
+    def _use_settings(self, config: CampaignConfig, condition: str) -> None:
+        self.config, self.condition = config, config.choose(condition if condition in config.conditions else None)
+        for listener in self._on_settings:
+            listener()
+
+    def _use_snapshot(self, snapshot: CampaignSnapshot) -> None:
+        known_problems = self.result.skipped if self.result else ()
+        self.snapshot = snapshot
+        for listener in self._on_results:
+            listener()
+        # Each problem is shown once, or a stray file would hide the plan's line all day.
+        new_problems = [problem for problem in snapshot.result.skipped if problem not in known_problems]
+        self._notices.warn_of_first(new_problems, "see towdaq verify")
+        if self.runs and self.selected is None:
+            self.select(self.runs[-1].path)

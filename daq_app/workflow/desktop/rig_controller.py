@@ -1,0 +1,169 @@
+"""The operator's commands: open the rig, zero, arm, start, stop and replay."""
+
+import logging
+import os
+from functools import partial
+from pathlib import Path
+
+from daq_app.acquisition.host.disk_space import NoRoom
+from daq_app.acquisition.live.monitor import Monitor
+from daq_app.config.rig import Rig
+from daq_app.errors import TowdaqError, explained
+from daq_app.storage.setup import HeldZero
+from daq_app.workflow.desktop.campaign_model import CampaignModel
+from daq_app.workflow.desktop.job_queue import JobQueue
+from daq_app.workflow.desktop.next_run import NextRun
+from daq_app.workflow.desktop.notice import Notices
+from daq_app.workflow.desktop.rig_status import RigStatus
+from daq_app.workflow.desktop.run_saver import RunSaver
+from daq_app.workflow.desktop.status_line import StatusLine, StatusLineUpdater
+from daq_app.workflow.recording.live_session import LiveSession
+from daq_app.workflow.recording.replay_session import ReplaySession, check_replayable
+
+log = logging.getLogger(__name__)
+
+
+class RigController:
+    """Owns the session, which is the live rig or a replay."""
+
+    def __init__(
+        self, campaign: CampaignModel, next_run: NextRun, saver: RunSaver, jobs: JobQueue, notices: Notices
+    ) -> None:
+        self._campaign, self._next_run, self._saver = campaign, next_run, saver
+        self._jobs, self._notices = jobs, notices
+        self._session: LiveSession | ReplaySession | None = None
+        self._open_error: str | None = None
+        self._updater = StatusLineUpdater(partial(jobs.add_latest, "running mean"))
+        self.rig: Rig | None = None
+        """The last valid rig.toml, even if its devices did not open."""
+
+    @property
+    def live(self) -> LiveSession | None:
+        """Return the open rig, for the checks and calibrations that read its devices themselves."""
+        return self._session if isinstance(self._session, LiveSession) else None
+
+    @property
+    def monitor(self) -> Monitor | None:
+        return self._session.monitor if self._session else None
+
+    @property
+    def status(self) -> RigStatus:
+        return RigStatus.of(self._session) if self._session else RigStatus(fault=self._open_error)
+
+    @property
+    def status_line(self) -> StatusLine:
+        return self._updater.line
+
+    @property
+    def is_recording(self) -> bool:
+        return bool(self._session and self._session.recording)
+
+    @property
+    def water_temperature_c(self) -> float | None:
+        """Return the thermometer's reading, if it has a valid one."""
+        return self.live.temperature_c if self.live else None
+
+    def connect(self, condition: str | None = None) -> None:
+        """Read campaign.toml and rig.toml, and open the rig again."""
+        self.disconnect()
+        campaign, self._open_error = self._campaign, None
+        campaign.choose_condition(condition or campaign.condition.name)
+        try:
+            self.rig = campaign.folder.rig()
+            live = LiveSession(campaign.folder, campaign.config, self.rig, campaign.condition, spool=self._saver.spool)
+        except (TowdaqError, OSError) as error:
+            self._open_error = explained(error)
+            log.warning("The rig cannot be opened: %s", self._open_error)
+        else:
+            self._use_session(live)
+            live.core.run()
+        campaign.analyse()
+
+    def disconnect(self) -> None:
+        """Close the devices. A run that is being recorded is kept."""
+        if self._session:
+            self._session.close()
+            self._use_session(None)
+
+    def arm(self) -> None:
+        """Record each tow from now on. On simulated hardware, also send the carriage."""
+        assert self.live
+        if problem := self._saver.disk_problem:
+            raise NoRoom(f"{problem}.")
+        self.live.room.check()
+        self._prepare_run(self.live)
+        if self.live.simulated_carriage_is_free:
+            self.live.send_simulated_carriage(self.live.nominal_speed_m_s or 0.0)
+        self.live.core.arm()
+
+    def arm_after_analysis(self) -> None:
+        """Arm when the plan's next speed is known. The worker does its jobs in order, so an empty job waits for it."""
+        self._jobs.add(lambda _: self.arm() if self.live else None, os.getpid)
+
+    def send_simulated_carriage(self) -> None:
+        assert self.live
+        self._notices.clear()
+        self.live.send_simulated_carriage(self.live.nominal_speed_m_s or 0.0)
+
+    def start(self) -> None:
+        """Record now. Unlike `arm`, this works even when the disk has failed."""
+        assert self.live
+        if not self._saver.disk_problem:
+            self._prepare_run(self.live)
+        self.live.core.start()
+
+    def stop(self) -> None:
+        """End the run and disarm, or leave the replay."""
+        if self.live:
+            self.live.core.stop()
+        else:
+            self.connect()
+
+    def zero(self) -> None:
+        """Take a held zero over the next few seconds."""
+        live = self.live
+        assert live
+
+        def keep(zero: HeldZero) -> None:
+            live.keep_zero(zero)
+            hovering = " while hovering" if zero.fans_on else ""
+            self._notices.show(f"Zero held{hovering} at {zero.taken_utc.astimezone():%H:%M}.")
+
+        self._notices.clear()
+        self._jobs.when_done(live.take_zero(), keep)
+
+    def store_held_zeros(self) -> None:
+        """Write the held zeros into the campaign's folder, after that has changed."""
+        if self.live and self.live.held_zeros:
+            self._campaign.folder.keep_held_zeros(self.live.held_zeros)
+
+    def replay(self, path: Path) -> None:
+        check_replayable(path)
+        self.disconnect()
+        self._notices.clear()
+        replay = ReplaySession(self._campaign.folder, self._campaign.config, path, spool=self._saver.spool)
+        self._use_session(replay)
+        replay.core.run()
+
+    def set_replay_speed(self, factor: float) -> None:
+        """Play `factor` times as fast as the original. 0 pauses the replay."""
+        if isinstance(self._session, ReplaySession):
+            self._session.pace.set_speed(factor)
+
+    def poll(self) -> None:
+        """Go back to the rig when a replay has ended, and update the status line."""
+        if isinstance(self._session, ReplaySession) and self._session.core.state in ("closed", "fault"):
+            if fault := self._session.core.fault:
+                self._notices.warn(f"The replay failed. {fault}")
+            self.connect()
+        self._updater.poll(self._session, self._campaign.condition)
+
+    def _use_session(self, session: LiveSession | ReplaySession | None) -> None:
+        self._session = session
+        self._campaign.plans_measured_runs = self.live.setup.measured if self.live else None
+        self._next_run.attach(session)
+
+    def _prepare_run(self, live: LiveSession) -> None:
+        self._campaign.read_settings_for_run()
+        self._notices.clear()
+        self._notices.warn_of_first(live.calibration_warnings(), "see the Calibrate tab")

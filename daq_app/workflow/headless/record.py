@@ -1,0 +1,195 @@
+"""One tow, zero, replay or recovery from start to finish, without a window."""
+
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from daq_app.config.campaign import CampaignConfig
+from daq_app.config.rig import Hardware, Rig
+from daq_app.errors import InputError, TowdaqError, explained
+from daq_app.storage.folder import CampaignFolder
+from daq_app.storage.setup import HeldZero
+from daq_app.workflow.campaign import create
+from daq_app.workflow.planning.progress import progress_of
+from daq_app.workflow.recording.live_session import LiveSession
+from daq_app.workflow.recording.replay_session import ReplaySession, check_replayable
+from daq_app.workflow.recording.session import Session
+from daq_app.workflow.results.analyse import analyse_campaign
+from daq_app.workflow.safekeeping.fallback_folder import campaign_elsewhere, nowhere_to_go, rescue, went_elsewhere
+from daq_app.workflow.safekeeping.finalise import Recovery, finish_journal, recover_journals
+from daq_app.workflow.safekeeping.restore import bring_runs
+from hardware_sim.tow import Mishaps
+
+
+class Observer:
+    """Told what is going on. This one says nothing."""
+
+    def say(self, message: str) -> None: ...
+
+    def track(self, runs: Sequence[Path]) -> Iterable[Path]:
+        return runs
+
+    def other_folder(self, trouble: str) -> str | None:
+        """For a run that is only in memory: a folder, an empty text to try again, or None for the spare place."""
+        return None
+
+    def watch(self, session: Session) -> None:
+        """Called many times a second while the devices run."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    run: Path | None
+    problem: str | None = None
+    """Why the run was cut short, never began, or is not where it should be."""
+
+
+def record(
+    folder: CampaignFolder,
+    *,
+    speed: float | None = None,
+    condition_name: str | None = None,
+    duration_s: float | None = None,
+    hardware: Hardware | None = None,
+    fast: bool = False,
+    seed: int | None = None,
+    mishaps: Mishaps | None = None,
+    observer: Observer | None = None,
+) -> Outcome:
+    """The next tow or, with `duration_s`, that many seconds from now."""
+    observer = observer or Observer()
+    config, rig = folder.config(), folder.rig()
+    condition = config.choose(condition_name)
+    if duration_s is not None and not (math.isfinite(duration_s) and duration_s > 0):
+        raise InputError(f"--duration {duration_s:g}: give the seconds to record, above zero.")
+    if speed is not None and not math.isfinite(speed):
+        raise InputError(f"--speed {speed:g}: give the nominal speed in m/s.")
+    if speed is not None and speed < 0 < rig.direction and duration_s is None:
+        raise InputError(
+            f'--speed {speed:g} is astern, which would start no run. Set tow_direction = "astern" in {folder.rig_file}.'
+        )
+    with as_recorder(folder, "towdaq record", observer), ExitStack() as cleanup:
+        step = 0
+        if speed is None or condition.kind != "tow":
+            result, measured = analyse_campaign(folder, track=observer.track), (hardware or rig.keys.hardware) == "real"
+            progress = progress_of(condition, result, measured)
+            if speed is None:
+                speed = progress.next.speed_m_s if progress.next else next(iter(condition.speeds_m_s), None)
+            step = progress.step_for(speed)
+            if settings := progress.settings_for(speed):
+                observer.say(settings)
+        session = cleanup.enter_context(LiveSession(folder, config, rig, condition, hardware, fast, seed))
+        session.change_settings(plan_step=step)
+        session.room.check()
+
+        if speed is None:
+            speed = session.simulated_design_speed_m_s
+        if speed is not None:
+            speed = speed if speed < 0 else session.in_tow_direction(speed)
+            session.change_settings(nominal_speed_m_s=speed)
+            if session.bench.tank and (speed or duration_s is None):
+                session.send_simulated_carriage(speed, mishaps)
+        for warning in session.calibration_warnings():
+            observer.say(f"Warning: {warning}")
+        if duration_s is None:
+            session.core.arm(once=True)
+        else:
+            session.core.start(duration_s, keep_rest=False, why=f"Started for {duration_s:g} s")
+        return _see_through(session, config, rig, observer, lambda: _simulated_tow_was_missed(session))
+
+
+def replay(
+    path: Path, into: Path, *, hardware: Hardware | None = None, fast: bool = False, observer: Observer | None = None
+) -> Outcome:
+    observer = observer or Observer()
+    if hardware == "real":
+        raise InputError("A run cannot be replayed on real hardware. Choose simulated or emulated.")
+    original, home = check_replayable(path), CampaignFolder.holding(path)
+    folder, config = create.destination(into, home.config().text if home else original.texts["campaign"])
+    if create.provide(folder, config):
+        observer.say(f"Made the campaign {folder.path}, with the settings of the run's own.")
+    with (
+        as_recorder(folder, "towdaq replay", observer),
+        ReplaySession(folder, config, path, fast, hardware == "emulated") as session,
+    ):
+        session.room.check()
+        return _see_through(session, config, None, observer)
+
+
+def hold_zero(
+    folder: CampaignFolder, hardware: Hardware | None = None, fast: bool = False, observer: Observer | None = None
+) -> HeldZero:
+    config, rig = folder.config(), folder.rig()
+    with (
+        as_recorder(folder, "towdaq zero", observer or Observer()),
+        LiveSession(folder, config, rig, config.choose(None), hardware, fast) as session,
+    ):
+        taken = session.take_zero()
+        session.core.run()
+        while not taken.done():
+            time.sleep(0.05)  # Unlike a wait on a lock, Ctrl+C ends this on Windows too.
+        if session.core.fault:
+            raise TowdaqError(f"No zero was taken. {session.core.fault}")
+        session.keep_zero(taken.result())
+        return taken.result()
+
+
+def recover(folder: CampaignFolder, source: CampaignFolder | None = None) -> Recovery:
+    with folder.recorder_lock("towdaq recover"):
+        folder.clear_scraps()
+        own = recover_journals(folder.journals())
+        brought = bring_runs(folder, source) if source else Recovery()
+    return Recovery(own.runs, own.problems + brought.problems, own.remarks + brought.remarks)
+
+
+@contextmanager
+def as_recorder(folder: CampaignFolder, who: str, observer: Observer) -> Iterator[None]:
+    with folder.recorder_lock(who):
+        for message in recover_journals(folder.journals()).messages():
+            observer.say(message)
+        yield
+
+
+def _simulated_tow_was_missed(session: LiveSession) -> str | None:
+    tow = session.bench.tank.last_tow if session.bench.tank else None
+    if tow and session.monitor.now_s > tow.end_s and session.core.state == "armed":
+        return "The simulated carriage came back without starting a run. Check [trigger] and the encoder in rig.toml."
+    return None
+
+
+def _see_through(
+    session: Session,
+    config: CampaignConfig,
+    rig: Rig | None,
+    observer: Observer,
+    hopeless: Callable[[], str | None] = lambda: None,
+) -> Outcome:
+    core, home, cause = session.core, session.folder, None
+    try:
+        core.run()
+        while not (core.recorder.runs_ended or core.state in ("fault", "closed") or (cause := hopeless())):
+            observer.watch(session)
+            time.sleep(0.02)
+    except KeyboardInterrupt:
+        cause = "Interrupted."
+    # Ctrl+C while the disk is waited for must not throw away a run that is only in memory.
+    with suppress(KeyboardInterrupt):
+        session.close()
+    trouble, cause = session.spool.trouble, core.fault or cause
+    if not rescue(session.spool, lambda place: campaign_elsewhere(place, home, config, rig), observer.other_folder):
+        return Outcome(None, nowhere_to_go(trouble, home))
+    runs = [_finished(journal) for journal in session.closed_journals()]
+    problems = [f"{cause} {'All recorded until then was kept.' if runs else 'No run had begun.'}"] if cause else []
+    if session.folder != home:
+        problems.append(went_elsewhere(trouble, home, session.folder))
+    return Outcome(runs[0] if runs else None, " ".join(problems) or None)
+
+
+def _finished(journal: Path) -> Path:
+    try:
+        return finish_journal(journal)
+    except (TowdaqError, OSError) as error:
+        raise TowdaqError(f"{explained(error)} The run is safe in its journal: run towdaq recover then.") from None

@@ -1,0 +1,152 @@
+"""Bringing other programs' files into a campaign."""
+
+import json
+import re
+import uuid
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from daq_app.acquisition.convert import write_run
+from daq_app.acquisition.host.disk_space import NoRoom
+from daq_app.config.campaign import CampaignConfig, Condition
+from daq_app.errors import InputError
+from daq_app.importers import limits
+from daq_app.importers.formats import SUFFIXES, read_tables
+from daq_app.importers.imported_run import ImportedRun, as_run, checksum_of
+from daq_app.importers.options import ImportOptions
+from daq_app.storage.durable import scratch_for
+from daq_app.storage.folder import CampaignFolder, run_number
+from daq_app.storage.review import Exclusion, add_to_review
+from daq_app.storage.run_file import read_run
+from daq_app.workflow.campaign import create
+from daq_app.workflow.safekeeping.finalise import check_room, publish
+
+_PAPERWORK = re.compile(r"[.~]|(readme|licen[cs]e)\b", re.IGNORECASE)
+# One table may hold several tests side by side, which share these.
+_SHARED_ROLES = {"speed", "position", "water_temperature"}
+
+
+@dataclass(frozen=True)
+class Imported:
+    source: Path
+    run: Path | None
+    text: str
+    """The outcome; without a run, the error."""
+    remarks: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class _Earlier:
+    path: Path
+    id: str
+    condition: str
+    source: dict[str, Any]
+
+
+def files_in(paths: Sequence[Path]) -> list[Path]:
+    """With each folder replaced by its data files, run2 before run10."""
+
+    def naturally(path: Path) -> list[str]:
+        return [part.zfill(30) if part.isdigit() else part for part in re.split(r"(\d+)", path.name.casefold())]
+
+    files = []
+    for path in paths:
+        inside = [each for each in path.glob("*") if each.suffix.lower() in SUFFIXES and each.is_file()]
+        inside = [each for each in inside if not _PAPERWORK.match(each.name)]
+        if path.is_dir() and not inside:
+            raise InputError(f"{path} holds no file that ends in {', '.join(SUFFIXES)}. Name the files themselves.")
+        files += sorted(inside, key=naturally) or [path]
+    return files
+
+
+def import_files(
+    paths: Sequence[Path], into: Path, options: ImportOptions, condition_name: str | None = None
+) -> Iterator[Imported]:
+    """One run for each file. A bad file leaves nothing behind and does not stop the others."""
+    options.check_complete()
+    folder, config = create.destination(into)
+    condition, earlier = config.choose(condition_name), _earlier_imports(folder)
+    for path in files_in(paths):
+        try:
+            yield _store(path, _read(path, options, condition, config), folder, config, earlier)
+        except InputError as error:
+            yield Imported(path, None, str(error))
+
+
+def import_all(paths: Sequence[Path], into: Path, options: ImportOptions, condition_name: str) -> list[Imported]:
+    """For another process."""
+    return list(import_files(paths, into, options, condition_name))
+
+
+def _read(path: Path, options: ImportOptions, condition: Condition, config: CampaignConfig) -> ImportedRun:
+    with ThreadPoolExecutor(1) as beside:
+        is_readable = path.is_file() and path.stat().st_size <= limits.FILE_BYTES
+        checksum = beside.submit(checksum_of, path) if is_readable else None
+        tables = read_tables(path, options.reading)
+        assert checksum
+        return as_run(tables, options, condition, config.text, checksum.result())
+
+
+def _store(
+    path: Path, run: ImportedRun, folder: CampaignFolder, config: CampaignConfig, earlier: list[_Earlier]
+) -> Imported:
+    alike = [each for each in earlier if _same_measurements(each.source, run.source)]
+    twin = next((each for each in reversed(alike) if each.condition == run.setup.condition), None)
+    if twin and all(twin.source.get(key) == run.source[key] for key in ("mapping", "options")):
+        return Imported(path, twin.path, f"{path} is run {run_number(twin.path)} already, and was not imported again.")
+    remarks = list(run.remarks)
+    if create.provide(folder, config):
+        remarks.append(f"made the campaign {folder.path}; describe the model in its campaign.toml")
+    folder.runs.mkdir(exist_ok=True)
+    try:
+        with scratch_for(folder.runs / f"import-{uuid.uuid4().hex}") as part:
+            check_room(part, run.setup, run.size_bytes)
+            write_run(part, run.setup, run.blocks, "complete")
+            stored = publish(part, partial(folder.add_run, part))
+    except NoRoom as error:
+        raise InputError(f"{path}: {error}") from None
+    versions = [each for each in earlier if _is_another_version(each, run)]
+    earlier.append(_Earlier(stored, run.setup.id, run.setup.condition, run.source))
+    if twin:
+        reason = f"Its file was imported again with another mapping, as run {run_number(stored)}."
+        add_to_review(twin.path, twin.id, Exclusion(person="towdaq import", reason=reason))
+        remarks.append(f"it takes the place of run {run_number(twin.path)}, from the same file, which is now excluded")
+    elif alike:
+        remarks.append(f"run {run_number(alike[-1].path)} has the same data, in the condition {alike[-1].condition}")
+    if versions:
+        number = run_number(versions[-1].path)
+        remarks.append(f"run {number} came from another file of this name; if it holds the same tows, exclude it")
+    return Imported(path, stored, f"Imported {path} as {stored}: {run.summary}.", remarks)
+
+
+def _earlier_imports(folder: CampaignFolder) -> list[_Earlier]:
+    found = []
+    for path in folder.run_files():
+        with suppress(InputError, ValueError), read_run(path, checked=False) as run:
+            if run.setup.hardware == "imported" and (source := run.setup.texts.get("source")):
+                found.append(_Earlier(path, run.setup.id, run.setup.condition, json.loads(source)))
+    return found
+
+
+def _is_another_version(earlier: _Earlier, run: ImportedRun) -> bool:
+    """A table of means that has grown since would count its first rows twice."""
+    is_namesake = (earlier.condition, earlier.source.get("name")) == (run.setup.condition, run.source["name"])
+    return is_namesake and earlier.source["sha256"] != run.source["sha256"]
+
+
+def _same_measurements(one: dict[str, Any], other: dict[str, Any]) -> bool:
+    if one["sha256"] != other["sha256"]:
+        return False
+    columns = [each.get("columns", {}) for each in (one, other)]
+    is_resistance = all("resistance" in each for each in columns)
+    own, theirs = (
+        {name for role, names in each.items() for name in names if role == "resistance" or not is_resistance}
+        - {name for role in _SHARED_ROLES for name in each.get(role, ()) if each.keys() - _SHARED_ROLES}
+        for each in columns
+    )
+    return bool(own & theirs)

@@ -1,0 +1,176 @@
+"""How far a condition's plan has come, and which speed is next. It follows from the runs on disk alone."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+
+from daq_app.analysis.campaign.analyse import CampaignResult
+from daq_app.analysis.curves.next_run import Precision, Suggestion, precision_of, suggest_run
+from daq_app.analysis.estimate import Remarks, Values
+from daq_app.analysis.point.coefficients import coefficients
+from daq_app.config.campaign import Condition
+from daq_app.config.rig import Rig
+from daq_app.errors import InputError
+from daq_app.report.text.quantities import SHOWN
+from daq_app.storage.folder import CampaignFolder
+from daq_app.workflow.planning.speed_plan import obstacles
+
+_NEAR = 0.01
+# A run that was set up for a planned speed may miss it by more.
+_NEAR_ITS_NOMINAL = 0.05
+_NO_TOW_FORCE = "There is no tow force: it needs [ship], model.scale, 1+k and, with reduced friction, that test's tows."
+
+
+@dataclass(frozen=True)
+class Step:
+    speed_m_s: float
+    run: str | None
+    """The one that ticked it off."""
+    warnings: tuple[str, ...]
+    tow_force_n: float | None = None
+    """For self-propulsion."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    condition: str
+    steps: tuple[Step, ...]
+    next: Suggestion | None
+    precision: Precision | None
+    next_attitudes: tuple[Values, ...] = ()
+    """For a captive test, by speed."""
+
+    def step_for(self, speed: float | None) -> int:
+        """The first open step at this speed, or else the first open one."""
+        waiting = [number for number, step in enumerate(self.steps) if step.run is None]
+        return min(waiting, key=lambda number: abs(self.steps[number].speed_m_s) != abs(speed or 0.0), default=0)
+
+    def settings_for(self, speed: float | None) -> str:
+        """What the operator has to set on the model for a run at this speed."""
+        if force := next((s.tow_force_n for s in self.steps if abs(s.speed_m_s) == abs(speed or 0.0)), None):
+            return f"Tow force F_D: {SHOWN['tow_force_n'].text(force)} N."
+        for row in self.next_attitudes:
+            if speed and abs(abs((row["speed_m_s"] or 0.0) / speed) - 1) < _NEAR:
+                shown = [(SHOWN[key], row[key]) for key in ("next_sinkage_m", "next_trim_deg") if row[key] is not None]
+                return " ".join(f"{each.label}: {each.text(value)} {each.unit}." for each, value in shown)
+        return ""
+
+    @property
+    def attitudes_to_set(self) -> list[str]:
+        speeds = [row["speed_m_s"] or 0.0 for row in self.next_attitudes]
+        return [f"At {speed:.3g} m/s. {self.settings_for(speed)}" for speed in speeds]
+
+    @property
+    def done(self) -> int:
+        return sum(step.run is not None for step in self.steps)
+
+    @property
+    def target_is_met(self) -> bool:
+        return bool(self.precision and self.precision.is_met)
+
+    @property
+    def brief(self) -> str:
+        if self.done < len(self.steps):
+            upcoming = next(step for step in self.steps if step.run is None)
+            return " ".join([f"Plan: {self.done} of {len(self.steps)} done.", *upcoming.warnings])
+        if not (self.precision and self.next):
+            return "The plan is done." if self.steps else ""
+        met = f"The curve meets its target of ±{self.precision.target_percent:g}%. " * self.target_is_met
+        return f"{met}Suggested: {self.next.speed_m_s:g} m/s, because {self.next.reason}."
+
+    @property
+    def summary(self) -> str:
+        parts = [f"{self.done} of {len(self.steps)} planned runs are done." if self.steps else "There is no plan."]
+        if precision := self.precision:
+            band, target = f"±{precision.percent:.2g}%", f"target of ±{precision.target_percent:g}%"
+            if precision.is_met:
+                parts.append(f"The curve is within {band} everywhere, and meets its {target}.")
+            else:
+                wide = math.ceil(100 * precision.percent) / 100  # Rounded down, it could read as the target.
+                parts.append(f"The curve is ±{wide:.3g}% at {precision.at_m_s:.2f} m/s, against a {target}.")
+            if precision.least_percent > precision.target_percent:
+                parts.append(f"Runs alone cannot meet it: ±{precision.least_percent:.2g}% is in the budget's biases.")
+        if self.next:
+            lead = "If there is time" if self.target_is_met and self.done == len(self.steps) else "Next"
+            parts.append(f"{lead}: {self.next.speed_m_s:g} m/s, because {self.next.reason}.")
+        return " ".join(parts)
+
+
+def progress_of(condition: Condition, result: CampaignResult, measured: bool, rig: Rig | None = None) -> Progress:
+    """Practice on the simulator ticks off nothing real, and nor does a point that is spoiled or excluded."""
+    unclaimed = [
+        (abs(speed), abs(run.nominal_speed_m_s or 0.0), run.name)
+        for run in result.runs
+        if (run.condition, run.measured) == (condition.name, measured)
+        for point in run.points
+        if point.counts and (speed := point.results["speed_m_s"])
+    ]
+    # An encoder that is still to be calibrated must not hold the plan up.
+    unclaimed += [
+        (abs(run.nominal_speed_m_s), abs(run.nominal_speed_m_s), run.name)
+        for run in result.runs
+        if (run.condition, run.measured, run.status) == (condition.name, measured, "complete")
+        if run.nominal_speed_m_s and not run.points and run.verdict != "repeat"
+    ]
+    curves = [each for each in result.curves.values() if (each.condition, each.measured) == (condition.name, measured)]
+    curve = max(curves, key=lambda each: len(each.points), default=None)
+    steps = []
+    for planned in condition.speeds_m_s:
+        size = abs(planned)
+        near = [each for each in unclaimed if abs(each[0] / size - 1) <= _tolerance(each[1], size, condition)]
+        claimed = min(near, key=lambda each: each[1] != size, default=None)
+        if claimed:
+            unclaimed.remove(claimed)
+        warnings, force = [*obstacles(planned, condition, rig, curve)], _tow_force(planned, condition, result, measured)
+        warnings += [_NO_TOW_FORCE] if force is None and condition.kind == "self_propulsion" else []
+        steps.append(Step(planned, claimed[2] if claimed else None, tuple(warnings), force))
+    upcoming = next((Suggestion(step.speed_m_s, "it is planned") for step in steps if step.run is None), None)
+    if not (curve and curve.is_faired):
+        own = result.conditions.get(condition.name)
+        rows = own.studies["captive"].rows if own and "captive" in own.studies else []
+        return Progress(
+            condition.name, tuple(steps), upcoming, None, tuple(row for row in rows if "next_trim_deg" in row)
+        )
+    return Progress(condition.name, tuple(steps), upcoming or suggest_run(curve), precision_of(curve))
+
+
+def progress_in(
+    folder: CampaignFolder, condition: Condition, result: CampaignResult, measured: bool | None = None
+) -> Progress:
+    """By default for the kind of runs that the campaign's rig makes, unless it has real ones already."""
+    rig = None
+    with suppress(InputError):
+        rig = folder.rig()
+    if measured is None:
+        measured = rig is None or rig.keys.hardware == "real" or any(run.measured for run in result.runs)
+    return progress_of(condition, result, measured, rig)
+
+
+def _tow_force(speed: float, condition: Condition, result: CampaignResult, measured: bool) -> float | None:
+    """At the latest run's temperature. A plain hull's needs no resistance, and so no run at that speed."""
+    if condition.kind != "self_propulsion":
+        return None
+    water = (
+        point.results["water_temperature_c"]
+        for run in reversed(result.runs)
+        if run.measured == measured
+        for point in run.points
+    )
+    temperature = next((each for each in water if each is not None), condition.tank.water_temperature_c)
+    hulls = [
+        each for each in result.curves.values() if (each.condition, each.measured) == (condition.baseline, measured)
+    ]
+    if hulls and (found := hulls[0].near(speed, temperature)):
+        return found["tow_force_n"]
+    hull = result.settings.get(condition.baseline or "") or condition.model_copy(update={"kind": "tow"})
+    own = result.conditions.get(condition.name)
+    means = {"speed": speed, "water_temperature": temperature, "one_plus_k": own.one_plus_k if own else None}
+    return coefficients({name: v for name, v in means.items() if v is not None}, hull, Remarks()).get("tow_force_n")
+
+
+def _tolerance(nominal: float, planned: float, condition: Condition) -> float:
+    if nominal == planned:
+        return _NEAR_ITS_NOMINAL
+    return (
+        0.0 if nominal in map(abs, condition.speeds_m_s) and abs(nominal / planned - 1) < _NEAR_ITS_NOMINAL else _NEAR
+    )

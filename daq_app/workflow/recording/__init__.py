@@ -1,0 +1,1 @@
+"""A session with a rig or a replay."""

@@ -1,0 +1,1 @@
+"""Analysing, reviewing, reporting and exporting."""

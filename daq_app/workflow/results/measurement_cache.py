@@ -1,0 +1,130 @@
+"""Keeping measurements, in memory and in the user's cache folder, so that a run's samples are read only once.
+
+The cache may be deleted at any time. It is outside the campaign, which may be read-only or shared.
+"""
+
+import hashlib
+import os
+import time
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache
+from importlib import resources
+from pathlib import Path
+
+from pydantic import ConfigDict, TypeAdapter
+
+from daq_app.analysis.run.apply_review import REVIEW_UNREADABLE, read_reviewed
+from daq_app.analysis.run.measure import Measurement, MeasureSettings, measure
+from daq_app.analysis.run.stored_settings import condition_of
+from daq_app.config.campaign import CampaignConfig
+from daq_app.places import cache_folder
+from daq_app.storage.review import Entry, review_file
+from daq_app.version import __version__
+
+# All that a measurement is made with. A test holds this against the imports.
+_MEASURING_PACKAGES = (
+    "daq_app.analysis",
+    "daq_app.channels",
+    "daq_app.config",
+    "daq_app.ittc",
+    "daq_app.storage",
+    "calibrations",
+)
+_KEPT_FOR_S = 180 * 24 * 3600
+
+
+@dataclass(frozen=True)
+class _Kept:
+    __pydantic_config__ = ConfigDict(ser_json_inf_nan="constants")
+
+    stamp: str
+    settings: str
+    measurement: Measurement
+
+
+_in_memory: dict[Path, _Kept] = {}
+
+
+def measurement_of(path: Path, config: CampaignConfig) -> Measurement:
+    stamp, kept = _stamp(path), _in_memory.get(path.resolve())
+    if not (kept and kept.stamp == stamp):
+        kept = _from_disk(path)
+    if kept and (kept.stamp, kept.settings) == (stamp, _settings_text(kept.measurement, config)):
+        _in_memory[path.resolve()] = kept
+        return replace(kept.measurement, path=path)
+    measurement = measure_afresh(path, config)
+    # Another program may only have been holding the review.
+    if not any(flag.code == REVIEW_UNREADABLE for flag in measurement.flags):
+        _keep(path, _Kept(stamp, _settings_text(measurement, config), measurement))
+    return measurement
+
+
+def measure_afresh(
+    path: Path, config: CampaignConfig, window_s: tuple[float, float] | None = None, trial: Entry | None = None
+) -> Measurement:
+    with read_reviewed(path, trial) as run:
+        return measure(run, MeasureSettings.of(condition_of(run.setup, config)), window_s)
+
+
+def remember(path: Path, config: CampaignConfig, measurement: Measurement) -> None:
+    """For a run that was measured before it had its name."""
+    if not review_file(path).exists():
+        _keep(path, _Kept(_stamp(path), _settings_text(measurement, config), measurement))
+
+
+def _settings_text(measurement: Measurement, config: CampaignConfig) -> str:
+    return repr(MeasureSettings.of(condition_of(measurement.setup, config)))
+
+
+def _stamp(path: Path) -> str:
+    files = []
+    for each in (path, review_file(path)):
+        with suppress(OSError):
+            status = each.stat()
+            files.append((status.st_size, status.st_mtime_ns))
+    return f"{_code_version()} {files}"
+
+
+@cache
+def _code_version() -> str:
+    """A checkout changes its methods without changing its version."""
+    digest = hashlib.sha256(__version__.encode())
+    for package in _MEASURING_PACKAGES:
+        for file in sorted(Path(str(resources.files(package))).rglob("*.py")):
+            digest.update(file.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+@cache
+def _adapter() -> TypeAdapter[_Kept]:
+    return TypeAdapter(_Kept)
+
+
+def _file(path: Path) -> Path:
+    return cache_folder() / "measurements" / f"{hashlib.sha256(os.fsencode(path.resolve())).hexdigest()[:32]}.json"
+
+
+def _from_disk(path: Path) -> _Kept | None:
+    with suppress(OSError, ValueError):
+        return _adapter().validate_json(_file(path).read_bytes())
+    return None
+
+
+def _keep(path: Path, kept: _Kept) -> None:
+    _in_memory[path.resolve()] = kept
+    file = _file(path)
+    part = file.with_suffix(f".{os.getpid()}.part")
+    # A cache that cannot be written only costs time.
+    with suppress(OSError, ValueError):
+        file.parent.mkdir(parents=True, exist_ok=True)
+        part.write_bytes(_adapter().dump_json(replace(kept, measurement=replace(kept.measurement, path=Path()))))
+        part.replace(file)
+        _prune(file.parent)
+
+
+@cache
+def _prune(folder: Path) -> None:
+    for file in folder.iterdir():
+        if file.stat().st_mtime < time.time() - _KEPT_FOR_S:
+            file.unlink()

@@ -1,0 +1,112 @@
+"""Making and undoing decisions about a run. Each is tried on the run before it enters the log."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from daq_app.analysis.run.measure import Measurement
+from daq_app.analysis.run.stored_settings import snapshot_of
+from daq_app.config.campaign import CampaignConfig
+from daq_app.errors import InputError
+from daq_app.storage.folder import CampaignFolder
+from daq_app.storage.review import (
+    Decision,
+    Exclusion,
+    Note,
+    Undo,
+    Wetted,
+    WindowChoice,
+    ZeroChoice,
+    add_to_review,
+    read_review,
+)
+from daq_app.storage.run_file import read_run
+from daq_app.storage.temperatures import TypedTemperature, add_temperature
+from daq_app.workflow.results.measurement_cache import measure_afresh, measurement_of
+from daq_app.workflow.user_name import this_user
+
+EntryT = TypeVar("EntryT", bound=Decision | TypedTemperature)
+
+_SHORTEST_S = 0.2
+
+
+def entry(kind: type[EntryT], person: str | None = None, **fields: Any) -> EntryT:
+    try:
+        return kind(person=person or this_user(), **fields)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        raise InputError(
+            f"{problem['loc'][0]} {problem['msg'].removeprefix('Input ')}, not {problem['input']}."
+        ) from None
+
+
+def type_temperature(folder: CampaignFolder, temperature_c: float, person: str | None = None) -> None:
+    add_temperature(folder.temperatures_file, entry(TypedTemperature, person, temperature_c=temperature_c))
+
+
+def decide(paths: Sequence[Path], decisions: Sequence[Decision]) -> None:
+    """Every decision for every run. If one does not suit one of them, none is changed."""
+    measurements = [_current(path) for path in paths]
+    for measurement in measurements:
+        count = len(measurement.points)
+        for decision in decisions:
+            _check(measurement, decision, count)
+            count = max(count, getattr(decision, "point", None) or 0)
+    for measurement in measurements:
+        for decision in decisions:
+            add_to_review(measurement.path, measurement.setup.id, decision, measurement.has_loads)
+
+
+def undo(path: Path, number: int | None = None, person: str | None = None) -> Decision:
+    """Take back the decision with this number in the log, by default the latest one in force."""
+    now = _current(path)
+    in_force = now.review.in_force
+    place = max(in_force, default=None) if number is None else number - 1
+    if place is None or place not in in_force:
+        problem = "no decision in force" if number is None else f"no decision {number} in force"
+        raise InputError(f"{path} has {problem}, so nothing was undone.")
+    taken, undoing = in_force[place], Undo(person=person or this_user(), entry=place)
+    if isinstance(taken, WindowChoice):
+        later = [n + 1 for n, each in in_force.items() if n > place and (getattr(each, "point", 0) or 0) >= taken.point]
+        if later and len(measure_afresh(path, _config(path), trial=undoing).points) < len(now.points):
+            raise InputError(f"Decision {later[-1]} builds on the point that this window added. Undo that first.")
+    add_to_review(path, now.setup.id, undoing)
+    return taken
+
+
+def _config(path: Path) -> CampaignConfig:
+    if folder := CampaignFolder.holding(path):
+        return folder.config()
+    with read_run(path) as run:
+        return snapshot_of(run.setup)
+
+
+def _current(path: Path) -> Measurement:
+    measurement = measurement_of(path, _config(path))
+    read_review(path, measurement.setup.id)  # A damaged log is an error here, where analysis only flags it.
+    return measurement
+
+
+def _check(measurement: Measurement, decision: Decision, count: int) -> None:
+    path = measurement.path
+    if (getattr(decision, "point", None) or 0) > count + isinstance(decision, WindowChoice):
+        raise InputError(f"{path} has {count} point{'s' * (count != 1)}. Choose one of them, or add one with a window.")
+    if isinstance(decision, WindowChoice | ZeroChoice):
+        if measurement.setup.means:
+            raise InputError(f"{path} holds mean values, so it has no time to choose from.")
+        with read_run(path) as run:
+            duration_s = run.duration_s
+        start, end = decision.window_s
+        if min(end, duration_s) - max(start, 0.0) < _SHORTEST_S:
+            raise InputError(
+                f"{path} lasts {duration_s:.1f} s, and {start:g} to {end:g} s holds under {_SHORTEST_S} s of it. "
+                "Give seconds from the run's first sample."
+            )
+    if isinstance(decision, Exclusion) and not decision.reason.strip():
+        raise InputError("An exclusion needs its reason, since the report lists it.")
+    if isinstance(decision, Note) and not decision.text.strip():
+        raise InputError("The note is empty.")
+    if isinstance(decision, Wetted) and not (decision.area_m2 or decision.length_m):
+        raise InputError("Give the running wetted area, its length, or both.")

@@ -1,0 +1,69 @@
+"""Speeds as people give them: of the model, as Froude numbers, or of the ship in knots."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Literal
+
+from daq_app.analysis.curves.curve import Curve
+from daq_app.analysis.estimate import Values
+from daq_app.config.campaign import STANDARD_GRAVITY_M_S2, Condition
+from daq_app.errors import InputError
+from daq_app.report.text.quantities import KNOT_M_S
+from daq_app.report.text.tables import round_speeds
+
+SpeedUnit = Literal["m/s", "froude", "knots"]
+SPEED_UNITS: dict[SpeedUnit, str] = {"m/s": "Model speed, m/s", "froude": "Froude number", "knots": "Ship speed, knots"}
+
+
+def model_speed(value: float, unit: SpeedUnit, condition: Condition) -> float:
+    model = condition.model
+    if unit == "froude":
+        if (length := model.length(condition.analysis.froude_length)) is None:
+            raise InputError("Froude numbers need the model's length. Add model.length_wl_m to campaign.toml.")
+        return value * math.sqrt((condition.tank.local_gravity or STANDARD_GRAVITY_M_S2) * length[0])
+    if unit == "knots":
+        if model.scale is None:
+            raise InputError("Ship speeds need the model's scale. Add model.scale to campaign.toml.")
+        return value * KNOT_M_S / math.sqrt(model.scale)
+    return value
+
+
+def faired_values(curves: Sequence[Curve], text: str, unit: SpeedUnit) -> tuple[dict[str, list[Values]], list[str]]:
+    """By curve, its values at the speeds in `text` or else at round ones; and why any could not be given."""
+    rows: dict[str, list[Values]] = {}
+    problems = []
+    asked = parse_numbers(text, "The speeds")
+    for curve in curves:
+        usual = round_speeds(curve) if curve.is_faired else [curve.points[0].speed_m_s]
+        for speed in [_before_blockage(each, unit, curve) for each in asked] or usual:
+            try:
+                values = curve.at(speed)
+            except InputError as error:
+                problems.append(str(error))
+            else:
+                rows.setdefault(curve.name, []).append(values)
+    return rows, list(dict.fromkeys(problems))
+
+
+def _before_blockage(value: float, unit: SpeedUnit, curve: Curve) -> float:
+    """The carriage's speed at which the corrected Froude number or ship's speed is the one asked for."""
+    wanted = speed = model_speed(value, unit, curve.basis.condition)
+    for _ in range(3 if unit != "m/s" and curve.is_faired else 0):
+        inside = sorted([speed, *curve.speed_range_m_s])[1]
+        speed = wanted / (1 + (curve.at(inside)["blockage_dv_v"] or 0.0))
+    return speed
+
+
+def parse_numbers(text: str, what: str) -> list[float]:
+    """Separated by spaces, semicolons or commas. A comma is a decimal mark only where others do the separating."""
+    text = text.strip().strip("[]")
+    has_decimal_commas = "." not in text and (";" in text or re.search(r"\d\s+-?\d", text))
+    parts = re.split(r"[;\s]+", text.replace(",", ".")) if has_decimal_commas else re.split(r"[,;\s]+", text)
+    try:
+        numbers = [float(part) for part in parts if part]
+    except ValueError:
+        numbers = [math.nan]
+    if not all(map(math.isfinite, numbers)):
+        raise InputError(f"{what}: '{text}' is no list of numbers. Write it as 1.2, 1.5, 1.8.")
+    return numbers

@@ -1,0 +1,1 @@
+"""Checking a rig at rest, and commissioning a new one."""

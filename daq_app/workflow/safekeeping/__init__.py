@@ -1,0 +1,1 @@
+"""Finishing, mirroring, verifying and restoring runs."""
