@@ -9,7 +9,7 @@ ResultT = TypeVar("ResultT")
 PAUSES_S = (0.05, 0.2, 0.5, 1.0, 2.0)
 
 
-def patiently(action: Callable[[], ResultT]) -> ResultT:
+def retry_if_locked(action: Callable[[], ResultT]) -> ResultT:
     for pause_s in PAUSES_S:
         try:
             return action()

@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from calibrations.curve import FanMap, Matrix, predict, raw_for
-from calibrations.file_retry import patiently
+from calibrations.file_retry import retry_if_locked
 from calibrations.record import CalibrationRecord, CheckRecord
 
 StoredT = TypeVar("StoredT", CalibrationRecord, CheckRecord)
@@ -75,7 +75,7 @@ def _add(folder: Path, stem: str, text: str) -> str:
     while (folder / f"{name}.toml").exists():
         copy += 1
         name = f"{stem}-{copy}"
-    patiently(lambda: part.rename(folder / f"{name}.toml"))
+    retry_if_locked(lambda: part.rename(folder / f"{name}.toml"))
     return name
 
 
@@ -83,7 +83,7 @@ def _read_all(folder: Path, model: type[StoredT]) -> tuple[dict[str, StoredT], l
     found, damaged = {}, []
     for path in sorted(folder.glob("*.toml")):
         try:
-            found[path.stem] = model.model_validate(tomllib.loads(patiently(path.read_bytes).decode("utf-8-sig")))
+            found[path.stem] = model.model_validate(tomllib.loads(retry_if_locked(path.read_bytes).decode("utf-8-sig")))
         except (OSError, ValueError, ValidationError):
             damaged.append(path)
     return found, damaged

@@ -22,6 +22,7 @@ from daq_app.acquisition.readers import Ended, Readers
 from daq_app.acquisition.recorder import Recorder
 from daq_app.acquisition.spool import MEMORY_LIMIT_BYTES
 from daq_app.acquisition.trigger import Motion
+from daq_app.channels.limits import HELD_ZERO_S
 from daq_app.config.rig import Trigger
 from daq_app.errors import InputError
 from daq_app.storage.journal import StreamBlock
@@ -290,7 +291,7 @@ class Acquisition:
         return max(self.motion.rest_began_s, rest_ended_s - self._trigger.rest_s)
 
     def _finish_zero(self) -> None:
-        if self._zero and self.monitor.now_s >= self._zero[0] + zero.HELD_ZERO_S + 0.2:
+        if self._zero and self.monitor.now_s >= self._zero[0] + HELD_ZERO_S + 0.2:
             start_s, hardware, taken = self._zero
             try:
                 taken.set_result(zero.take_held_zero(self.monitor, start_s, hardware))

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from calibrations.file_retry import patiently
+from calibrations.file_retry import retry_if_locked
 from daq_app.errors import InputError, suggest
 
 FORMAT = 1
@@ -41,7 +41,7 @@ class TomlFile:
     @classmethod
     def read(cls, path: Path) -> "TomlFile":
         try:
-            with patiently(lambda: path.open("rb")) as file:
+            with retry_if_locked(lambda: path.open("rb")) as file:
                 content = file.read(LARGEST_FILE_BYTES + 1)
         except OSError as error:
             raise InputError(f"{path} cannot be read: {error.strerror}. Check the name and folder.") from None

@@ -6,14 +6,14 @@ import shutil
 import sys
 from pathlib import Path
 
-from calibrations.file_retry import patiently
+from calibrations.file_retry import retry_if_locked
 from daq_app.storage.durable import put_in_place, scratch_for
 
 _PIECE_BYTES = 1 << 20
 
 
 def copy_verified(source: Path, part: Path) -> None:
-    with patiently(lambda: source.open("rb")) as original, part.open("wb") as copy:
+    with retry_if_locked(lambda: source.open("rb")) as original, part.open("wb") as copy:
         shutil.copyfileobj(original, copy, _PIECE_BYTES)
         copy.flush()
         os.fsync(copy.fileno())
@@ -33,7 +33,7 @@ def copy_into_place(source: Path, path: Path) -> None:
 
 def are_equal(one: Path, other: Path) -> bool:
     """Unlike filecmp, this never answers from what it saw earlier."""
-    with patiently(lambda: one.open("rb")) as first, patiently(lambda: other.open("rb")) as second:
+    with retry_if_locked(lambda: one.open("rb")) as first, retry_if_locked(lambda: other.open("rb")) as second:
         while (piece := first.read(_PIECE_BYTES)) == second.read(_PIECE_BYTES):
             if not piece:
                 return True

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
-from calibrations.file_retry import patiently
+from calibrations.file_retry import retry_if_locked
 
 
 def sync_folder(folder: Path) -> None:
@@ -23,9 +23,9 @@ def sync_folder(folder: Path) -> None:
 
 
 def put_in_place(part: Path, path: Path) -> None:
-    with patiently(partial(part.open, "r+b")) as file:
+    with retry_if_locked(partial(part.open, "r+b")) as file:
         os.fsync(file.fileno())
-    patiently(partial(part.replace, path))
+    retry_if_locked(partial(part.replace, path))
     sync_folder(path.parent)
 
 
@@ -47,11 +47,11 @@ def set_aside(path: Path) -> Path:
     """Make way for a good file, and keep the damaged one."""
     names = (path.with_name(f"{path.name}{f'.{copy}' * (copy > 1)}.damaged") for copy in itertools.count(1))
     aside = next(name for name in names if not name.exists())
-    patiently(partial(path.rename, aside))
+    retry_if_locked(partial(path.rename, aside))
     return aside
 
 
 def write_text(path: Path, text: str) -> None:
     with scratch_for(path) as part:
-        patiently(partial(part.write_text, text, encoding="utf-8"))
+        retry_if_locked(partial(part.write_text, text, encoding="utf-8"))
         put_in_place(part, path)

@@ -17,7 +17,7 @@ import numpy as np
 from pydantic import ValidationError
 from zlib_ng.zlib_ng import crc32
 
-from calibrations.file_retry import patiently
+from calibrations.file_retry import retry_if_locked
 from daq_app.errors import InputError
 from daq_app.storage.durable import sync_folder
 from daq_app.storage.setup import Event, RunSetup, Status
@@ -71,7 +71,7 @@ class JournalWriter:
         on_write: Callable[[int, bytes | memoryview], None] = lambda offset, frames: None,
     ) -> None:
         self.path, self.size, self._on_write = path, size, on_write
-        self._file = patiently(lambda: path.open("ab", buffering=0))
+        self._file = retry_if_locked(lambda: path.open("ab", buffering=0))
         try:
             self._file.truncate(size)
             sync_folder(path.parent)
@@ -140,7 +140,7 @@ def read_setup(path: Path) -> RunSetup:
 
 def ends_within_setup(path: Path) -> bool:
     """Whether it was cut off before its first frame was whole, and so never held a sample."""
-    with patiently(lambda: path.open("rb")) as file:
+    with retry_if_locked(lambda: path.open("rb")) as file:
         content = file.read(_SEARCH_BYTES).rstrip(b"\0")
         if any(piece.strip(b"\0") for piece in iter(partial(file.read, _SEARCH_BYTES), b"")):
             return False
@@ -161,7 +161,7 @@ def read_entries(path: Path) -> Iterator[StreamBlock | Event | End | Damage]:
 
 def _frames(path: Path) -> Iterator[tuple[int, bytes] | Damage]:
     size = path.stat().st_size
-    with patiently(lambda: path.open("rb")) as file:
+    with retry_if_locked(lambda: path.open("rb")) as file:
         damaged_from = None
         while (position := file.tell()) < size:
             frame = _read_frame(file, size)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from calibrations.file_retry import patiently
+from calibrations.file_retry import retry_if_locked
 from daq_app.places import cache_folder
 from daq_app.storage.folder import CampaignFolder, run_number
 from daq_app.storage.journal import JournalWriter
@@ -36,7 +36,7 @@ class SecondCopy:
             cache_folder().mkdir(parents=True, exist_ok=True)
             if is_on_another_drive(journal):
                 temporary = tempfile.TemporaryFile(dir=cache_folder(), buffering=0)  # noqa: SIM115
-        self._file = temporary or patiently(lambda: journal.open("rb", buffering=0))
+        self._file = temporary or retry_if_locked(lambda: journal.open("rb", buffering=0))
         self._takes_more = temporary is not None
 
     def add(self, offset: int, frames: bytes | memoryview) -> None:

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from calibrations.file_retry import patiently
+from calibrations.file_retry import retry_if_locked
 from daq_app.errors import DamagedFile, InputError, unreadable
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
@@ -16,7 +16,7 @@ ModelT = TypeVar("ModelT", bound=BaseModel)
 def read_json(path: Path, model: type[ModelT]) -> ModelT | None:
     """None if there is no such file. `model` has a `format_version`, whose default is the newest known."""
     try:
-        content = patiently(path.read_bytes)
+        content = retry_if_locked(path.read_bytes)
     except FileNotFoundError:
         return None
     except OSError as error:

@@ -12,7 +12,7 @@ from typing import Any
 
 import h5py
 
-from calibrations.file_retry import patiently
+from calibrations.file_retry import retry_if_locked
 from daq_app.errors import DamagedFile, InputError, unreadable
 from daq_app.storage.review import Review
 from daq_app.storage.seal import is_broken
@@ -57,7 +57,7 @@ def read_run(path: Path, checked: bool = True) -> Iterator[StoredRun]:
         if checked and _was_found_broken(path.resolve(), status.st_size, status.st_mtime_ns):
             raise _damaged(path, "it fails its checksum")
         # Finished runs never change, and locks fail on many network drives.
-        file = patiently(partial(h5py.File, path, "r", locking=False, rdcc_nbytes=CHUNK_CACHE_BYTES))
+        file = retry_if_locked(partial(h5py.File, path, "r", locking=False, rdcc_nbytes=CHUNK_CACHE_BYTES))
     except OSError as error:
         raise _failure(path, error) from None
     try:

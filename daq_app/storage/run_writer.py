@@ -8,7 +8,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from calibrations.file_retry import patiently
+from calibrations.file_retry import retry_if_locked
 from daq_app.storage.run_file import CHUNK_CACHE_BYTES, FORMAT, FORMAT_VERSION, SETUP_PARTS
 from daq_app.storage.setup import Event, RunSetup, Status
 
@@ -21,7 +21,7 @@ class RunWriter:
     """Samples that are never written read as NaN."""
 
     def __init__(self, path: Path, setup: RunSetup) -> None:
-        self._file = patiently(lambda: h5py.File(path, "w", locking=False, rdcc_nbytes=CHUNK_CACHE_BYTES))
+        self._file = retry_if_locked(lambda: h5py.File(path, "w", locking=False, rdcc_nbytes=CHUNK_CACHE_BYTES))
         self._datasets: dict[tuple[str, str], Any] = {}
         rates = {stream.name: stream.rate_hz for stream in setup.streams}
         channels = self._file.create_group("channels")
@@ -96,7 +96,7 @@ class RunWriter:
 
 def add_results(path: Path, results: Mapping[str, np.ndarray]) -> None:
     """Add /results to a file that is not yet in place."""
-    with patiently(lambda: h5py.File(path, "r+", locking=False)) as file:
+    with retry_if_locked(lambda: h5py.File(path, "r+", locking=False)) as file:
         group = file.create_group("results")
         for name, numbers in results.items():
             group[name] = numbers

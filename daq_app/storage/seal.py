@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from zlib_ng.zlib_ng import crc32
 
-from calibrations.file_retry import patiently
+from calibrations.file_retry import retry_if_locked
 
 _LINE = b"\ntowdaq crc32 %08x\n"
 _PATTERN = re.compile(rb"\ntowdaq crc32 ([0-9a-f]{8})\n")
@@ -19,7 +19,7 @@ _PIECE_BYTES = 1 << 20
 
 
 def seal(path: Path) -> None:
-    with patiently(lambda: path.open("r+b")) as file:
+    with retry_if_locked(lambda: path.open("r+b")) as file:
         crc = _crc(file, path.stat().st_size)
         file.seek(0, 2)
         file.write(_LINE % crc)
@@ -27,7 +27,7 @@ def seal(path: Path) -> None:
 
 def seal_of(path: Path) -> int | None:
     """As stated in the file. None if it was cut short, or rewritten by another program."""
-    with patiently(lambda: path.open("rb")) as file:
+    with retry_if_locked(lambda: path.open("rb")) as file:
         file.seek(max(0, path.stat().st_size - _LINE_BYTES))
         found = _PATTERN.fullmatch(file.read())
     return int(found[1], 16) if found else None
@@ -37,7 +37,7 @@ def is_broken(path: Path) -> bool:
     """Whether the file has a seal that does not match it."""
     if (stated := seal_of(path)) is None:
         return False
-    with patiently(lambda: path.open("rb")) as file:
+    with retry_if_locked(lambda: path.open("rb")) as file:
         return _crc(file, path.stat().st_size - _LINE_BYTES) != stated
 
 

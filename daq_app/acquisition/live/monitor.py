@@ -13,7 +13,8 @@ from calibrations.curve import IDENTITY
 from daq_app.acquisition.convert import block_end_s
 from daq_app.acquisition.live.channel_group import groups_of
 from daq_app.acquisition.live.envelope import BIN_S, BINS, bin_of
-from daq_app.storage.setup import OVERLOADS, Channel, Stream
+from daq_app.channels.limits import outside_calibration
+from daq_app.storage.setup import Channel, Stream
 from drivers.source import Block
 
 Health = Literal["ok", "no data", "saturated", "out of range", "not calibrated"]
@@ -142,23 +143,6 @@ class Monitor:
 def silence_allowed_s(stream: Stream) -> float:
     interval_s = 1 / stream.rate_hz if stream.rate_hz else stream.interval_s
     return _SILENT_S + 3 * (4.0 if interval_s is None else interval_s) + (0 if stream.rate_hz else 3)
-
-
-def outside_calibration(channel: Channel, value: float) -> bool:
-    """Beyond the calibrated range by over 1% of it, which allows for a zero that sits just below it."""
-    # An encoder's calibration is a scale, and holds wherever the carriage is.
-    if channel.calibrated_range is None or channel.name == "position":
-        return False
-    low, high = channel.calibrated_range
-    slack = 0.01 * (high - low)
-    return value < low - slack or value > high + slack
-
-
-def saturated_samples(channel: Channel, raw: np.ndarray) -> int:
-    if OVERLOADS in channel.settings:  # An import keeps no number for an overloaded sample.
-        return int(np.isnan(raw).sum())
-    low, high = channel.raw_limits
-    return sum(int(np.count_nonzero(hit)) for hit in (low is not None and raw <= low, high is not None and raw >= high))
 
 
 def _uncalibrated(channels: Sequence[Channel]) -> set[str]:

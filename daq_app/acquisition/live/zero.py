@@ -7,12 +7,9 @@ import numpy as np
 
 from daq_app.acquisition.live.envelope import BIN_S, bin_of
 from daq_app.acquisition.live.monitor import Monitor
+from daq_app.channels.limits import AT_REST_M_S, FANS_OFF_REV_S, HELD_ZERO_S
 from daq_app.errors import InputError
 from daq_app.storage.setup import HeldZero, Origin
-
-HELD_ZERO_S = 5.0
-AT_REST_M_S = 0.005
-FANS_OFF_REV_S = 0.5
 
 
 def take_held_zero(monitor: Monitor, start_s: float, hardware: Origin) -> HeldZero:

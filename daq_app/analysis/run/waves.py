@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from daq_app import ittc
-from daq_app.acquisition.live.zero import AT_REST_M_S
 from daq_app.analysis.flags import Flag, note, warning
 from daq_app.analysis.results import ChannelResult
 from daq_app.analysis.run.windows import Waterway, Window, unclamped
@@ -17,6 +16,7 @@ from daq_app.analysis.signal.settling import HULL_RESPONSE, settled_part, signal
 from daq_app.analysis.signal.spectrum import harmonics, power_spectrum
 from daq_app.analysis.signal.statistics import Summary, summarise
 from daq_app.analysis.signal.window_ends import balanced
+from daq_app.channels.limits import AT_REST_M_S
 from daq_app.ittc.waves import head_wave_frequency
 from daq_app.storage.series import Series
 

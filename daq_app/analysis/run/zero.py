@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from daq_app.acquisition.live.zero import FANS_OFF_REV_S, HELD_ZERO_S
 from daq_app.analysis.run.loads import shafts_turn
 from daq_app.analysis.run.propellers_at_rest import before_the_propellers
 from daq_app.analysis.run.wave_arrival import calm_part, wave_signal
@@ -15,6 +14,7 @@ from daq_app.analysis.signal.plateaus import AVERAGING_S, moving_threshold
 from daq_app.analysis.signal.settling import HULL_RESPONSE, settled_part, signals_of
 from daq_app.analysis.signal.statistics import summarise
 from daq_app.analysis.signal.window_ends import balanced
+from daq_app.channels.limits import FANS_OFF_REV_S, HELD_ZERO_S
 from daq_app.storage.series import Series
 from daq_app.storage.setup import Channel, HeldZero
 

@@ -14,7 +14,7 @@ from calibrations.errors import CalibrationError
 from calibrations.fit import Fit, fit_curve
 from calibrations.multi_fit import fit_fan_map, fit_matrix
 from calibrations.record import CalibrationPoint, CalibrationRecord, CheckedLoad, CheckRecord, Numbers, Quality
-from daq_app.acquisition.live.zero import FANS_OFF_REV_S
+from daq_app.channels.limits import FANS_OFF_REV_S
 from daq_app.config.campaign import CampaignConfig
 from daq_app.config.rig import Rig
 from daq_app.config.roles import default_zero

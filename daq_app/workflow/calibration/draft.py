@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from calibrations.file_retry import patiently
+from calibrations.file_retry import retry_if_locked
 from calibrations.record import Hardware
 from daq_app.storage.durable import write_text
 from daq_app.storage.folder import CampaignFolder
@@ -80,4 +80,4 @@ def set_aside(folder: CampaignFolder, target: str, purpose: Purpose, hardware: H
     """Even a draft that was given up is kept, until the next one is."""
     path = draft_file(folder, target, purpose, hardware)
     if path.exists():
-        patiently(lambda: path.replace(path.with_suffix(".abandoned")))
+        retry_if_locked(lambda: path.replace(path.with_suffix(".abandoned")))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from calibrations.file_retry import patiently
+from calibrations.file_retry import retry_if_locked
 from daq_app.channels.apply_calibration import raw_unit_of
 from daq_app.config.campaign import CampaignConfig
 from daq_app.errors import InputError
@@ -184,7 +184,7 @@ class Wizard:
             outcome = f"{self.target.name}: {check_text(check)}"
         else:
             outcome = adopt(self.session.folder, self.target, self.judge.record(self.raw_unit))
-        patiently(lambda: drafts.draft_file(*self._where).unlink(missing_ok=True))
+        retry_if_locked(lambda: drafts.draft_file(*self._where).unlink(missing_ok=True))
         return outcome
 
     def close(self) -> None:

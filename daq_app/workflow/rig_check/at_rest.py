@@ -10,9 +10,9 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Literal
 
-from daq_app.acquisition.live.monitor import saturated_samples
 from daq_app.analysis.signal import spectrum
 from daq_app.analysis.signal.mean_uncertainty import mean_uncertainty
+from daq_app.channels.limits import saturated_samples
 from daq_app.config.rig import Rig
 from daq_app.report.text.display import shown_channel
 from daq_app.storage.durable import write_text

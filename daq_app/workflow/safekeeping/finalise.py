@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from calibrations.file_retry import patiently
+from calibrations.file_retry import retry_if_locked
 from daq_app.acquisition.convert import convert_journal
 from daq_app.acquisition.host.disk_space import NoRoom
 from daq_app.analysis.run.measure import Measurement, MeasureSettings, measure
@@ -57,7 +57,7 @@ def finish_journal(journal: Path) -> Path:
         log.info("Saved %s", path)
     # A journal that another program holds on to goes at the next start.
     with suppress(OSError):
-        patiently(journal.unlink)
+        retry_if_locked(journal.unlink)
         sync_folder(journal.parent)
     return path
 
@@ -85,7 +85,7 @@ def recover_journals(left: Sequence[Path]) -> Recovery:
     for journal in filter(Path.exists, left):
         try:
             if journals.ends_within_setup(journal):
-                patiently(journal.unlink)
+                retry_if_locked(journal.unlink)
                 remarks.append(f"{journal} was cut off before its first sample, and is removed.")
             elif _was_saved(journal):
                 finish_journal(journal)
@@ -135,7 +135,7 @@ def check_room(part: Path, setup: RunSetup, sample_bytes: int) -> None:
         raise NoRoom(
             f"The disk of {part.parent} has no room for the run's file. Free {(size + _SPARE_BYTES) / 1e6:.0f} MB."
         )
-    with patiently(lambda: part.open("wb")) as file:
+    with retry_if_locked(lambda: part.open("wb")) as file:
         # This finds a limit on a file's size. Windows would write that many zeros.
         if os.name == "posix":
             file.truncate(size)

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from daq_app.acquisition.live.monitor import outside_calibration, saturated_samples
 from daq_app.analysis.flags import Flag, note, warning
 from daq_app.analysis.run.channel_average import Averaged
 from daq_app.analysis.run.checks.view import PointView
 from daq_app.analysis.signal.grid import length, stretches
 from daq_app.analysis.signal.statistics import Summary
+from daq_app.channels.limits import outside_calibration, saturated_samples
 from daq_app.storage.series import pieces
 from daq_app.storage.setup import OVERLOADS
 
