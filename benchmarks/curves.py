@@ -7,7 +7,7 @@ import numpy as np
 
 from daq_app.analysis.curves.curve import Curve, CurvePoint
 from daq_app.analysis.curves.next_run import suggest_run
-from daq_app.analysis.point.condition_inputs import Basis
+from daq_app.analysis.point.condition_inputs import ConditionInputs
 from daq_app.analysis.results import Point
 from daq_app.config.campaign import Condition
 
@@ -37,7 +37,7 @@ def trial(sigma: float, noise: float, seed: int) -> tuple[float, float, float, f
         return CurvePoint("", Path(), 1, Point(True, None, {}, {}, ()), speed, resistance, noise)
 
     def curve(points: list[CurvePoint]) -> Curve:
-        basis = Basis(Condition(name="", method="displacement"))
+        basis = ConditionInputs(Condition(name="", method="displacement"))
         return Curve("", False, None, tuple(sorted(points, key=lambda each: each.speed_m_s)), basis)
 
     even, chosen = ([towed(speed) for speed in np.linspace(_LOW, _HIGH, count)] for count in (14, 8))

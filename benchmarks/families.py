@@ -14,11 +14,11 @@ from daq_app.analysis.run.measure import MeasureSettings, measure
 from daq_app.config.campaign import Condition
 from daq_app.config.roles import ROLES
 from daq_app.importers.formats import read_tables
-from daq_app.importers.table import Reading
+from daq_app.importers.table import ReadOptions
 from daq_app.storage.review import Review
 from daq_app.storage.run_file import StoredRun
 from daq_app.storage.series import Series
-from daq_app.storage.setup import Channel, RunSetup, Stream
+from daq_app.storage.setup import ChannelRecipe, RunSetup, Stream
 from hardware_sim.craft import DISPLACEMENT
 from hardware_sim.sensors import sensor_for
 from hardware_sim.signals import FAMILIES, Family, recorded
@@ -59,7 +59,7 @@ def _residuals(data: Path, source: str) -> Family:
     name, rate_hz, windows = _REAL[source]
     choices = []
     for file, start_s, end_s in windows:
-        columns = (column for table in read_tables(data / source / file, Reading()) for column in table.columns)
+        columns = (column for table in read_tables(data / source / file, ReadOptions()) for column in table.columns)
         force = next(column for column in columns if column.name == name).numbers()[start_s * rate_hz : end_s * rate_hz]
         choices.append(recorded(force / force.mean() - 1, rate_hz))
     return lambda tow, rng: choices[rng.integers(len(choices))](tow, rng)
@@ -76,7 +76,7 @@ def towed(family: Family, seed: int) -> tuple[float, float, bool]:
         sensor, role = sensor_for(DISPLACEMENT, name), ROLES[name]
         values = (sensor.raw(tank.quantity(name, t), t, 0.0, rng) - sensor.offset) / sensor.gain
         series[name] = Series(values, values, _RATE_HZ, 0.0, None)
-        channels.append(Channel(name=name, unit=role.unit, stream="tank", zero=role.zero, curve=IDENTITY))
+        channels.append(ChannelRecipe(name=name, unit=role.unit, stream="tank", zero=role.zero, curve=IDENTITY))
     stream = Stream(name="tank", inputs=tuple(series), rate_hz=_RATE_HZ)
     setup = RunSetup(hardware="simulated", measured=False, condition="design", streams=(stream,), channels=channels)
     run = StoredRun(Path(), "complete", setup, (), series, Review(run_id=setup.id))

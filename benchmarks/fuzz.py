@@ -22,7 +22,7 @@ from daq_app.importers.formats import read_tables
 from daq_app.importers.imported_run import as_run
 from daq_app.importers.options import ImportOptions
 from daq_app.storage import journal
-from daq_app.storage.setup import Channel, Event, RunSetup, Stream
+from daq_app.storage.setup import ChannelRecipe, Event, RunSetup, Stream
 from daq_app.workflow.importing.preview import listing
 from drivers.source import Block
 
@@ -78,7 +78,7 @@ def read_as_journal(path: Path) -> None:
 
 def sample_journal(path: Path) -> bytes:
     stream = Stream(name="chassis", inputs=("lift",), rate_hz=10)
-    channel = Channel(name="lift", unit="N", stream="chassis", zero="rest")
+    channel = ChannelRecipe(name="lift", unit="N", stream="chassis", zero="rest")
     setup = RunSetup(hardware="simulated", measured=False, condition="c", streams=(stream,), channels=(channel,))
     blocks = [journal.StreamBlock(0, Block(20 * n, np.ones((1, 20)))) for n in range(9)]
     with closing(journal.JournalWriter(path, setup)) as writer:

@@ -10,7 +10,7 @@ from drivers.source import Block, DeviceInfo, EndOfData
 from hardware_sim.pace import Pace
 
 
-class Samples(Protocol):
+class StoredSamples(Protocol):
     """An array, in memory or in a file."""
 
     def __len__(self) -> int: ...
@@ -20,7 +20,7 @@ class Samples(Protocol):
 
 class PlaybackDevice:
     def __init__(
-        self, name: str, info: DeviceInfo, rows: Sequence[Samples], times: np.ndarray | None, pace: Pace
+        self, name: str, info: DeviceInfo, rows: Sequence[StoredSamples], times: np.ndarray | None, pace: Pace
     ) -> None:
         self._name, self._info, self._rows, self._times, self._pace = name, info, rows, times, pace
         self._steps = 0

@@ -4,9 +4,9 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 
-from daq_app.acquisition.host.disk_space import Room
+from daq_app.acquisition.host.disk_space import DiskSpace
 from daq_app.acquisition.live.envelope import SPAN_S
-from daq_app.acquisition.live.monitor import Monitor, Reading, silence_allowed_s
+from daq_app.acquisition.live.monitor import Monitor, Readout, silence_allowed_s
 from daq_app.config.rig import Rig
 from drivers.driver import ChannelSettings
 from drivers.source import Alarm
@@ -27,7 +27,7 @@ Key = tuple[str, str]
 class Supervisor:
     """Used by the acquisition thread; any other may read `alarms`. Each call gives the alarms that began or ended."""
 
-    def __init__(self, monitor: Monitor, rig: Rig, room: Room) -> None:
+    def __init__(self, monitor: Monitor, rig: Rig, room: DiskSpace) -> None:
         self._monitor, self._rig, self._room = monitor, rig, room
         self._active: dict[Key, Alarm] = {}
         self._last_seen_s: dict[Key, float] = {}
@@ -102,7 +102,7 @@ class Supervisor:
         if disk := self._room.warning():
             yield Alarm("disk", "disk", disk)
 
-    def _limits(self, name: str, reading: Reading) -> Iterator[Alarm]:
+    def _limits(self, name: str, reading: Readout) -> Iterator[Alarm]:
         if name in self._monitor.uncalibrated:
             return
         unit = reading.unit

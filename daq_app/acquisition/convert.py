@@ -13,7 +13,7 @@ from daq_app.storage import journal
 from daq_app.storage.journal import Damage, End, StreamBlock
 from daq_app.storage.run_writer import CHUNK, RunWriter
 from daq_app.storage.series import PIECE, pieces
-from daq_app.storage.setup import DAMAGE, Channel, Event, RunSetup, Status, Stream
+from daq_app.storage.setup import DAMAGE, ChannelRecipe, Event, RunSetup, Status, Stream
 from drivers.source import Block
 
 _TIME_TOLERANCE_S = 1e-9
@@ -85,7 +85,9 @@ def write_run(
 class _StreamCopy:
     """Puts one stream's raw samples in their places, then derives its values from them."""
 
-    def __init__(self, writer: RunWriter, stream: Stream, channels: list[Channel], window: tuple[float, float]) -> None:
+    def __init__(
+        self, writer: RunWriter, stream: Stream, channels: list[ChannelRecipe], window: tuple[float, float]
+    ) -> None:
         self._writer, self._stream, self._channels, self._window = writer, stream, channels, window
         # All channels are in memory at once, so a wide rig gets shorter pieces.
         self._piece = PIECE if len(channels) <= _FEW_CHANNELS else CHUNK

@@ -31,7 +31,7 @@ class Missing(Exception):
 class Remarks:
     flags: list[Flag] = field(default_factory=list)
 
-    def need(self, value: ValueT | None, name: str, for_what: str) -> ValueT:
+    def require(self, value: ValueT | None, name: str, for_what: str) -> ValueT:
         """`value`, or else a note that `name` is missing. A name with a dot is a key of campaign.toml."""
         if value is None:
             remedy = "Add it to campaign.toml." if "." in name else "Record or import that channel."

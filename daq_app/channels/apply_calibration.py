@@ -7,15 +7,15 @@ from typing import Any
 from calibrations.curve import FanMap, Matrix, Polynomial
 from daq_app.config.rig import Calibration
 from daq_app.config.roles import ROLES
-from daq_app.storage.setup import Channel
+from daq_app.storage.setup import ChannelRecipe
 
 
-def raw_unit_of(channel: Channel) -> str:
+def raw_unit_of(channel: ChannelRecipe) -> str:
     """The unit that the channel's curve is given."""
     return f"{channel.raw_unit}/s" if channel.operation == "pulse_rate" else channel.raw_unit or ""
 
 
-def misfit(channel: Channel, calibration: Calibration, is_measured: bool) -> str:
+def mismatch_reason(channel: ChannelRecipe, calibration: Calibration, is_measured: bool) -> str:
     """Why the calibration cannot be applied to the channel; empty if it can."""
     record, curve, its = calibration.record, calibration.record.curve, f"its calibration {calibration.name}"
     if is_measured and record.hardware != "real":
@@ -33,7 +33,7 @@ def misfit(channel: Channel, calibration: Calibration, is_measured: bool) -> str
     return ""
 
 
-def calibrated(channel: Channel, calibration: Calibration) -> Channel:
+def calibrated(channel: ChannelRecipe, calibration: Calibration) -> ChannelRecipe:
     """For a calibration without a misfit."""
     curve, gives = calibration.record.curve, calibration.record.giving(channel.name)
     assert gives
@@ -50,7 +50,7 @@ def calibrated(channel: Channel, calibration: Calibration) -> Channel:
     return channel.model_copy(update=change | cleared)
 
 
-def inheriting(channel: Channel, channels: Mapping[str, Channel]) -> Channel:
+def with_inherited_uncertainty(channel: ChannelRecipe, channels: Mapping[str, ChannelRecipe]) -> ChannelRecipe:
     """A derived channel with the uncertainty, and if it has no role the unit, that follow from its parts."""
     if not channel.terms or channel.calibration or channel.calibration_problem:
         return channel
@@ -64,8 +64,8 @@ def inheriting(channel: Channel, channels: Mapping[str, Channel]) -> Channel:
     return channel.model_copy(update=change | ({} if channel.name in ROLES else {"unit": parts[0].unit}))
 
 
-def with_uncertainties(channels: Sequence[Channel]) -> list[Channel]:
-    done: dict[str, Channel] = {}
+def with_uncertainties(channels: Sequence[ChannelRecipe]) -> list[ChannelRecipe]:
+    done: dict[str, ChannelRecipe] = {}
     for channel in channels:
-        done[channel.name] = inheriting(channel, done)
+        done[channel.name] = with_inherited_uncertainty(channel, done)
     return list(done.values())

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from daq_app.storage.setup import Channel
+from daq_app.storage.setup import ChannelRecipe
 
 
-def reach(channels: Sequence[Channel]) -> dict[str, int]:
+def reach(channels: Sequence[ChannelRecipe]) -> dict[str, int]:
     """By channel, how many samples on either side one value depends on."""
     samples: dict[str, int] = {}
     for channel in channels:
@@ -15,7 +15,7 @@ def reach(channels: Sequence[Channel]) -> dict[str, int]:
     return samples
 
 
-def with_terms(names: Iterable[str], channels: Sequence[Channel]) -> list[Channel]:
+def with_terms(names: Iterable[str], channels: Sequence[ChannelRecipe]) -> list[ChannelRecipe]:
     """The named channels and all that they are derived from, in their order."""
     needed = set(names)
     for channel in reversed(channels):
@@ -25,7 +25,7 @@ def with_terms(names: Iterable[str], channels: Sequence[Channel]) -> list[Channe
 
 
 def evaluate(
-    channels: Sequence[Channel],
+    channels: Sequence[ChannelRecipe],
     raw: Mapping[str, np.ndarray],
     timing: float | np.ndarray,
     zeros: Mapping[str, float] | None = None,

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from daq_app.storage.setup import OVERLOADS, Channel
+from daq_app.storage.setup import OVERLOADS, ChannelRecipe
 
 HELD_ZERO_S = 5.0
 AT_REST_M_S = 0.005
 FANS_OFF_REV_S = 0.5
 
 
-def outside_calibration(channel: Channel, value: float) -> bool:
+def outside_calibration(channel: ChannelRecipe, value: float) -> bool:
     """Beyond the calibrated range by over 1% of it, which allows for a zero that sits just below it."""
     # An encoder's calibration is a scale, and holds wherever the carriage is.
     if channel.calibrated_range is None or channel.name == "position":
@@ -19,7 +19,7 @@ def outside_calibration(channel: Channel, value: float) -> bool:
     return value < low - slack or value > high + slack
 
 
-def saturated_samples(channel: Channel, raw: np.ndarray) -> int:
+def saturated_samples(channel: ChannelRecipe, raw: np.ndarray) -> int:
     if OVERLOADS in channel.settings:  # An import keeps no number for an overloaded sample.
         return int(np.isnan(raw).sum())
     low, high = channel.raw_limits

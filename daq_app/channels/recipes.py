@@ -5,11 +5,16 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from calibrations.curve import IDENTITY
-from daq_app.channels.apply_calibration import calibrated, inheriting, misfit, with_uncertainties
+from daq_app.channels.apply_calibration import (
+    calibrated,
+    mismatch_reason,
+    with_inherited_uncertainty,
+    with_uncertainties,
+)
 from daq_app.config.rig import Hardware, Rig
 from daq_app.config.roles import ROLES, ZeroKind, default_zero
 from daq_app.config.sections import Model
-from daq_app.storage.setup import Channel, Stream
+from daq_app.storage.setup import ChannelRecipe, Stream
 from drivers.source import DeviceInfo, Input
 
 SPEED_AVERAGING_S = 0.1
@@ -29,7 +34,9 @@ def streams_of(devices: Mapping[str, DeviceInfo]) -> tuple[Stream, ...]:
     )
 
 
-def rig_channels(rig: Rig, hardware: Hardware, devices: Mapping[str, DeviceInfo], model: Model) -> tuple[Channel, ...]:
+def rig_channels(
+    rig: Rig, hardware: Hardware, devices: Mapping[str, DeviceInfo], model: Model
+) -> tuple[ChannelRecipe, ...]:
     channels = {row.name: _wired(rig, device, info, row) for device, info in devices.items() for row in info.inputs}
     for name, keys in rig.channels.items():
         if keys.parts:
@@ -50,8 +57,8 @@ def rig_channels(rig: Rig, hardware: Hardware, devices: Mapping[str, DeviceInfo]
 
 
 def with_derived(
-    given: Sequence[Channel], streams: Sequence[Stream], model: Model, averaging_s: float = SPEED_AVERAGING_S
-) -> tuple[Channel, ...]:
+    given: Sequence[ChannelRecipe], streams: Sequence[Stream], model: Model, averaging_s: float = SPEED_AVERAGING_S
+) -> tuple[ChannelRecipe, ...]:
     """`given`, and speed, sinkage and trim where they are missing and can be derived."""
     channels = {channel.name: channel for channel in given}
     if "speed" not in channels and (position := channels.get("position")):
@@ -61,7 +68,7 @@ def with_derived(
     return (*channels.values(), *attitude_channels(channels, model))
 
 
-def attitude_channels(channels: Mapping[str, Channel], model: Model) -> list[Channel]:
+def attitude_channels(channels: Mapping[str, ChannelRecipe], model: Model) -> list[ChannelRecipe]:
     """Sinkage at midships and trim, from the two gauges, as far as the model's geometry allows."""
     fore, aft = channels.get("sinkage_fore"), channels.get("sinkage_aft")
     if not (fore and aft and fore.stream == aft.stream):
@@ -103,19 +110,19 @@ def _half_span(averaging_s: float, rate_hz: float | None) -> int:
 
 
 def _derived(
-    name: str, operation: str, terms: Mapping[str, float], channels: Mapping[str, Channel], **fields: Any
-) -> Channel:
+    name: str, operation: str, terms: Mapping[str, float], channels: Mapping[str, ChannelRecipe], **fields: Any
+) -> ChannelRecipe:
     first = channels[next(iter(terms))]
     usual = {"name": name, "operation": operation, "terms": terms, "stream": first.stream, "delay_s": first.delay_s}
     role = {"unit": ROLES[name].unit, "zero": ROLES[name].zero} if name in ROLES else {}
-    return inheriting(Channel.model_validate(usual | role | fields), channels)
+    return with_inherited_uncertainty(ChannelRecipe.model_validate(usual | role | fields), channels)
 
 
-def _wired(rig: Rig, device: str, info: DeviceInfo, row: Input) -> Channel:
+def _wired(rig: Rig, device: str, info: DeviceInfo, row: Input) -> ChannelRecipe:
     """Still without its calibration, if it takes one."""
     keys, driver_keys = rig.channels[row.name], rig.wired(row.name)
     stays_raw = (driver_keys.is_switch and keys.calibration is None) or rig.is_bridge_of_balance(row.name)
-    return Channel(
+    return ChannelRecipe(
         name=row.name,
         unit=row.unit if stays_raw else ROLES[row.name].unit if row.name in ROLES else "",
         stream=device,
@@ -130,16 +137,16 @@ def _wired(rig: Rig, device: str, info: DeviceInfo, row: Input) -> Channel:
     )
 
 
-def _with_rigs_calibration(channel: Channel, rig: Rig, hardware: Hardware) -> Channel:
+def _with_rigs_calibration(channel: ChannelRecipe, rig: Rig, hardware: Hardware) -> ChannelRecipe:
     calibration = rig.calibrations.get(channel.name)
     if calibration is None:
         problem = rig.calibration_problems.get(channel.name, "rig.toml names no calibration for it.")
-    elif not (problem := misfit(channel, calibration, is_measured=hardware == "real")):
+    elif not (problem := mismatch_reason(channel, calibration, is_measured=hardware == "real")):
         return calibrated(channel, calibration)
     return channel.model_copy(update={"calibration_problem": problem})
 
 
-def _zero_kind(channel: Channel, rig: Rig) -> ZeroKind:
+def _zero_kind(channel: ChannelRecipe, rig: Rig) -> ZeroKind:
     keys = rig.channels[channel.name]
     if channel.operation == "fan_map" or (keys.device and rig.wired(channel.name).is_switch):
         return keys.zero or "none"

@@ -138,14 +138,14 @@ def fit(
     from calibrations.fit import Shape, fit_curve
     from daq_app.cli.calibrate_output import fit_as_json, print_fit
     from daq_app.cli.output import say
-    from daq_app.importers.table import Reading
+    from daq_app.importers.table import ReadOptions
     from daq_app.workflow.calibration import offline
 
     if (into is None) != (channel is None):
         raise InputError("--into and --channel go together. Give both to store the fit, or neither.")
     shape: Shape = "table" if table else degree
     source = ", ".join(path.name for path in tables)
-    reading = Reading(decimal.value if decimal else None, encoding, part, transpose)
+    reading = ReadOptions(decimal.value if decimal else None, encoding, part, transpose)
     points, remarks = offline.read_points(tables, [raw, reference], reading)
     try:
         found = fit_curve(*points.T, shape=shape)  # type: ignore[misc]

@@ -9,7 +9,7 @@ import typer
 from calibrations.errors import CalibrationError
 from daq_app.cli.calibrate_output import print_facts
 from daq_app.cli.output import say
-from daq_app.cli.progress import Progress
+from daq_app.cli.progress import ProgressLine
 from daq_app.config.rig import Hardware
 from daq_app.errors import BAD_INPUT, InputError, TowdaqError
 from daq_app.storage.folder import CampaignFolder
@@ -43,7 +43,7 @@ def walk_through(
         raise InputError("--yes is for made-up hardware: on a real rig someone has to hang the weights.")
     resumed = None if anew else unfinished(folder, target.name, purpose, hardware)
     with (
-        as_recorder(folder, "towdaq calibrate", Progress()),
+        as_recorder(folder, "towdaq calibrate", ProgressLine()),
         LiveSession(folder, config, rig, config.choose(None), hardware, fast) as session,
         closing(Wizard(session, target, purpose, None if resumed else choices)) as wizard,
     ):

@@ -18,7 +18,7 @@ from daq_app.workflow.recording.live_session import LiveSession
 from daq_app.workflow.recording.session import Session
 
 
-class Progress(Observer):
+class ProgressLine(Observer):
     """A line for each change of state and, on a terminal, live read-outs."""
 
     def __init__(self) -> None:

@@ -10,7 +10,7 @@ from daq_app.cli.safekeeping import update_mirror
 from daq_app.errors import TowdaqError
 
 if TYPE_CHECKING:
-    from daq_app.workflow.headless.record import Outcome
+    from daq_app.workflow.headless.record import RecordResult
 
 
 def record(
@@ -28,11 +28,11 @@ def record(
     ] = None,
 ) -> None:
     """Record one tow, and print its results. Ctrl+C keeps what was recorded."""
-    from daq_app.cli.progress import Progress
+    from daq_app.cli.progress import ProgressLine
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow.headless import record as unattended
 
-    with Progress() as progress:
+    with ProgressLine() as progress:
         outcome = unattended.record(
             CampaignFolder.existing(campaign),
             speed=speed,
@@ -51,13 +51,13 @@ def zero(campaign: options.Campaign, hardware: options.Hardware = None, fast: op
     from statistics import fmean
 
     from daq_app.cli.output import say
-    from daq_app.cli.progress import Progress
+    from daq_app.cli.progress import ProgressLine
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow.headless.record import hold_zero
 
     folder = CampaignFolder.existing(campaign)
     say("Taking the zero. Keep the model still.")
-    held = hold_zero(folder, hardware.value if hardware else None, fast, Progress())
+    held = hold_zero(folder, hardware.value if hardware else None, fast, ProgressLine())
     print(f"Held for the next runs{', hovering' if held.fans_on else ''}, in SI units:")
     for name, values in held.values.items():
         print(f"  {name} {fmean(values):.6g}")
@@ -70,17 +70,17 @@ def replay(
     hardware: options.Hardware = None,
 ) -> None:
     """Play a run's raw signals through the recorder again."""
-    from daq_app.cli.progress import Progress
+    from daq_app.cli.progress import ProgressLine
     from daq_app.workflow.headless import record as unattended
 
-    with Progress() as progress:
+    with ProgressLine() as progress:
         outcome = unattended.replay(
             run, into, hardware=hardware.value if hardware else None, fast=fast, observer=progress
         )
     _report(outcome)
 
 
-def _report(outcome: "Outcome") -> None:
+def _report(outcome: "RecordResult") -> None:
     from daq_app.cli.output import print_results, say, track
     from daq_app.workflow.results.analyse import analyse_run
 

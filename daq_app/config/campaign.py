@@ -16,12 +16,12 @@ from daq_app.config.sections import (
     Propeller,
     Report,
     Ship,
-    Tank,
+    TankSettings,
     Targets,
     Uncertainty,
-    Waves,
+    WaveSettings,
 )
-from daq_app.config.toml_file import Table, TomlFile
+from daq_app.config.toml_file import TomlFile, TomlTable
 from daq_app.errors import InputError, suggest
 
 DEFAULT_CONDITION = "default"
@@ -43,12 +43,12 @@ def _a_path(text: str) -> str:
     return text
 
 
-class _Sections(Table):
-    tank: Tank = Tank()
+class _Sections(TomlTable):
+    tank: TankSettings = TankSettings()
     model: Model = Model()
     analysis: Analysis = Analysis()
     ship: Ship | None = None
-    waves: Waves = Waves()
+    waves: WaveSettings = WaveSettings()
     captive: Captive = Captive()
     propeller: Propeller = Propeller()
     as_built: AsBuilt = AsBuilt()

@@ -13,7 +13,7 @@ from pydantic import Field, create_model
 from calibrations.library import Library
 from calibrations.record import CalibrationRecord
 from daq_app.config.roles import CHANNEL_NAME, CHANNEL_NAME_RULE, ZeroKind
-from daq_app.config.toml_file import Place, Table, TomlFile
+from daq_app.config.toml_file import Place, TomlFile, TomlTable
 from daq_app.errors import InputError, suggest
 from drivers.driver import ChannelSettings, DeviceSettings, Positive
 from drivers.registry import DRIVERS, blame_driver
@@ -25,12 +25,12 @@ CraftName = Literal["displacement", "planing", "ses"]
 CRAFT_NAMES: tuple[CraftName, ...] = get_args(CraftName)
 
 
-class FanInputs(Table):
+class FanInputs(TomlTable):
     pressure: str = "cushion_pressure"
     speed: str = "fan_speed"
 
 
-class Channel(Table):
+class ChannelConfig(TomlTable):
     """The keys that any channel may have. One on a device is also an instance of its driver's settings."""
 
     device: str | None = None
@@ -51,18 +51,18 @@ class Channel(Table):
         return [self.fan_map.pressure, self.fan_map.speed] if self.fan_map else list(self.sum or self.balance or ())
 
 
-class Limits(Table):
+class Limits(TomlTable):
     below: float | None = None
     above: float | None = None
 
 
-class Fault(Table):
+class Fault(TomlTable):
     device: str
     fault: str
     at_s: Annotated[float, Field(ge=0)] = 0.0
 
 
-class Trigger(Table):
+class Trigger(TomlTable):
     speed_m_s: Annotated[float, Field(gt=0)] = 0.02
     rest_s: Annotated[float, Field(ge=1, le=600)] = 30.0
     stopped_s: Annotated[float, Field(ge=0.1, le=600)] = 0.5
@@ -72,7 +72,7 @@ _ForEachRun = float | Annotated[list[float], Field(min_length=1)]
 _PositiveForEachRun = Positive | Annotated[list[Positive], Field(min_length=1)]
 
 
-class SimulatedSetup(Table):
+class SimulatedSetup(TomlTable):
     """What the simulator puts in the tank for a condition. A list gives a value to each step of the plan in turn."""
 
     mounted: Literal["hull", "fittings", "in_air", "plate", "propeller"] = "hull"
@@ -93,14 +93,14 @@ class SimulatedSetup(Table):
         return {key: value[step % len(value)] if isinstance(value, list) else value for key, value in self}
 
 
-class Simulation(Table):
+class Simulation(TomlTable):
     craft: CraftName = "displacement"
     gain_errors: dict[str, Annotated[float, Field(gt=-1, le=10)]] = Field(default_factory=dict)
     faults: list[Fault] = Field(default_factory=list)
     conditions: dict[str, SimulatedSetup] = Field(default_factory=dict)
 
 
-class RigKeys(Table):
+class RigKeys(TomlTable):
     format: Literal[1]
     hardware: Hardware
     tow_direction: Literal["forward", "astern"] = "forward"
@@ -129,7 +129,7 @@ class Rig:
     keys: RigKeys
     devices: dict[str, DeviceSettings]
     """Those that have a channel."""
-    channels: dict[str, Channel]
+    channels: dict[str, ChannelConfig]
     calibrations: dict[str, Calibration] = field(default_factory=dict)
     """By channel, for those whose record could be read."""
     calibration_problems: dict[str, str] = field(default_factory=dict)
@@ -165,12 +165,12 @@ class Rig:
 
     def made_with(self, name: str) -> dict[str, str]:
         """The settings that a calibration of `name` depends on."""
-        channel = self.channels.get(name, Channel())
+        channel = self.channels.get(name, ChannelConfig())
         if channel.balance:
             return {f"{part} {key}": value for part in channel.balance for key, value in self.made_with(part).items()}
         if channel.device is None:
             return {}
-        own = type(channel).model_fields.keys() - Channel.model_fields.keys() - {"delay_s"}
+        own = type(channel).model_fields.keys() - ChannelConfig.model_fields.keys() - {"delay_s"}
         settings = {key: str(value) for key, value in channel if key in own | {"gain"} and value is not None}
         return {"driver": self.devices[channel.device].driver} | settings
 
@@ -213,7 +213,7 @@ def _driver_errors(file: TomlFile, place: Place, driver: str) -> Iterator[None]:
         raise file.error(place, str(error)) from None
 
 
-def _channel(file: TomlFile, name: str, own: dict[str, Any], devices: dict[str, DeviceSettings]) -> Channel:
+def _channel(file: TomlFile, name: str, own: dict[str, Any], devices: dict[str, DeviceSettings]) -> ChannelConfig:
     place = ("channels", name)
     if not re.fullmatch(CHANNEL_NAME, name):
         raise file.error(place, CHANNEL_NAME_RULE)
@@ -223,7 +223,7 @@ def _channel(file: TomlFile, name: str, own: dict[str, Any], devices: dict[str, 
     ):
         raise file.error(place, "give one of device, sum, fan_map and balance, to say where it comes from.")
     if "device" not in own:
-        return file.validate(Channel, own, place)
+        return file.validate(ChannelConfig, own, place)
     driver = _choice(file, place, own, "device", devices).driver
     models = DRIVERS[driver].channels
     model = _choice(file, place, own, "kind", models) if isinstance(models, Mapping) else models
@@ -235,11 +235,11 @@ def _channel(file: TomlFile, name: str, own: dict[str, Any], devices: dict[str, 
 
 
 @cache
-def _with_common_keys(model: type[ChannelSettings]) -> type[Channel]:
+def _with_common_keys(model: type[ChannelSettings]) -> type[ChannelConfig]:
     # The excepted keys do not enter any calculation of a value, so a driver may define them too.
-    if reserved := model.model_fields.keys() & Channel.model_fields.keys() - {"gain", "sensor", "capacity"}:
+    if reserved := model.model_fields.keys() & ChannelConfig.model_fields.keys() - {"gain", "sensor", "capacity"}:
         raise TypeError(f"towdaq already uses these channel keys: {', '.join(sorted(reserved))}")
-    return create_model(model.__name__, __base__=(model, Channel))  # type: ignore[arg-type]
+    return create_model(model.__name__, __base__=(model, ChannelConfig))  # type: ignore[arg-type]
 
 
 def _check_wiring(rig: Rig) -> None:
@@ -271,7 +271,9 @@ def _check_wiring(rig: Rig) -> None:
             raise file.error(("alarms", name), f"there is no channel '{name}'. {suggest(name, known)}")
 
 
-def _read_calibrations(folder: Path, channels: dict[str, Channel]) -> tuple[dict[str, Calibration], dict[str, str]]:
+def _read_calibrations(
+    folder: Path, channels: dict[str, ChannelConfig]
+) -> tuple[dict[str, Calibration], dict[str, str]]:
     calibrations, problems = {}, {}
     for name, channel in channels.items():
         if channel.calibration is None:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, PlainValidator, model_validator
 
 from daq_app import ittc
-from daq_app.config.toml_file import Table
+from daq_app.config.toml_file import TomlTable
 
 Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]
@@ -22,13 +22,13 @@ def _form_factor(value: Any) -> Any:
     raise ValueError(f'this should be 1+k (such as 1.2, not k alone) or "prohaska", not {value!r}')
 
 
-class WaterTable(Table):
+class WaterTable(TomlTable):
     water_temperature_c: Temperature | None = None
     water_density_kg_m3: Annotated[float, Field(ge=900, le=1300)] | None = None
     water_viscosity_m2_s: Annotated[float, Field(ge=1e-7, le=1e-4)] | None = None
 
 
-class Tank(WaterTable):
+class TankSettings(WaterTable):
     name: str | None = None
     length_m: Positive | None = None
     width_m: Positive | None = None
@@ -45,7 +45,7 @@ class Tank(WaterTable):
         return self.gravity_m_s2
 
 
-class Component(Table):
+class HullComponent(TomlTable):
     """A hull or strut with a Reynolds number of its own."""
 
     wetted_area_m2: Positive
@@ -55,14 +55,14 @@ class Component(Table):
     """Rows of speed, wetted area and length."""
 
 
-class Appendage(Table):
+class Appendage(TomlTable):
     wetted_area_m2: Positive
     length_m: Positive
     one_plus_k: FormFactor = 1.0
     fitted: bool = True
 
 
-class Model(Table):
+class Model(TomlTable):
     id: str | None = None
     craft: Craft | None = None
     material: str | None = None
@@ -103,7 +103,7 @@ class Model(Table):
     appendage_centre_z_m: float | None = None
     cushion_air: Literal["fans_on_model", "hose"] | None = None
     station_x_m: Positive | None = None
-    components: dict[str, Component] = Field(default_factory=dict)
+    components: dict[str, HullComponent] = Field(default_factory=dict)
     appendages: dict[str, Appendage] = Field(default_factory=dict)
 
     @model_validator(mode="after")
@@ -120,7 +120,7 @@ class Model(Table):
         return next(((metres, name) for metres, name in given if metres is not None), None)
 
 
-class Analysis(Table):
+class Analysis(TomlTable):
     friction_line: Literal["ittc57", "schoenherr"] = "ittc57"
     one_plus_k: Annotated[float | Literal["prohaska"] | None, PlainValidator(_form_factor)] = None
     prohaska_froude: list[NotNegative] = Field(default=[0.1, 0.2], min_length=2, max_length=2)
@@ -163,7 +163,7 @@ class Ship(WaterTable):
     mass_kg: Positive | None = None
 
 
-class Waves(Table):
+class WaveSettings(TomlTable):
     heading: Literal["head", "following"] = "head"
     probe: Literal["carriage", "tank"] = "carriage"
     towing: Literal["constant_speed", "constant_force"] = "constant_speed"
@@ -175,7 +175,7 @@ class Waves(Table):
     propulsive_efficiency: Annotated[float, Field(gt=0, le=1.2)] | None = None
 
 
-class Captive(Table):
+class Captive(TomlTable):
     mode: Literal["fixed", "free_to_heave", "fixed_trim"] = "fixed"
     lift_zero: Literal["in_air", "floating"] = "in_air"
     balance_x_m: float | None = None
@@ -184,7 +184,7 @@ class Captive(Table):
     at_ship_load: bool = False
 
 
-class Propeller(Table):
+class Propeller(TomlTable):
     id: str | None = None
     material: str | None = None
     diameter_m: Positive | None = None
@@ -202,7 +202,7 @@ class Propeller(Table):
     wake_deduction: Literal["baseline", "own"] = "baseline"
 
 
-class AsBuilt(Table):
+class AsBuilt(TomlTable):
     """What was measured on the model, to hold against its drawing."""
 
     length_pp_m: Positive | None = None
@@ -237,13 +237,13 @@ class AsBuilt(Table):
     sand_grain_mm: Positive | None = None
 
 
-class Targets(Table):
+class Targets(TomlTable):
     wait_s: NotNegative | None = None
     run_percent: Positive = 0.5
     curve_percent: Positive = 1.0
 
 
-class Uncertainty(Table):
+class Uncertainty(TomlTable):
     """95% half-widths that neither the record nor the calibrations can show."""
 
     displacement_percent: Annotated[float, Field(ge=0, le=50)] | None = None
@@ -253,7 +253,7 @@ class Uncertainty(Table):
     wetted_percent: Annotated[float, Field(ge=0, le=50)] | None = None
 
 
-class Report(Table):
+class Report(TomlTable):
     lab: str = ""
     logo: str = ""
     client: str = ""

@@ -19,7 +19,7 @@ ModelT = TypeVar("ModelT", bound=BaseModel)
 Place = tuple[str | int, ...]
 
 
-class Table(BaseModel):
+class TomlTable(BaseModel):
     """A TOML table whose keys are all known."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, strict=True)

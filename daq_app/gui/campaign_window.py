@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
 
-from daq_app.acquisition.live.monitor import Reading
+from daq_app.acquisition.live.monitor import Readout
 from daq_app.errors import EXPECTED
 from daq_app.gui.calibration.page import CalibrationPage
 from daq_app.gui.curves.page import CurvesPage
@@ -73,7 +73,7 @@ class OperatorPage(QWidget):
         column.addWidget(self.sensors)
 
         self._frames = 0
-        self._readings: dict[str, Reading] | None = None
+        self._readings: dict[str, Readout] | None = None
         self._failing: set[QWidget] = set()
         self._timer = QTimer(self, interval=_FRAME_MS)
         self._timer.timeout.connect(self._draw_frame)

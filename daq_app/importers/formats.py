@@ -10,10 +10,10 @@ from daq_app.importers import limits
 from daq_app.importers.parsing.text import read_text
 from daq_app.importers.readers import catman, catman_binary, excel, lvm, matlab, tdms
 from daq_app.importers.readers.delimited import read_delimited
-from daq_app.importers.table import Reading, Table
+from daq_app.importers.table import ReadOptions, Table
 
 # To add a format, write a reader and list it here.
-BINARY_READERS: dict[bytes, Callable[[Path, Reading], list[Table]]] = {
+BINARY_READERS: dict[bytes, Callable[[Path, ReadOptions], list[Table]]] = {
     tdms.SIGNATURE: tdms.read_tdms,
     excel.ZIP_SIGNATURE: excel.read_excel,
     excel.XLS_SIGNATURE: excel.read_excel,
@@ -21,7 +21,7 @@ BINARY_READERS: dict[bytes, Callable[[Path, Reading], list[Table]]] = {
     matlab.SIGNATURE + b"7.3 MAT": matlab.read_matlab,
     **dict.fromkeys(catman_binary.SIGNATURES, catman_binary.read_catman_binary),
 }
-TEXT_READERS: dict[str, Callable[[Path, str, Reading], list[Table]]] = {
+TEXT_READERS: dict[str, Callable[[Path, str, ReadOptions], list[Table]]] = {
     catman.SIGNATURE: catman.read_catman,
     lvm.SIGNATURE: lvm.read_lvm,
     "": read_delimited,
@@ -31,7 +31,7 @@ SUFFIXES = (*_TEXT_SUFFIXES, ".bin", ".tdms", ".xlsx", ".xlsm", ".xls", ".mat")
 """Of the files that are taken from a folder."""
 
 
-def read_tables(path: Path, reading: Reading) -> list[Table]:
+def read_tables(path: Path, reading: ReadOptions) -> list[Table]:
     if not path.is_file():
         raise InputError(f"{path}: there is no such file. Check the name and the folder.")
     try:
@@ -66,7 +66,7 @@ def _with_repeats_numbered(tables: list[Table]) -> list[Table]:
     return numbered
 
 
-def _read(path: Path, reading: Reading) -> list[Table]:
+def _read(path: Path, reading: ReadOptions) -> list[Table]:
     with path.open("rb") as file:
         start = file.read(64)
     for signature, read_binary in BINARY_READERS.items():
@@ -81,6 +81,6 @@ def _read(path: Path, reading: Reading) -> list[Table]:
     return [replace(table, remarks=[*remarks, *table.remarks]) for table in read(path, text, reading)]
 
 
-def _check_transposing(path: Path, reading: Reading, reader: object) -> None:
+def _check_transposing(path: Path, reading: ReadOptions, reader: object) -> None:
     if reading.transpose and reader not in (read_delimited, excel.read_excel, matlab.read_matlab):
         raise InputError(f"{path} is in a format that says where its channels are. Leave out --transpose.")

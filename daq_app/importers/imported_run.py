@@ -28,7 +28,7 @@ from daq_app.importers.table import Table
 from daq_app.importers.timing import Timing, evenly
 from daq_app.storage.journal import StreamBlock
 from daq_app.storage.series import PIECE
-from daq_app.storage.setup import CONSTANT, OVERLOADS, Channel, RunSetup, Stream, date_text
+from daq_app.storage.setup import CONSTANT, OVERLOADS, ChannelRecipe, RunSetup, Stream, date_text
 from drivers.source import Block
 
 _STREAM = "file"
@@ -148,9 +148,9 @@ def _blocks(stream: int, columns: list[np.ndarray], timing: Timing, start_s: flo
         yield StreamBlock(stream, Block(int(timing.places[first]), np.stack([c[first:stop] for c in columns]), times))
 
 
-def _channel(role: str, mapped: Mapped, stream: str, options: ImportOptions) -> Channel:
+def _channel(role: str, mapped: Mapped, stream: str, options: ImportOptions) -> ChannelRecipe:
     zero = "none" if options.zeroed or options.means else default_zero(role, mapped.unit)
-    return Channel(
+    return ChannelRecipe(
         name=role,
         unit=mapped.unit,
         stream=stream,

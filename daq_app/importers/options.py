@@ -10,15 +10,15 @@ from typing import Any, Literal
 import tomlkit
 
 from daq_app.config.roles import CHANNEL_NAME, CHANNEL_NAME_RULE
-from daq_app.config.toml_file import FORMAT, Table, TomlFile
+from daq_app.config.toml_file import FORMAT, TomlFile, TomlTable
 from daq_app.errors import InputError
 from daq_app.importers.dates import typed_date
 from daq_app.importers.mapping import TIME
-from daq_app.importers.table import DecimalMark, Reading
+from daq_app.importers.table import DecimalMark, ReadOptions
 from daq_app.storage.durable import write_text
 
 
-class _MappingFile(Table):
+class _MappingFile(TomlTable):
     format: Literal[1]
     map: dict[str, str]
     rate_hz: float | None = None
@@ -53,8 +53,8 @@ class ImportOptions:
                 raise InputError(f"--map {role}={expression}: {CHANNEL_NAME_RULE}")
 
     @property
-    def reading(self) -> Reading:
-        return Reading(self.decimal, self.encoding, self.part, self.transpose)
+    def reading(self) -> ReadOptions:
+        return ReadOptions(self.decimal, self.encoding, self.part, self.transpose)
 
     @property
     def choices(self) -> dict[str, Any]:

@@ -11,7 +11,7 @@ DecimalMark = Literal["point", "comma"]
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadOptions:
     """What the user settles where the file leaves it in doubt."""
 
     decimal: DecimalMark | None = None

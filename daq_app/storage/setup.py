@@ -46,7 +46,7 @@ class Stream(_Frozen):
     """The usual time between readings, for a device without a sample clock."""
 
 
-class Channel(_Frozen):
+class ChannelRecipe(_Frozen):
     """The recipe for one channel's values.
 
     curve:       `curve` of the raw samples
@@ -143,7 +143,7 @@ class RunSetup(_Frozen):
     start_s: float | None = None
     """Samples from before this time on the streams' clock are not part of the run."""
     streams: tuple[Stream, ...]
-    channels: tuple[Channel, ...]
+    channels: tuple[ChannelRecipe, ...]
     """Each comes after those that it is derived from."""
     held_zeros: tuple[HeldZero, ...] = ()
     texts: dict[str, str] = Field(default_factory=dict)

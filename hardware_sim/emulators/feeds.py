@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hardware_sim.playback import Samples
+from hardware_sim.playback import StoredSamples
 
 
 @dataclass(frozen=True)
 class RecordedFeed:
     """Returns the stored samples. Lost samples, and those after the end, are 0."""
 
-    raw: Samples
+    raw: StoredSamples
 
     def samples(self, first: int, t: np.ndarray) -> np.ndarray:
         stored = self.raw[first : first + len(t)]

@@ -4,7 +4,7 @@ import pytest
 
 from daq_app import InputError
 from daq_app.config.toml_edit import edited
-from daq_app.workflow.campaign.settings_forms import Draft, checked, pages, save_settings
+from daq_app.workflow.campaign.settings_forms import SettingsDraft, checked, pages, save_settings
 from tests.support import AWKWARD_TEXTS
 
 TEXT = """# top
@@ -59,7 +59,7 @@ def test_a_change_keeps_every_comment(place, value):
 
 def test_every_field_of_the_forms_can_be_written_back_as_it_was_shown(new_campaign):
     folder = new_campaign("ses")
-    draft = Draft(folder.config().text)
+    draft = SettingsDraft(folder.config().text)
     for condition in (None, "design"):
         texts = draft.texts(condition)
         for setting in (setting for page in pages(condition).values() for setting in page):

@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import daq_app
-from daq_app.acquisition.host.disk_space import NoRoom
+from daq_app.acquisition.host.disk_space import DiskFull
 from daq_app.gui.tow.live_panel import ChannelRow
 from daq_app.logs import log_file
 from daq_app.workflow.desktop import run_saver
@@ -116,7 +116,7 @@ def test_closing_with_a_run_in_memory_asks_and_then_saves_it_elsewhere(qtbot, wi
     pace(page, 100)
     in_state(qtbot, page, "ARMED")
     click(qtbot, page.controls.stop)
-    with pytest.raises(NoRoom, match="Read-only file system"):
+    with pytest.raises(DiskFull, match="Read-only file system"):
         page.station.controller.arm()
     asked = answer(qtbot, "Stay open")
     assert not window.close()

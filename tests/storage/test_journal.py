@@ -9,7 +9,7 @@ from calibrations.curve import Polynomial
 from daq_app.acquisition.convert import convert_journal
 from daq_app.errors import InputError
 from daq_app.storage.journal import Damage, End, JournalWriter, StreamBlock, read_entries
-from daq_app.storage.setup import Channel, RunSetup, Stream
+from daq_app.storage.setup import ChannelRecipe, RunSetup, Stream
 from daq_app.workflow.headless.record import record
 from daq_app.workflow.safekeeping.finalise import recover_journals
 from drivers.source import Block
@@ -20,7 +20,7 @@ SETUP = RunSetup(
     condition="default",
     streams=(Stream(name="daq", inputs=("resistance",), rate_hz=10.0),),
     channels=(
-        Channel(
+        ChannelRecipe(
             name="resistance", unit="N", stream="daq", zero="rest", raw_unit="V", curve=Polynomial(coefficients=(1, 2))
         ),
     ),

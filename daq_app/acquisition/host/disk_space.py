@@ -15,11 +15,11 @@ _LOW_BYTES, _LOW_S = 500e6, 600
 _LEAST_BYTES, _LEAST_S = 20e6, 60
 
 
-class NoRoom(TowdaqError):
+class DiskFull(TowdaqError):
     """The campaign's folder cannot take a run."""
 
 
-class Room:
+class DiskSpace:
     def __init__(self, streams: Sequence[Stream], folder: Callable[[], Path]) -> None:
         self._folder = folder
         # For a while a run takes its journal, its raw samples and its values.
@@ -37,9 +37,9 @@ class Room:
             with suppress(OSError):
                 (folder / ".writable").unlink()
         except OSError as error:
-            raise NoRoom(f"{folder} cannot be written: {cause_of(error)}. {remedy_for(error)}.") from None
+            raise DiskFull(f"{folder} cannot be written: {cause_of(error)}. {remedy_for(error)}.") from None
         if free < (least := _LEAST_BYTES + _LEAST_S * self._bytes_per_s):
-            raise NoRoom(
+            raise DiskFull(
                 f"{folder} has only {free / 1e6:.0f} MB free, and a minute's run takes {least / 1e6:.0f} MB. "
                 "Free some space."
             )

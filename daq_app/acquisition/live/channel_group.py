@@ -7,14 +7,14 @@ import numpy as np
 from calibrations.curve import Polynomial
 from daq_app.acquisition.live.envelope import Cuts, Envelope, cuts_at_rate, cuts_at_times
 from daq_app.channels.evaluate import evaluate, reach, with_terms
-from daq_app.storage.setup import Channel, Stream
+from daq_app.storage.setup import ChannelRecipe, Stream
 from drivers.source import Block
 
 # A larger block is taken in pieces, which stay in the processor's cache.
 _MOST_VALUES = 1 << 18
 
 
-def groups_of(stream: Stream, channels: Sequence[Channel]) -> list["ChannelGroup"]:
+def groups_of(stream: Stream, channels: Sequence[ChannelRecipe]) -> list["ChannelGroup"]:
     """`channels` are those on `stream`."""
     lags = reach(channels)
     alike: dict[tuple[float, int], list[str]] = {}
@@ -24,7 +24,9 @@ def groups_of(stream: Stream, channels: Sequence[Channel]) -> list["ChannelGroup
 
 
 class ChannelGroup:
-    def __init__(self, stream: Stream, names: list[str], recipes: list[Channel], delay_s: float, lag: int) -> None:
+    def __init__(
+        self, stream: Stream, names: list[str], recipes: list[ChannelRecipe], delay_s: float, lag: int
+    ) -> None:
         """A centred difference is known only once `lag` more samples have come."""
         self._stream, self._delay_s, self._lag = stream, delay_s, lag
         lines = {each.name: line for each in recipes if each.name in names and (line := _straight_line(each))}
@@ -80,7 +82,7 @@ class ChannelGroup:
         return block
 
 
-def _straight_line(channel: Channel) -> tuple[float, ...] | None:
+def _straight_line(channel: ChannelRecipe) -> tuple[float, ...] | None:
     """The offset and the gain, if that is all there is to `channel`."""
     curve = channel.curve
     if channel.operation == "curve" and isinstance(curve, Polynomial) and not curve.centre:

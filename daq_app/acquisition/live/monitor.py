@@ -14,7 +14,7 @@ from daq_app.acquisition.convert import block_end_s
 from daq_app.acquisition.live.channel_group import groups_of
 from daq_app.acquisition.live.envelope import BIN_S, BINS, bin_of
 from daq_app.channels.limits import outside_calibration
-from daq_app.storage.setup import Channel, Stream
+from daq_app.storage.setup import ChannelRecipe, Stream
 from drivers.source import Block
 
 Health = Literal["ok", "no data", "saturated", "out of range", "not calibrated"]
@@ -28,7 +28,7 @@ _ASSUMED_M_PER_COUNT = 1e-4
 
 
 @dataclass(frozen=True)
-class Reading:
+class Readout:
     unit: str
     value: float
     """The mean of the last second, less the live zero."""
@@ -46,7 +46,7 @@ class Trace:
 class Monitor:
     """Only the acquisition thread adds blocks and updates the zeros. Any thread may read."""
 
-    def __init__(self, streams: Sequence[Stream], channels: Sequence[Channel]) -> None:
+    def __init__(self, streams: Sequence[Stream], channels: Sequence[ChannelRecipe]) -> None:
         self._lock = threading.Lock()
         self.streams = streams
         self.uncalibrated = _uncalibrated(channels)
@@ -109,7 +109,7 @@ class Monitor:
             low, high = envelope.overall_extremes(bin_of(self.now_s - seconds), bin_of(self.now_s) + 1)[row]
         return None if math.isnan(low) else (low, high)
 
-    def readings(self) -> dict[str, Reading]:
+    def readings(self) -> dict[str, Readout]:
         with self._lock:
             return {name: self._reading(channel) for name, channel in self.channels.items()}
 
@@ -126,18 +126,18 @@ class Monitor:
                 traces[name] = Trace(np.repeat(ago[held], 2), values, self.now_s)
         return traces
 
-    def _reading(self, channel: Channel) -> Reading:
+    def _reading(self, channel: ChannelRecipe) -> Readout:
         envelope, row = self._places[channel.name]
         newest = envelope.newest[row]
         health: Health = "not calibrated" if channel.name in self.uncalibrated else "ok"
         if newest is None or self.now_s - newest * BIN_S > self._silent_s[channel.stream]:
-            return Reading(channel.unit, np.nan, False, "no data" if channel.has_raw or health == "ok" else health)
+            return Readout(channel.unit, np.nan, False, "no data" if channel.has_raw or health == "ok" else health)
         value = envelope.overall_means(newest + 1 - round(READING_S / BIN_S), newest + 1)[row]
         if any(self.now_s - self._saturated_s[name] < _SATURATION_SHOWN_S for name in (channel.name, *channel.terms)):
             health = "saturated"
         elif outside_calibration(channel, value):
             health = "out of range"
-        return Reading(channel.unit, value - self._zeros.get(channel.name, 0.0), channel.name in self._zeros, health)
+        return Readout(channel.unit, value - self._zeros.get(channel.name, 0.0), channel.name in self._zeros, health)
 
 
 def silence_allowed_s(stream: Stream) -> float:
@@ -145,7 +145,7 @@ def silence_allowed_s(stream: Stream) -> float:
     return _SILENT_S + 3 * (4.0 if interval_s is None else interval_s) + (0 if stream.rate_hz else 3)
 
 
-def _uncalibrated(channels: Sequence[Channel]) -> set[str]:
+def _uncalibrated(channels: Sequence[ChannelRecipe]) -> set[str]:
     names: set[str] = set()
     for channel in channels:
         if (
@@ -157,9 +157,9 @@ def _uncalibrated(channels: Sequence[Channel]) -> set[str]:
     return names
 
 
-def _shown(channels: Sequence[Channel], uncalibrated: set[str]) -> list[Channel]:
+def _shown(channels: Sequence[ChannelRecipe], uncalibrated: set[str]) -> list[ChannelRecipe]:
     """`channels`, with those that have no calibration shown in their raw unit where they have one."""
-    shown: dict[str, Channel] = {}
+    shown: dict[str, ChannelRecipe] = {}
     for channel in channels:
         change: dict[str, object] = {}
         if channel.name in uncalibrated:

@@ -14,7 +14,7 @@ from daq_app.analysis.point.temperature import RunSequence, sequences
 from daq_app.analysis.results import ConditionResult, RunResult, Study
 from daq_app.analysis.run.measure import Measurement
 from daq_app.analysis.studies import STUDIES
-from daq_app.analysis.studies.condition_data import Outcome
+from daq_app.analysis.studies.condition_data import ConditionData
 from daq_app.config.campaign import CampaignConfig, Condition
 from daq_app.storage.temperatures import TypedTemperature
 
@@ -80,7 +80,7 @@ def _copies(measurements: Sequence[Measurement]) -> set[Path]:
     return repeated
 
 
-def _summary(name: str, measured: dict[str, Outcome], made_up: dict[str, Outcome]) -> ConditionResult:
+def _summary(name: str, measured: dict[str, ConditionData], made_up: dict[str, ConditionData]) -> ConditionResult:
     """Of the measured runs, if there are any."""
     is_measured = name not in made_up or not made_up[name].runs or bool(name in measured and measured[name].runs)
     outcomes = measured if is_measured else made_up
@@ -96,7 +96,7 @@ def _summary(name: str, measured: dict[str, Outcome], made_up: dict[str, Outcome
     )
 
 
-def _with_caveats(study: Study, own: Outcome, outcomes: dict[str, Outcome]) -> Study:
+def _with_caveats(study: Study, own: ConditionData, outcomes: dict[str, ConditionData]) -> Study:
     condition, analysis = own.condition, own.condition.analysis
     names = [condition.name, condition.baseline, analysis.bare_hull, analysis.hull, condition.propeller.open_water]
     names += analysis.lcg_conditions if study.key == "lcg" else []

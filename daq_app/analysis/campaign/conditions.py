@@ -13,14 +13,14 @@ from daq_app.analysis.curves.curve import Curve
 from daq_app.analysis.curves.outliers import Place
 from daq_app.analysis.curves.zero_drift import zero_drifts
 from daq_app.analysis.flags import SUPERSEDED, Flag, confirmed, gravest_first, note, verdict_of
-from daq_app.analysis.point.condition_inputs import Basis
+from daq_app.analysis.point.condition_inputs import ConditionInputs
 from daq_app.analysis.point.reduce import reduce_point
 from daq_app.analysis.point.temperature import temperature_of
 from daq_app.analysis.results import Budget, RepeatSet, RunResult, Study
 from daq_app.analysis.run.checks.speed import judged, usual_stray
 from daq_app.analysis.run.measure import Measurement
 from daq_app.analysis.run.stored_settings import campaign_flags
-from daq_app.analysis.studies.condition_data import Outcome
+from daq_app.analysis.studies.condition_data import ConditionData
 from daq_app.config.campaign import CampaignConfig, Condition
 from daq_app.storage.folder import run_number
 from daq_app.storage.temperatures import TypedTemperature
@@ -38,7 +38,7 @@ class Conditions:
     ) -> None:
         self._measurements = measurements = _with_judged_speeds(measurements)
         self._config, self._typed, self._copies = config, typed, copies
-        self._outcomes: dict[str, Outcome] = {}
+        self._outcomes: dict[str, ConditionData] = {}
         self._geosims: dict[str, dict[str, Curve]] = {}
         tows = [(each, point) for each in measurements for point in each.points if not point.is_return]
         self._dial = outliers.dial_error(
@@ -53,7 +53,7 @@ class Conditions:
         # One for the whole campaign, so that its conditions can be compared.
         self._temperature = round(float(np.median(known)), 1) if known else None
 
-    def outcomes(self, foreign: Mapping[str, Curve]) -> dict[str, Outcome]:
+    def outcomes(self, foreign: Mapping[str, Curve]) -> dict[str, ConditionData]:
         """`foreign` holds the geosims of other campaigns, by the names that analysis.geosims gives them."""
         names = list(dict.fromkeys([*self._config.conditions, *(each.setup.condition for each in self._measurements)]))
         first = {name: self._outcome(name) for name in names}
@@ -70,22 +70,22 @@ class Conditions:
     def _condition(self, name: str) -> Condition:
         return self._config.of_run(name) or Condition(name=name, method=self._config.base.method)
 
-    def _outcome(self, name: str) -> Outcome:
+    def _outcome(self, name: str) -> ConditionData:
         if name not in self._outcomes:
             self._outcomes[name] = self._analysed(self._condition(name))
         return self._outcomes[name]
 
-    def _analysed(self, condition: Condition) -> Outcome:
+    def _analysed(self, condition: Condition) -> ConditionData:
         own = [each for each in self._measurements if each.setup.condition == condition.name]
         originals = [each for each in own if each.path not in self._copies]
         geosims = self._geosims.get(condition.name, {})
         temperature = condition.analysis.reference_temperature_c
         temperature = self._temperature if temperature is None else temperature
 
-        def basis_without(superseded: Collection[Place]) -> tuple[Basis, list[Study]]:
+        def basis_without(superseded: Collection[Place]) -> tuple[ConditionInputs, list[Study]]:
             return basis_of(originals, condition, self._typed, self._outcome, geosims, superseded)
 
-        def reduced(basis: Basis, is_draft: bool) -> list[RunResult]:
+        def reduced(basis: ConditionInputs, is_draft: bool) -> list[RunResult]:
             return [
                 _run_result(each, self._config, basis, self._typed, each.path in self._copies, is_draft) for each in own
             ]
@@ -105,10 +105,10 @@ class Conditions:
             curves.append(with_budget_biases(curve, own_budgets))
             repeats, budgets = repeats + own_repeats, budgets | own_budgets
         runs = [_finished(run, budgets) for run in runs]
-        return Outcome(basis, runs, curves, repeats, studies, [each.channels for each in own])
+        return ConditionData(basis, runs, curves, repeats, studies, [each.channels for each in own])
 
     def _compared(
-        self, runs: list[RunResult], basis: Basis, temperature: float | None
+        self, runs: list[RunResult], basis: ConditionInputs, temperature: float | None
     ) -> tuple[list[RunResult], list[tuple[Place, Flag]]]:
         """With the flags that other runs give them, and those flags. Causes come first: they say what to trust."""
         condition, given = basis.condition, list[tuple[Place, Flag]]()
@@ -122,7 +122,9 @@ class Conditions:
         if condition.kind not in ("tow", "plate"):
             return runs, given
         curves = curves_of(runs, basis, temperature)
-        standings = {place: each for curve in curves for place, each in outliers.standings(curve.points).items()}
+        standings = {
+            place: each for curve in curves for place, each in outliers.leave_one_out_residuals(curve.points).items()
+        }
         runs = flagged(zero_drifts(runs, standings))
         curves = curves_of(runs, basis, temperature)
         runs = flagged(found for curve in curves for found in outliers.superseded(curve.points, runs))
@@ -163,7 +165,7 @@ def _finished(run: RunResult, budgets: Mapping[Place, Budget | None]) -> RunResu
 def _run_result(
     measurement: Measurement,
     config: CampaignConfig,
-    basis: Basis,
+    basis: ConditionInputs,
     typed: Sequence[TypedTemperature],
     is_copy: bool,
     is_draft: bool,

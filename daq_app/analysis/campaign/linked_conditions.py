@@ -9,18 +9,18 @@ import numpy as np
 from daq_app.analysis.curves.curve import Curve
 from daq_app.analysis.curves.outliers import Place
 from daq_app.analysis.estimate import Estimate, estimate_of
-from daq_app.analysis.point.condition_inputs import Basis, BySpeed, Source
+from daq_app.analysis.point.condition_inputs import BySpeed, ConditionInputs, InputSource
 from daq_app.analysis.point.reduce import bare_results, exclusion_of, own_inputs
 from daq_app.analysis.point.steps.propeller import HULL_STEPS
 from daq_app.analysis.point.temperature import temperature_of
 from daq_app.analysis.results import Study
 from daq_app.analysis.run.measure import MeasuredPoint, Measurement
-from daq_app.analysis.studies.condition_data import Outcome
+from daq_app.analysis.studies.condition_data import ConditionData
 from daq_app.analysis.studies.form_factor import increment, prohaska
 from daq_app.config.campaign import Condition
 from daq_app.storage.temperatures import TypedTemperature
 
-Lookup = Callable[[str], Outcome]
+Lookup = Callable[[str], ConditionData]
 
 # Inputs that a point without its own takes from its neighbours, and the power of the speed that they grow with.
 _FROM_NEIGHBOURS = {"wetted_area": 0, "wetted_length": 0, "cushion_flow": 0, "air_speed": 1, "appendage_drag": 2}
@@ -29,7 +29,7 @@ _AIR_REACH = 0.25
 
 
 @dataclass(frozen=True)
-class Reference:
+class LinkedCurve:
     """Another condition's results at the same speed and temperature, or a geosim's at the same Froude number."""
 
     curves: Sequence[Curve]
@@ -75,7 +75,7 @@ def basis_of(
     lookup: Lookup,
     geosims: Mapping[str, Curve],
     superseded: Collection[Place] = (),
-) -> tuple[Basis, list[Study]]:
+) -> tuple[ConditionInputs, list[Study]]:
     counted = {
         (measurement.path, number): (measurement, point)
         for measurement in measurements
@@ -92,7 +92,7 @@ def basis_of(
         *_from_others(condition, lookup),
         *_geosims(condition, geosims),
     ]
-    basis = Basis(condition, None, sources)
+    basis = ConditionInputs(condition, None, sources)
 
     def results(guess: Estimate | None) -> list[dict[str, float]]:
         own = replace(basis, one_plus_k=guess)
@@ -114,7 +114,7 @@ def _calibration(measurement: Measurement, point: MeasuredPoint) -> dict[str, fl
     return {"calibration_share": 2 * channel.calibration_u(force.mean) / abs(force.mean)}
 
 
-def _from_others(condition: Condition, lookup: Lookup) -> Iterator[Source]:
+def _from_others(condition: Condition, lookup: Lookup) -> Iterator[InputSource]:
     analysis = condition.analysis
     for name, link in (("tare", analysis.tare), ("in_air_drag", analysis.in_air)):
         if link:
@@ -123,29 +123,29 @@ def _from_others(condition: Condition, lookup: Lookup) -> Iterator[Source]:
         shares = ((speed, air.times(1 / speed)) for speed, air in lookup(analysis.air_survey).by_speed("air_speed_m_s"))
         yield BySpeed.of("air_speed_share", shares, reach=_AIR_REACH)
     if analysis.bare_hull:
-        yield Reference(lookup(analysis.bare_hull).curves, {"resistance_n": "bare_resistance"})
+        yield LinkedCurve(lookup(analysis.bare_hull).curves, {"resistance_n": "bare_resistance"})
     if not condition.baseline:
         return
     baseline = lookup(condition.baseline)
     if condition.kind == "plate":
         yield BySpeed.of("baseline_plate_cf", baseline.by_speed("plate_cf"))
-        yield Reference(baseline.curves, {"plate_cf": "baseline_plate_cf"})
+        yield LinkedCurve(baseline.curves, {"plate_cf": "baseline_plate_cf"})
     elif condition.kind == "self_propulsion":
-        yield Reference(baseline.curves, {key: f"hull:{key}" for key in HULL_STEPS})
+        yield LinkedCurve(baseline.curves, {key: f"hull:{key}" for key in HULL_STEPS})
     elif condition.kind == "waves":
         yield from (each for each in baseline.basis.sources if isinstance(each, BySpeed) and "wetted" in each.name)
-        yield Reference(baseline.curves, {"resistance_n": "baseline_resistance"})
+        yield LinkedCurve(baseline.curves, {"resistance_n": "baseline_resistance"})
         yield CalmSpeed(baseline.curves)
     else:
-        yield Reference(baseline.curves, {"ct": "baseline_ct"})
+        yield LinkedCurve(baseline.curves, {"ct": "baseline_ct"})
 
 
-def _geosims(condition: Condition, curves: Mapping[str, Curve]) -> Iterator[Source]:
+def _geosims(condition: Condition, curves: Mapping[str, Curve]) -> Iterator[InputSource]:
     for name, curve in curves.items():
         own, other = condition.model.scale, curve.basis.condition.model.scale
         if own and other:
             names = {"alpha": f"geosim_alpha:{name}", "reynolds": f"geosim_reynolds:{name}"}
-            yield Reference([curve], names, speed_ratio=math.sqrt(own / other))
+            yield LinkedCurve([curve], names, speed_ratio=math.sqrt(own / other))
 
 
 def _form_factor(

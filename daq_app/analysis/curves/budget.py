@@ -10,7 +10,7 @@ from daq_app import ittc
 from daq_app.analysis.results import Budget, Point
 from daq_app.analysis.signal.mean_uncertainty import student_t95
 from daq_app.config.campaign import Condition
-from daq_app.storage.setup import Channel
+from daq_app.storage.setup import ChannelRecipe
 
 RANDOM = ("record", "repeats")
 SOURCES = ("ballast", "dynamometer", "speed", "temperature", *RANDOM)
@@ -29,7 +29,7 @@ class Biases:
         return math.hypot(*self.of_resistance.values())
 
 
-def biases(point: Point, channels: Mapping[str, Channel], condition: Condition, speed_exponent: float) -> Biases:
+def biases(point: Point, channels: Mapping[str, ChannelRecipe], condition: Condition, speed_exponent: float) -> Biases:
     """A stated uncertainty stands in for a calibration's where it is the larger."""
     results, stated = point.results, condition.uncertainty
     speed, resistance = results["speed_m_s"], results["resistance_n"]

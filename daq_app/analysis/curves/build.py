@@ -10,18 +10,18 @@ from daq_app.analysis.curves import budget
 from daq_app.analysis.curves.caveats import caveats
 from daq_app.analysis.curves.curve import Curve, CurvePoint, by_speed, speed_exponents, temperature_factor
 from daq_app.analysis.curves.outliers import Place, levels_at_one_speed
-from daq_app.analysis.point.condition_inputs import Basis
+from daq_app.analysis.point.condition_inputs import ConditionInputs
 from daq_app.analysis.results import Budget, RepeatSet, RunResult
-from daq_app.storage.setup import Channel
+from daq_app.storage.setup import ChannelRecipe
 
-Channels = Mapping[Path, Mapping[str, Channel]]
+Channels = Mapping[Path, Mapping[str, ChannelRecipe]]
 
 # Only these kinds have a force that follows from the speed.
 _BY_SPEED_ALONE = ("tow", "tare", "in_air", "plate")
 _SAME_TEMPERATURE_C = 0.2
 
 
-def curves_of(runs: Sequence[RunResult], basis: Basis, temperature: float | None) -> list[Curve]:
+def curves_of(runs: Sequence[RunResult], basis: ConditionInputs, temperature: float | None) -> list[Curve]:
     """Of one condition's runs, the one with the most points first. Tows ahead and astern never share a curve."""
     members: dict[bool, list[CurvePoint]] = {}
     for run in runs if basis.condition.kind in _BY_SPEED_ALONE else ():

@@ -17,7 +17,7 @@ from daq_app.analysis.curves.budget import viscous_share
 from daq_app.analysis.curves.fairing import Fairing
 from daq_app.analysis.estimate import Estimate, Remarks, Values, estimate_of, mean_of, with_twins
 from daq_app.analysis.point.coefficients import keys_of, propagated
-from daq_app.analysis.point.condition_inputs import SAME_SPEED, Basis, grouped
+from daq_app.analysis.point.condition_inputs import SAME_SPEED, ConditionInputs, grouped
 from daq_app.analysis.point.steps.calculation import FRICTION_LINES
 from daq_app.analysis.results import Point
 from daq_app.errors import InputError
@@ -67,7 +67,7 @@ class Curve:
     measured: bool
     temperature_c: float | None
     points: tuple[CurvePoint, ...]
-    basis: Basis
+    basis: ConditionInputs
     remarks: tuple[str, ...] = ()
 
     @property
@@ -197,7 +197,9 @@ def by_speed(points: Sequence[CurvePoint]) -> list[list[CurvePoint]]:
     return grouped(points, lambda each: each.speed_m_s)
 
 
-def temperature_factor(results: Mapping[str, float | None], basis: Basis, temperature: float | None) -> float | None:
+def temperature_factor(
+    results: Mapping[str, float | None], basis: ConditionInputs, temperature: float | None
+) -> float | None:
     """What brings a resistance to `temperature`: C_R stays as it is, while the density and the viscous part change."""
     share, cf, reynolds = viscous_share(results), results.get("cf"), results.get("reynolds")
     density, viscosity = results.get("water_density_kg_m3"), results.get("water_viscosity_m2_s")

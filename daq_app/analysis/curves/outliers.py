@@ -95,7 +95,7 @@ def odd_points(points: Sequence[CurvePoint]) -> Iterator[tuple[Place, Flag]]:
             yield (odd.path, odd.number), warning("off_curve", message, "resistance")
 
 
-def standings(points: Sequence[CurvePoint]) -> dict[Place, tuple[float, float]]:
+def leave_one_out_residuals(points: Sequence[CurvePoint]) -> dict[Place, tuple[float, float]]:
     """Each point's relative distance from the curve through the others, and the standard deviation of that."""
     if len(points) < _FEWEST_TO_JUDGE_BY or len(by_speed(points)) <= FEWEST_SPEEDS:
         return {}

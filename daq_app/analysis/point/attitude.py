@@ -39,15 +39,15 @@ def _trim_from_gauges(channels: Mapping[str, Estimate], model: Model, remarks: R
 
 def _sinkage_from_gauges(channels: Mapping[str, Estimate], model: Model, remarks: Remarks) -> Estimate:
     _need_gauges(channels, model, remarks)
-    weights = sinkage_weights(model, remarks.need(midships_x(model), "model.length_pp_m", "sinkage at midships"))
+    weights = sinkage_weights(model, remarks.require(midships_x(model), "model.length_pp_m", "sinkage at midships"))
     return _combined([(weight, channels[name]) for name, weight in (weights or {}).items()])
 
 
 def _need_gauges(channels: Mapping[str, Estimate], model: Model, remarks: Remarks) -> None:
     for name in ("sinkage_fore", "sinkage_aft"):
-        remarks.need(channels.get(name), name, "sinkage or trim")
-    remarks.need(model.gauge_fore_x_m, "model.gauge_fore_x_m", "sinkage or trim")
-    remarks.need(model.gauge_aft_x_m, "model.gauge_aft_x_m", "sinkage or trim")
+        remarks.require(channels.get(name), name, "sinkage or trim")
+    remarks.require(model.gauge_fore_x_m, "model.gauge_fore_x_m", "sinkage or trim")
+    remarks.require(model.gauge_aft_x_m, "model.gauge_aft_x_m", "sinkage or trim")
 
 
 def _combined(terms: list[tuple[float, Estimate]]) -> Estimate:

@@ -17,7 +17,7 @@ _STEPS: dict[Kind, Steps] = {
     "in_air": tow.FORCE,
     "air_survey": {
         "speed_m_s": tow.FORCE["speed_m_s"],
-        "air_speed_m_s": lambda c: c.need(c.means.get("air_speed"), "air_speed", "survey of the air's speed"),
+        "air_speed_m_s": lambda c: c.require(c.means.get("air_speed"), "air_speed", "survey of the air's speed"),
     },
     "waves": {**_MEASURED, **tow.COEFFICIENTS, **hull.FRICTION, **ship.FRICTION, **waves.STEPS},
     "captive": {**_MEASURED, **tow.COEFFICIENTS},

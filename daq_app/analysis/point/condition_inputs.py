@@ -25,7 +25,7 @@ def grouped(items: Iterable[ItemT], speed_of: Callable[[ItemT], float], share: f
     return sets
 
 
-class Source(Protocol):
+class InputSource(Protocol):
     def __call__(self, speed: float, temperature: float | None, force: float | None) -> dict[str, Estimate]:
         """The inputs that it has for a point with this speed, water temperature and measured force."""
 
@@ -62,10 +62,10 @@ class BySpeed:
 
 
 @dataclass(frozen=True)
-class Basis:
+class ConditionInputs:
     condition: Condition
     one_plus_k: Estimate | None = None
-    sources: Sequence[Source] = ()
+    sources: Sequence[InputSource] = ()
 
     def inputs_at(
         self, speed: float | None, temperature: float | None, force: float | None = None

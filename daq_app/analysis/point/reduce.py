@@ -7,7 +7,7 @@ from daq_app.analysis.estimate import Estimate, Remarks, with_twins
 from daq_app.analysis.flags import gravest_first, note, warning
 from daq_app.analysis.point import attitude
 from daq_app.analysis.point.coefficients import HAS_A_HULL, coefficients, keys_of, propagated
-from daq_app.analysis.point.condition_inputs import Basis
+from daq_app.analysis.point.condition_inputs import ConditionInputs
 from daq_app.analysis.point.plausibility import implausible
 from daq_app.analysis.point.temperature import Temperature
 from daq_app.analysis.results import ChannelResult, Point
@@ -15,7 +15,7 @@ from daq_app.analysis.run.measure import MeasuredPoint, Measurement
 from daq_app.config.campaign import Condition
 from daq_app.config.roles import ROLES
 from daq_app.storage.review import Exclusion, Wetted
-from daq_app.storage.setup import Channel
+from daq_app.storage.setup import ChannelRecipe
 
 _ATTITUDE_CHANNELS = {"position", "clamp", "sinkage", "sinkage_fore", "sinkage_aft", "trim"}
 _INPUTS = ROLES.keys() - _ATTITUDE_CHANNELS - {"water_temperature", "cushion_pressure", "fan_speed", "wave_elevation"}
@@ -47,7 +47,7 @@ def exclusion_of(measurement: Measurement, point: MeasuredPoint) -> str | None:
 def reduce_point(
     measurement: Measurement,
     point: MeasuredPoint,
-    basis: Basis,
+    basis: ConditionInputs,
     temperature: Temperature | None,
     is_copy: bool = False,
     is_draft: bool = False,
@@ -76,7 +76,7 @@ def reduce_point(
 
 
 def bare_results(
-    measurement: Measurement, point: MeasuredPoint, basis: Basis, temperature: Temperature | None
+    measurement: Measurement, point: MeasuredPoint, basis: ConditionInputs, temperature: Temperature | None
 ) -> dict[str, float]:
     """The coefficients alone, which is several times quicker."""
     channels = own_inputs(measurement, point, basis.condition)
@@ -85,7 +85,10 @@ def bare_results(
 
 
 def _inputs(
-    channels: Mapping[str, Estimate], attitudes: Mapping[str, Estimate], basis: Basis, temperature: Temperature | None
+    channels: Mapping[str, Estimate],
+    attitudes: Mapping[str, Estimate],
+    basis: ConditionInputs,
+    temperature: Temperature | None,
 ) -> dict[str, Estimate]:
     values = {name: each.value for name, each in channels.items()}
     speed, meter, choice = values.get("speed"), values.get("water_speed"), basis.condition.analysis.speed
@@ -112,7 +115,7 @@ def _judge(
         remarks.add(warning("near_critical_depth", message))
 
 
-def _estimates(results: Mapping[str, ChannelResult], channels: Mapping[str, Channel]) -> dict[str, Estimate]:
+def _estimates(results: Mapping[str, ChannelResult], channels: Mapping[str, ChannelRecipe]) -> dict[str, Estimate]:
     """Each mean with the uncertainty of its record, its zero and its calibration."""
     estimates = {}
     for name, result in results.items():

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from calibrations.curve import raw_for
-from daq_app.channels.apply_calibration import calibrated, misfit, with_uncertainties
+from daq_app.channels.apply_calibration import calibrated, mismatch_reason, with_uncertainties
 from daq_app.channels.evaluate import evaluate, reach, with_terms
 from daq_app.config.rig import Calibration
 from daq_app.config.toml_file import TomlFile
@@ -16,7 +16,7 @@ from daq_app.errors import InputError
 from daq_app.storage.review import Entry, Recalibration, read_review
 from daq_app.storage.run_file import StoredRun, read_run
 from daq_app.storage.series import Series
-from daq_app.storage.setup import Channel, Event, HeldZero
+from daq_app.storage.setup import ChannelRecipe, Event, HeldZero
 
 # Kinds of the events, and codes of the flags, by which a reviewed run tells of its review.
 RECALIBRATED = "recalibrated"
@@ -42,7 +42,7 @@ def recalibrated(run: StoredRun, entry: Recalibration) -> StoredRun:
     calibration = Calibration.parse(entry.calibration, TomlFile(entry.record, f"The copy of {entry.calibration}"))
     old = {channel.name: channel for channel in run.setup.channels}
     for name in entry.channels:
-        problem = misfit(old[name], calibration, run.setup.measured) if name in old else "it was not recorded."
+        problem = mismatch_reason(old[name], calibration, run.setup.measured) if name in old else "it was not recorded."
         if problem:
             raise InputError(f"{run.path}: {name} cannot be calibrated anew, because {problem}")
     channels = with_uncertainties([calibrated(c, calibration) if c.name in entry.channels else c for c in old.values()])
@@ -58,7 +58,7 @@ def recalibrated(run: StoredRun, entry: Recalibration) -> StoredRun:
     return replace(run, series=run.series | recomputed(run, entry.channels))
 
 
-def dependents(channels: Sequence[Channel], names: Collection[str]) -> list[str]:
+def dependents(channels: Sequence[ChannelRecipe], names: Collection[str]) -> list[str]:
     """`names`, and the channels that are derived from them."""
     found: list[str] = []
     for channel in channels:
@@ -80,7 +80,7 @@ def recomputed(run: StoredRun, names: Collection[str], zeros: Mapping[str, float
 class _FromRaw:
     """The values of the last of `recipes`."""
 
-    recipes: Sequence[Channel]
+    recipes: Sequence[ChannelRecipe]
     series: Mapping[str, Series]
     zeros: Mapping[str, float] | None
 
@@ -96,7 +96,9 @@ class _FromRaw:
         return evaluate(self.recipes, raw, timing, self.zeros)[name][start - wide.start : stop - wide.start]
 
 
-def _converted(zero: HeldZero, old: Mapping[str, Channel], new: Sequence[Channel], affected: Sequence[str]) -> HeldZero:
+def _converted(
+    zero: HeldZero, old: Mapping[str, ChannelRecipe], new: Sequence[ChannelRecipe], affected: Sequence[str]
+) -> HeldZero:
     """The held zero as the new curves would have read it."""
     values = {name: held for name, held in zero.values.items() if name not in affected}
     for channel in new:

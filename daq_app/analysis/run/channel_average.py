@@ -16,7 +16,7 @@ from daq_app.channels.recipes import attitude_channels
 from daq_app.config.sections import Model
 from daq_app.storage.run_file import StoredRun
 from daq_app.storage.series import Series
-from daq_app.storage.setup import Channel
+from daq_app.storage.setup import ChannelRecipe
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class _WeightedSum:
         return weighted_sum(self.terms, {name: self.series[name].value[part] for name in self.terms})
 
 
-def with_todays_geometry(run: StoredRun, model: Model) -> tuple[dict[str, Channel], dict[str, Series]]:
+def with_todays_geometry(run: StoredRun, model: Model) -> tuple[dict[str, ChannelRecipe], dict[str, Series]]:
     """The run's channels, with sinkage and trim made from `model`'s gauge positions. Trim's series is its tangent."""
     channels = {channel.name: channel for channel in run.setup.channels if not channel.from_geometry}
     series = {name: run.series[name] for name in channels}
@@ -43,7 +43,7 @@ def with_todays_geometry(run: StoredRun, model: Model) -> tuple[dict[str, Channe
 
 @dataclass(frozen=True)
 class Averaged:
-    channel: Channel
+    channel: ChannelRecipe
     series: Series
     part: slice
     summary: Summary | None
@@ -75,7 +75,7 @@ class Averaged:
         return _as_angle(found) if self.channel.operation == "angle" else found
 
 
-def average(channel: Channel, series: Series, window: Window, zero: Zero | None) -> Averaged:
+def average(channel: ChannelRecipe, series: Series, window: Window, zero: Zero | None) -> Averaged:
     part = series.between(window.start_s, window.end_s)
     summary = summarise(series, part)
     uncertainty = mean_uncertainty(summary.bins) if summary else None

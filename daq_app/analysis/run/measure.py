@@ -25,7 +25,7 @@ from daq_app.errors import InputError
 from daq_app.storage.review import Review, WindowChoice, ZeroChoice
 from daq_app.storage.run_file import StoredRun
 from daq_app.storage.series import Series
-from daq_app.storage.setup import Channel, RunSetup, Status
+from daq_app.storage.setup import ChannelRecipe, RunSetup, Status
 
 _LOADS_NOT_PARTED = (
     "This run holds several loads at one speed. Its review speaks of points that were whole speeds, so they were kept. "
@@ -71,7 +71,7 @@ class Measurement:
     path: Path
     status: Status
     setup: RunSetup
-    channels: dict[str, Channel]
+    channels: dict[str, ChannelRecipe]
     points: tuple[MeasuredPoint, ...]
     flags: tuple[Flag, ...]
     temperature_c: float | None
@@ -168,7 +168,7 @@ def _held_still(setup: RunSetup, first: SteadyPart | None, settings: MeasureSett
 
 def _point(
     setup: RunSetup,
-    channels: Mapping[str, Channel],
+    channels: Mapping[str, ChannelRecipe],
     series: Mapping[str, Series],
     grid: Grid,
     rest: Rest,

@@ -13,14 +13,14 @@ from daq_app.analysis.signal.grid import STEP_S, Grid, steps
 from daq_app.analysis.signal.plateaus import find_plateaus
 from daq_app.config.campaign import Condition
 from daq_app.storage.series import Series
-from daq_app.storage.setup import Channel
+from daq_app.storage.setup import ChannelRecipe
 
 _SHORTEST_S = 3.0
-_FORCE = Channel(name="resistance", unit="N", stream="live", zero="none")
+_FORCE = ChannelRecipe(name="resistance", unit="N", stream="live", zero="none")
 
 
 @dataclass(frozen=True)
-class SoFar:
+class RunningMean:
     resistance_n: float
     u95_n: float
     """Without the zero's and the calibration's."""
@@ -29,7 +29,7 @@ class SoFar:
     """What is still wanted. None once enough has been measured."""
 
 
-def so_far(signals: Mapping[str, np.ndarray], condition: Condition) -> SoFar | None:
+def running_mean(signals: Mapping[str, np.ndarray], condition: Condition) -> RunningMean | None:
     """From zeroed means over the grid's steps. None unless the speed is steady now."""
     series = {name: Series(values, None, 1 / STEP_S, STEP_S / 2, None) for name, values in signals.items()}
     grid = Grid(series, (len(signals["speed"]) - 1) * STEP_S)
@@ -46,4 +46,4 @@ def so_far(signals: Mapping[str, np.ndarray], condition: Condition) -> SoFar | N
         lacks = f"aiming for ±{target:g}%"
     elif window.oscillation and (cycles := window.duration_s / window.oscillation.period_s) < WANTED_CYCLES - 0.01:
         lacks = f"{cycles:.0f} of {WANTED_CYCLES} cycles"
-    return SoFar(averaged.mean, u95, window.duration_s, lacks)
+    return RunningMean(averaged.mean, u95, window.duration_s, lacks)

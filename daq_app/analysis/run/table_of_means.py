@@ -12,7 +12,7 @@ from daq_app.analysis.results import ChannelResult
 from daq_app.config.campaign import Kind
 from daq_app.config.roles import default_zero
 from daq_app.storage.series import Series
-from daq_app.storage.setup import CONSTANT, Channel, RunSetup
+from daq_app.storage.setup import CONSTANT, ChannelRecipe, RunSetup
 
 # In the other kinds of test, a propeller, waves or buoyancy load the model at rest.
 _UNLOADED_AT_REST = ("tow", "tare", "in_air", "plate")
@@ -60,7 +60,7 @@ def rows_at_rest(columns: Mapping[str, np.ndarray], kind: Kind) -> np.ndarray:
 
 
 def rows_of_means(
-    setup: RunSetup, channels: Mapping[str, Channel], series: Mapping[str, Series], kind: Kind
+    setup: RunSetup, channels: Mapping[str, ChannelRecipe], series: Mapping[str, Series], kind: Kind
 ) -> tuple[list[Row], list[Flag]]:
     """Return the rows that have a point's number, and the flags of the whole table."""
     origins, columns = RowOrigins.of(setup), {name: each.value[:] for name, each in series.items()}
@@ -92,7 +92,7 @@ def rows_of_means(
     return rows, remarks
 
 
-def _result(channel: Channel, value: float, zero: float) -> ChannelResult:
+def _result(channel: ChannelRecipe, value: float, zero: float) -> ChannelResult:
     def number(stored: float) -> float | None:
         shown = math.degrees(math.atan(stored)) if channel.operation == "angle" else float(stored)
         return shown if math.isfinite(shown) else None
@@ -137,7 +137,9 @@ def _drifted(drift_n: float, force: ChannelResult | None) -> Iterator[Flag]:
         yield warning("zero_drift", message, "resistance")
 
 
-def _dead_channels(channels: Mapping[str, Channel], columns: Mapping[str, np.ndarray], kind: Kind) -> Iterator[Flag]:
+def _dead_channels(
+    channels: Mapping[str, ChannelRecipe], columns: Mapping[str, np.ndarray], kind: Kind
+) -> Iterator[Flag]:
     watched = _FORCES + (_GAUGES if kind in _FREE_TO_MOVE else ())
     for name, values in columns.items() if "speed" in columns else ():
         channel, known = channels[name], np.isfinite(values) & np.isfinite(columns["speed"])

@@ -16,7 +16,7 @@ from daq_app.analysis.signal.statistics import summarise
 from daq_app.analysis.signal.window_ends import balanced
 from daq_app.channels.limits import FANS_OFF_REV_S, HELD_ZERO_S
 from daq_app.storage.series import Series
-from daq_app.storage.setup import Channel, HeldZero
+from daq_app.storage.setup import ChannelRecipe, HeldZero
 
 SHORTEST_S = 1.0
 _LONGEST_S = 30.0
@@ -120,7 +120,7 @@ def _rest_after(still: np.ndarray, tow_at: int) -> slice | None:
 
 
 def zero_of(
-    channel: Channel, series: Series, rest: Rest, held: Sequence[HeldZero], kind: str | None = None
+    channel: ChannelRecipe, series: Series, rest: Rest, held: Sequence[HeldZero], kind: str | None = None
 ) -> Zero | None:
     """The zero of the given `kind`, by default the channel's own; None if there is none."""
     kind = kind or channel.zero
@@ -144,7 +144,7 @@ def _zero(mean: float, bins: np.ndarray, window: tuple[float, float] | None, age
     return Zero(mean, uncertainty, window, age_s) if uncertainty else None
 
 
-def _held_values(channel: Channel, values: Mapping[str, Sequence[float]]) -> np.ndarray | None:
+def _held_values(channel: ChannelRecipe, values: Mapping[str, Sequence[float]]) -> np.ndarray | None:
     # Sinkage and trim follow today's gauge positions, and a sum its parts' calibrations, so they are made again.
     is_made_again = channel.from_geometry or (channel.operation == "sum" and channel.name not in values)
     terms = channel.terms if is_made_again else {channel.name: 1.0}

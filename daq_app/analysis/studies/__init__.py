@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 
 from daq_app.analysis.results import Study
 from daq_app.analysis.studies import captive, coating, friction_reduction, lcg, open_water, propulsion, sea_state
-from daq_app.analysis.studies.condition_data import Outcome
+from daq_app.analysis.studies.condition_data import ConditionData
 from daq_app.config.campaign import Kind
 
-STUDIES: dict[Kind, tuple[Callable[[Outcome, dict[str, Outcome]], Iterator[Study]], ...]] = {
+STUDIES: dict[Kind, tuple[Callable[[ConditionData, dict[str, ConditionData]], Iterator[Study]], ...]] = {
     "tow": (friction_reduction.saving, lcg.at_another_lcg),
     "waves": (sea_state.in_a_sea_state,),
     "captive": (captive.running_attitude,),

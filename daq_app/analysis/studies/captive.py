@@ -10,11 +10,11 @@ from daq_app import ittc
 from daq_app.analysis.estimate import Estimate, Missing, Remarks, Values, estimate_of, mean_of, with_twins
 from daq_app.analysis.flags import warning
 from daq_app.analysis.point.coefficients import TO_THE_SHIP, calculate
-from daq_app.analysis.point.condition_inputs import Basis, grouped
+from daq_app.analysis.point.condition_inputs import ConditionInputs, grouped
 from daq_app.analysis.point.steps import trimming
 from daq_app.analysis.point.steps.calculation import Calculation
 from daq_app.analysis.results import Plot, Point, Study
-from daq_app.analysis.studies.condition_data import Outcome
+from daq_app.analysis.studies.condition_data import ConditionData
 from daq_app.analysis.studies.guard import attempt
 from daq_app.ittc.captive import next_attitude
 
@@ -26,7 +26,7 @@ _BALANCE = {"lift": "lift", "moment": "pitch_moment"}
 _SAME_SPEED = 0.01
 
 
-def running_attitude(own: Outcome, others: dict[str, Outcome]) -> Iterator[Study]:
+def running_attitude(own: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
     remarks, mode = Remarks(), own.condition.captive.mode
     points = [point for point in own.points if point.results["speed_m_s"]]
     if not points:
@@ -53,7 +53,7 @@ def running_attitude(own: Outcome, others: dict[str, Outcome]) -> Iterator[Study
     )
 
 
-def _row(points: Sequence[Point], own: Outcome, basis: Basis, remarks: Remarks) -> Values:
+def _row(points: Sequence[Point], own: ConditionData, basis: ConditionInputs, remarks: Remarks) -> Values:
     try:
         inputs = _inputs(points, basis, remarks)
     except Missing:
@@ -77,7 +77,7 @@ def _row(points: Sequence[Point], own: Outcome, basis: Basis, remarks: Remarks) 
     return upcoming | with_twins(attempt(solve, inputs, remarks, what))
 
 
-def _inputs(points: Sequence[Point], basis: Basis, remarks: Remarks) -> dict[str, Estimate]:
+def _inputs(points: Sequence[Point], basis: ConditionInputs, remarks: Remarks) -> dict[str, Estimate]:
     why, is_fixed = "running attitude", basis.condition.captive.mode == "fixed"
     inputs = {}
     for key, name in (("speed_m_s", "speed"), ("water_temperature_c", "water_temperature")):
@@ -87,20 +87,20 @@ def _inputs(points: Sequence[Point], basis: Basis, remarks: Remarks) -> dict[str
         results = point.results
         sinkage = estimate_of(results, "sinkage_lcg_m") or estimate_of(results, "sinkage_m")
         trim = estimate_of(results, "trim_absolute_deg") or estimate_of(results, "trim_deg")
-        inputs[f"rise:{n}"] = (remarks.need(sinkage, "sinkage", why) if is_fixed else sinkage or Estimate(0, 0)).times(
-            -1
-        )
-        inputs[f"trim:{n}"] = remarks.need(trim, "trim", why)
-        inputs[f"drag:{n}"] = remarks.need(estimate_of(results, "resistance_n"), "resistance", why)
+        inputs[f"rise:{n}"] = (
+            remarks.require(sinkage, "sinkage", why) if is_fixed else sinkage or Estimate(0, 0)
+        ).times(-1)
+        inputs[f"trim:{n}"] = remarks.require(trim, "trim", why)
+        inputs[f"drag:{n}"] = remarks.require(estimate_of(results, "resistance_n"), "resistance", why)
         for name, channel in list(_BALANCE.items())[not is_fixed :]:
             own = point.channels.get(channel)
-            mean = remarks.need(own.mean if own else None, channel, why)
+            mean = remarks.require(own.mean if own else None, channel, why)
             inputs[f"{name}:{n}"] = Estimate(mean, own.u95 if own else None)
     water = inputs.get("water_temperature")
     return basis.inputs_at(inputs["speed"].value, water.value if water else None) | inputs
 
 
-def _shared_errors(inputs: Mapping[str, Estimate], count: int, own: Outcome) -> dict[str, Estimate]:
+def _shared_errors(inputs: Mapping[str, Estimate], count: int, own: ConditionData) -> dict[str, Estimate]:
     """The whole grid has one held zero and one calibration, so its size does not lessen their errors."""
     errors = {}
     for name in _MEASURED:
@@ -112,12 +112,12 @@ def _shared_errors(inputs: Mapping[str, Estimate], count: int, own: Outcome) -> 
     return errors
 
 
-def _as_if_towed(basis: Basis, means: Mapping[str, float], drag: float, remarks: Remarks) -> Calculation:
+def _as_if_towed(basis: ConditionInputs, means: Mapping[str, float], drag: float, remarks: Remarks) -> Calculation:
     return calculate({**means, "horizontal_force": drag}, basis.condition, remarks, TO_THE_SHIP)
 
 
 def _arguments(
-    basis: Basis, count: int, means: Mapping[str, float], remarks: Remarks
+    basis: ConditionInputs, count: int, means: Mapping[str, float], remarks: Remarks
 ) -> tuple[list[ittc.CaptiveLoad], float | None, ittc.ThrustLine, tuple[float, float, float]]:
     captive = basis.condition.captive
     c = _as_if_towed(basis, means, sum(means[f"drag:{n}"] for n in range(count)) / count, Remarks())
@@ -136,19 +136,21 @@ def _arguments(
     drag, lift, moment = trimming.other_loads(c)
     if captive.at_ship_load:
         # What is left of the difference is friction, which acts along the bottom.
-        friction = c.force(c.need(c.found.get("ship_ct"), "ship.correlation_allowance", "ship's load") - c["ct"]) - drag
+        friction = (
+            c.force(c.require(c.found.get("ship_ct"), "ship.correlation_allowance", "ship's load") - c["ct"]) - drag
+        )
         drag, moment = drag + friction, moment + friction * trimming.from_centre(c, None, 0.0)[1]
     return loads, weight, trimming.thrust_line(c), (drag, lift, moment)
 
 
-def _solved(basis: Basis, count: int, means: Mapping[str, float], remarks: Remarks) -> dict[str, float]:
+def _solved(basis: ConditionInputs, count: int, means: Mapping[str, float], remarks: Remarks) -> dict[str, float]:
     loads, weight, thrust, corrections = _arguments(basis, count, means, remarks)
     captive, more = basis.condition.captive, {}
     if captive.mode == "fixed_trim":
         (load,) = loads
         found = ittc.RunningAttitude(load.rise, load.trim_deg, load.drag, thrust.loads(load.drag, load.trim_deg)[0])
-        place = remarks.need(captive.control_x_m, "captive.control_x_m", "force that holds the trim")
-        x = place - remarks.need(basis.condition.model.lcg_m, "model.lcg_m", "force that holds the trim")
+        place = remarks.require(captive.control_x_m, "captive.control_x_m", "force that holds the trim")
+        x = place - remarks.require(basis.condition.model.lcg_m, "model.lcg_m", "force that holds the trim")
         more["control_force_n"] = ittc.control_force(
             replace(load, drag=load.drag + corrections[0]), thrust, x, corrections[2]
         )

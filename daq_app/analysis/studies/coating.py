@@ -9,11 +9,11 @@ from daq_app.analysis.estimate import Estimate, Missing, Remarks, Values, estima
 from daq_app.analysis.flags import note
 from daq_app.analysis.point.condition_inputs import grouped
 from daq_app.analysis.results import Plot, Study
-from daq_app.analysis.studies.condition_data import Outcome
+from daq_app.analysis.studies.condition_data import ConditionData
 from daq_app.analysis.studies.guard import attempt
 
 
-def scaled_to_the_ship(own: Outcome, others: dict[str, Outcome]) -> Iterator[Study]:
+def scaled_to_the_ship(own: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
     remarks, hull = Remarks(), others.get(own.condition.analysis.hull or "")
     rows = _scaled(own, hull, remarks)
     if rows or remarks.flags:
@@ -35,7 +35,7 @@ def scaled_to_the_ship(own: Outcome, others: dict[str, Outcome]) -> Iterator[Stu
     )
 
 
-def _scaled(own: Outcome, hull: Outcome | None, remarks: Remarks) -> list[Values]:
+def _scaled(own: ConditionData, hull: ConditionData | None, remarks: Remarks) -> list[Values]:
     points = [point for point in own.points if point.results["plate_cf"] and point.results["reynolds"]]
     sets = grouped(points, lambda each: each.results["speed_m_s"] or 0.0)
     if not sets:
@@ -48,12 +48,12 @@ def _scaled(own: Outcome, hull: Outcome | None, remarks: Remarks) -> list[Values
     }
 
     def scale(means: Mapping[str, float], remarks: Remarks) -> dict[str, float]:
-        of_ship = remarks.need(hull, "analysis.hull", "ship to scale to").condition
-        length = remarks.need(
+        of_ship = remarks.require(hull, "analysis.hull", "ship to scale to").condition
+        length = remarks.require(
             of_ship.model.length(of_ship.analysis.reynolds_length), "model.length_wl_m", "ship's length"
         )
         plate = model.station_x_m if is_local else (model.length("wl") or (None,))[0]
-        ratio = length[0] * remarks.need(of_ship.model.scale, "model.scale", "ship's length") / (plate or 1.0)
+        ratio = length[0] * remarks.require(of_ship.model.scale, "model.scale", "ship's length") / (plate or 1.0)
         reynolds, cf = ([means[f"{key}:{n}"] for n in range(len(sets))] for key in ("reynolds", "plate_cf"))
         found = ittc.granville(reynolds, cf, ratio, is_local, own.condition.analysis.granville_shift == "exact")
         keys = ("roughness_function", "ship_reynolds", "ship_cf")
@@ -75,7 +75,7 @@ def _friction_at(rows: list[Values], reynolds: float) -> Estimate | None:
     return Estimate(cf, None if np.isnan(u95) else u95)
 
 
-def _ship(plain: Values, own: list[Values], baseline: list[Values], hull: Outcome, remarks: Remarks) -> Values:
+def _ship(plain: Values, own: list[Values], baseline: list[Values], hull: ConditionData, remarks: Remarks) -> Values:
     keys = ("ship_speed_m_s", "ship_reynolds", "cr", "friction_factor", "ship_ca", "ship_caa", "ship_capp")
     inputs = {key: found for key in keys if (found := estimate_of(plain, key))}
     ship, model, force, ct = hull.condition.ship, hull.condition.model, plain["ship_resistance_n"], plain["ship_ct"]

@@ -5,22 +5,22 @@ from dataclasses import dataclass
 
 from daq_app.analysis.curves.curve import Curve
 from daq_app.analysis.estimate import Estimate, estimate_of
-from daq_app.analysis.point.condition_inputs import Basis
+from daq_app.analysis.point.condition_inputs import ConditionInputs
 from daq_app.analysis.results import Point, RepeatSet, RunResult, Study
 from daq_app.config.campaign import Condition
-from daq_app.storage.setup import Channel
+from daq_app.storage.setup import ChannelRecipe
 
 
 @dataclass(frozen=True)
-class Outcome:
-    basis: Basis
+class ConditionData:
+    basis: ConditionInputs
     runs: list[RunResult]
     curves: list[Curve]
     """The one with the most points first."""
     repeats: list[RepeatSet]
     studies: list[Study]
     """Those that its basis came from."""
-    channels: list[Mapping[str, Channel]]
+    channels: list[Mapping[str, ChannelRecipe]]
     """Of each run."""
 
     @property

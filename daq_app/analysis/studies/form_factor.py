@@ -8,7 +8,7 @@ from daq_app.analysis.estimate import Estimate, Values, with_twins
 from daq_app.analysis.flags import note, warning
 from daq_app.analysis.results import Plot, Study
 from daq_app.analysis.signal.mean_uncertainty import student_t95
-from daq_app.analysis.studies.condition_data import Outcome
+from daq_app.analysis.studies.condition_data import ConditionData
 from daq_app.config.campaign import Condition
 
 _USUAL_FROUDE = (0.1, 0.2)
@@ -46,7 +46,7 @@ def prohaska(points: Sequence[Mapping[str, float]], condition: Condition) -> Stu
     return Study("prohaska", "Form factor by Prohaska's method (R3.6.2)", table, summary, tuple(flags), plot)
 
 
-def increment(points: Sequence[Mapping[str, float]], condition: Condition, bare: Outcome) -> Study | None:
+def increment(points: Sequence[Mapping[str, float]], condition: Condition, bare: ConditionData) -> Study | None:
     """From the faster runs, where the appendages' flow is turbulent. Both hulls are taken on the bare one's area."""
     rows = []
     for each in _of_the_main_direction(points):

@@ -6,12 +6,12 @@ from daq_app.analysis.estimate import Values, estimate_of, mean_of, with_twins
 from daq_app.analysis.flags import note
 from daq_app.analysis.point.condition_inputs import grouped
 from daq_app.analysis.results import Plot, Study
-from daq_app.analysis.studies.condition_data import Outcome
+from daq_app.analysis.studies.condition_data import ConditionData
 
 _BESIDE = ("speed_m_s", "reynolds", "alpha", "ship_alpha", "ship_speed_m_s", "ship_power_w")
 
 
-def saving(own: Outcome, others: dict[str, Outcome]) -> Iterator[Study]:
+def saving(own: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
     points = [point.results for point in own.points if point.results["alpha"] is not None]
     if not (points and own.condition.baseline):
         return

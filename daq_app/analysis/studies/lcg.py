@@ -8,12 +8,12 @@ from daq_app.analysis.estimate import Remarks, Values
 from daq_app.analysis.flags import note, warning
 from daq_app.analysis.point.condition_inputs import grouped
 from daq_app.analysis.results import Plot, Study
-from daq_app.analysis.studies.condition_data import Outcome
+from daq_app.analysis.studies.condition_data import ConditionData
 
 _KEYS = ("resistance_n", "sinkage_m", "trim_deg", "ship_speed_m_s", "ship_resistance_n", "ship_power_w")
 
 
-def at_another_lcg(own: Outcome, others: dict[str, Outcome]) -> Iterator[Study]:
+def at_another_lcg(own: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
     analysis, remarks = own.condition.analysis, Remarks()
     if not (analysis.lcg_conditions and own.curves):
         return

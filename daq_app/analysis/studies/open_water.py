@@ -10,7 +10,7 @@ import numpy as np
 from daq_app import ittc
 from daq_app.analysis.estimate import Estimate
 from daq_app.analysis.results import Plot, Study
-from daq_app.analysis.studies.condition_data import Outcome
+from daq_app.analysis.studies.condition_data import ConditionData
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Tested:
     viscosity: float | None
 
 
-def tested_in(outcome: Outcome | None) -> Tested | None:
+def tested_in(outcome: ConditionData | None) -> Tested | None:
     rows = [each.results for each in (outcome.points if outcome else ())]
     rows = [each for each in rows if None not in (each["advance_ratio"], each["kt"], each["kq"])]
     try:
@@ -40,7 +40,7 @@ def tested_in(outcome: Outcome | None) -> Tested | None:
     return Tested(curves, errors, fmean(rates) if rates else None, fmean(viscosities) if viscosities else None)
 
 
-def curves(own: Outcome, others: dict[str, Outcome]) -> Iterator[Study]:
+def curves(own: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
     if tested := tested_in(own):
         keys = ("advance_ratio", "kt", "kq", "open_water_efficiency")
         rows = [{name: point.results[name] for key in keys for name in (key, f"{key}_u95")} for point in own.points]

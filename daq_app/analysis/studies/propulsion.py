@@ -13,7 +13,7 @@ from daq_app.analysis.point.condition_inputs import BySpeed, grouped
 from daq_app.analysis.point.steps.calculation import Calculation, sea_of
 from daq_app.analysis.point.steps.propeller import CHANNELS, sides
 from daq_app.analysis.results import Plot, Point, Study
-from daq_app.analysis.studies.condition_data import Outcome
+from daq_app.analysis.studies.condition_data import ConditionData
 from daq_app.analysis.studies.guard import attempt
 from daq_app.analysis.studies.open_water import Tested, tested_in
 from daq_app.config.campaign import Condition
@@ -27,7 +27,7 @@ _LEAST_LOAD_CHANGE = 0.03
 _NEAR_THE_TOW_FORCE = 0.02
 
 
-def propulsion_points(own: Outcome, others: dict[str, Outcome]) -> Iterator[Study]:
+def propulsion_points(own: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
     remarks = Remarks()
     rows = _rows(own, others, remarks)
     if rows or remarks.flags:
@@ -37,7 +37,7 @@ def propulsion_points(own: Outcome, others: dict[str, Outcome]) -> Iterator[Stud
         yield Study("propulsion", title, rows, {}, tuple(dict.fromkeys(remarks.flags)), plot)
 
 
-def _rows(own: Outcome, others: dict[str, Outcome], remarks: Remarks) -> list[Values]:
+def _rows(own: ConditionData, others: dict[str, ConditionData], remarks: Remarks) -> list[Values]:
     needed = ("speed_m_s", "resistance_n", "applied_force_n", "thrust_n", "torque_n_m", "shaft_speed_rev_s")
     points = [point for point in own.points if all(point.results[key] is not None for key in needed)]
     tested = tested_in(others.get(own.condition.propeller.open_water or ""))
@@ -55,7 +55,7 @@ def _rows(own: Outcome, others: dict[str, Outcome], remarks: Remarks) -> list[Va
     return [row for row in rows if row]
 
 
-def _baseline_deduction(own: Outcome, others: dict[str, Outcome], remarks: Remarks) -> BySpeed:
+def _baseline_deduction(own: ConditionData, others: dict[str, ConditionData], remarks: Remarks) -> BySpeed:
     """With reduced friction, F6.6.2 scales the wake with the thrust deduction of the plain hull."""
     hull = others.get(own.condition.baseline or "")
     if not (hull and hull.condition.baseline and own.condition.propeller.wake_deduction == "baseline"):
@@ -71,7 +71,7 @@ def _baseline_deduction(own: Outcome, others: dict[str, Outcome], remarks: Remar
     return table
 
 
-def _inputs(runs: Sequence[Point], own: Outcome) -> dict[str, Estimate]:
+def _inputs(runs: Sequence[Point], own: ConditionData) -> dict[str, Estimate]:
     inputs = {}
     for key in (*_OF_THE_HULL, *_OF_THE_SHIP):
         if known := [found for point in runs if (found := estimate_of(point.results, key))]:
@@ -167,13 +167,13 @@ class _Solver:
     def _model(
         self, means: Mapping[str, float], loads: list[list[float]], found: dict[str, float], remarks: Remarks
     ) -> ittc.OpenWater:
-        diameter = remarks.need(self.condition.propeller.diameter_m, "propeller.diameter_m", "wake or ship's power")
+        diameter = remarks.require(self.condition.propeller.diameter_m, "propeller.diameter_m", "wake or ship's power")
         if self.tested is None:
             message = "There is no wake or ship's power without the runs of a condition of kind open_water."
             remarks.add(note("missing_input", message))
             raise Missing
         curves = self.tested.curves.less(means["kt_error"], means["kq_error"])
-        density = Calculation.quietly(means.get("water_density_kg_m3"))
+        density = Calculation.optional(means.get("water_density_kg_m3"))
         speed = means["speed_m_s"] * (1 + means.get("blockage_dv_v", 0.0))
         identities = [
             ittc.thrust_identity(

@@ -10,7 +10,7 @@ from daq_app.analysis.estimate import Estimate, Remarks, Values, estimate_of, me
 from daq_app.analysis.flags import note, warning
 from daq_app.analysis.point.condition_inputs import grouped
 from daq_app.analysis.results import Plot, Study
-from daq_app.analysis.studies.condition_data import Outcome
+from daq_app.analysis.studies.condition_data import ConditionData
 from daq_app.analysis.studies.guard import attempt
 from daq_app.config.campaign import Condition
 
@@ -19,7 +19,7 @@ _ENOUGH_ENERGY = 0.9
 _SAME_SPEED = {"constant_speed": 0.02, "constant_force": 0.15}
 
 
-def in_a_sea_state(own: Outcome, others: dict[str, Outcome]) -> Iterator[Study]:
+def in_a_sea_state(own: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
     condition, remarks = own.condition, Remarks()
     needed = ("wave_response_n_m2", "wave_period_s")
     regular = [point.results for point in own.points if all(point.results[key] is not None for key in needed)]
@@ -69,8 +69,8 @@ def _inputs(points: Sequence[Values], condition: Condition) -> dict[str, Estimat
 
 def _mean(condition: Condition, means: Mapping[str, float], remarks: Remarks) -> dict[str, float]:
     waves = condition.waves
-    height = remarks.need(waves.sea_height_m, "waves.sea_height_m", "mean in a sea state")
-    period = remarks.need(waves.sea_period_s, "waves.sea_period_s", "mean in a sea state")
+    height = remarks.require(waves.sea_height_m, "waves.sea_height_m", "mean in a sea state")
+    period = remarks.require(waves.sea_period_s, "waves.sea_period_s", "mean in a sea state")
     frequencies, own, per_newton = (
         [v for name, v in means.items() if name.startswith(kind)] for kind in ("frequency", "response", "per_newton")
     )

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 from daq_app.config.toml_edit import Changes
 from daq_app.errors import InputError
 from daq_app.gui.widgets.basic import Label, button, row_of
-from daq_app.workflow.campaign.settings_forms import Draft, Setting, pages
+from daq_app.workflow.campaign.settings_forms import Setting, SettingsDraft, pages
 
 _ONE_COLUMN_UP_TO = 9
 
@@ -43,7 +43,7 @@ class SettingsForm(QWidget):
         self.start_from(text)
 
     def start_from(self, text: str, changes: Changes | None = None) -> None:
-        self.draft = Draft(text, changes)
+        self.draft = SettingsDraft(text, changes)
         self._show(None)
 
     def collect(self) -> bool:

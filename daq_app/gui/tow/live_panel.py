@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from daq_app.acquisition.live.envelope import SPAN_S
-from daq_app.acquisition.live.monitor import Monitor, Reading, Trace
+from daq_app.acquisition.live.monitor import Monitor, Readout, Trace
 from daq_app.gui.tow.trace_view import TraceView
 from daq_app.gui.widgets.basic import Banner, Label, colour_plot, new_plot, sized_font
 from daq_app.gui.widgets.theme import LIGHT, Theme
@@ -53,7 +53,7 @@ class ChannelRow(QWidget):
         colour_plot(self.plot, theme)
         self.curve.set_theme(theme)
 
-    def show_value(self, name: str, reading: Reading) -> None:
+    def show_value(self, name: str, reading: Readout) -> None:
         shown = shown_channel(name, reading.unit)
         text = shown.text(reading.value)
         self.title.setText(shown.heading)
@@ -61,7 +61,7 @@ class ChannelRow(QWidget):
         self.value.setFont(sized_font(min(_READOUT_PX, int(_READOUT_WIDTH_PX / (0.7 * len(text)))), bold=True))
         self.value.setText(text)
 
-    def show_reading(self, name: str, reading: Reading, needs_zero: bool) -> None:
+    def show_reading(self, name: str, reading: Readout, needs_zero: bool) -> None:
         self.show_value(name, reading)
         if reading.health != "ok":
             self.remark.show_text(f"⚠ {reading.health}", "caution")
@@ -118,7 +118,7 @@ class LivePanel(QWidget):
         usual += [name for name in monitor.channels if name not in usual][: len(ALWAYS_SHOWN) - len(usual)]
         return [*usual, self.extra] if self.extra in monitor.channels and self.extra not in usual else usual
 
-    def refresh(self, monitor: Monitor | None, readings: dict[str, Reading] | None) -> None:
+    def refresh(self, monitor: Monitor | None, readings: dict[str, Readout] | None) -> None:
         """Redraw the plots. Numbers change only when `readings` is given, as flickering digits are unreadable."""
         names = self.plotted_channels(monitor)
         self._empty.setVisible(not names)

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QPushButton, QSizePolicy, QWidget
 
-from daq_app.acquisition.live.monitor import Reading
+from daq_app.acquisition.live.monitor import Readout
 from daq_app.gui.widgets.basic import sized_font
 from daq_app.gui.widgets.theme import TONES
 from daq_app.report.text.display import shown_channel
@@ -23,7 +23,7 @@ class SensorBar(QWidget):
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(3)
 
-    def refresh(self, readings: Mapping[str, Reading], plotted: Collection[str]) -> None:
+    def refresh(self, readings: Mapping[str, Readout], plotted: Collection[str]) -> None:
         if list(readings) != list(self.chips):
             self._rebuild(list(readings))
         for name, reading in readings.items():

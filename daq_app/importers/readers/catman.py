@@ -16,7 +16,7 @@ from daq_app.importers.parsing.numbers import is_number
 from daq_app.importers.parsing.rows import drop_unfinished_end
 from daq_app.importers.parsing.stamps import dates_of
 from daq_app.importers.readers.delimited import ends_of, sample_of
-from daq_app.importers.table import Column, Reading, Table
+from daq_app.importers.table import Column, ReadOptions, Table
 
 SIGNATURE = "HBM_CATMAN"
 
@@ -25,7 +25,7 @@ _START = re.compile(r"T0\s*=\s*(.+)")
 _TIME_NAME = re.compile(r"(time|zeit)\b", re.IGNORECASE)
 
 
-def read_catman(path: Path, text: str, reading: Reading) -> list[Table]:
+def read_catman(path: Path, text: str, reading: ReadOptions) -> list[Table]:
     where = str(path)
     code = re.search(r"^SEPARATOR:\s*(\d{1,3})\b", text[:2000], re.MULTILINE)
     delimiter = chr(int(code[1])) if code and chr(int(code[1])) in "\t;,| " else "\t"

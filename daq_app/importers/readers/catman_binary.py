@@ -15,7 +15,7 @@ from daq_app.importers import limits
 from daq_app.importers.parsing import stamps
 from daq_app.importers.readers.catman import time_channel
 from daq_app.importers.readers.overloads import OVERLOAD, overloads_in
-from daq_app.importers.table import Column, Reading, Table
+from daq_app.importers.table import Column, ReadOptions, Table
 
 _VERSION = 5012
 SIGNATURES = [struct.pack("<H", version) for version in range(_VERSION - 8, _VERSION + 8)]
@@ -70,7 +70,7 @@ class _Cursor:
         return " ".join(self.take(self.number(length_code)).decode("cp1252", "replace").replace("\0", " ").split())
 
 
-def read_catman_binary(path: Path, reading: Reading) -> list[Table]:
+def read_catman_binary(path: Path, reading: ReadOptions) -> list[Table]:
     content = path.read_bytes()
     try:
         channels = _channels(path, _Cursor(content))

@@ -18,13 +18,13 @@ from daq_app.importers.parsing.numbers import is_ditto, is_empty, is_number
 from daq_app.importers.parsing.rows import Row, is_comment
 from daq_app.importers.parsing.stamps import is_stamp
 from daq_app.importers.readers.transposed import long_rows, transposed_table
-from daq_app.importers.table import Reading, Table
+from daq_app.importers.table import ReadOptions, Table
 
 Lines = tuple[int, list[str]]
 """The number of the first, and the lines."""
 
 
-def read_delimited(path: Path, text: str, reading: Reading) -> list[Table]:
+def read_delimited(path: Path, text: str, reading: ReadOptions) -> list[Table]:
     where = str(path)
     if not text or text.isspace():
         raise InputError(f"{path} is empty. Check that the logger finished writing it.")

@@ -14,7 +14,7 @@ from daq_app.importers.parsing.layout import TAIL_ROWS, NoNumbers, find_layout
 from daq_app.importers.parsing.rows import Row, is_blank
 from daq_app.importers.readers.binary import reading_as
 from daq_app.importers.readers.transposed import transposed_table
-from daq_app.importers.table import Reading, Table
+from daq_app.importers.table import ReadOptions, Table
 
 ZIP_SIGNATURE = b"PK\x03\x04"
 XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
@@ -23,7 +23,7 @@ _CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
 _READ_BYTES = 1 << 22
 
 
-def read_excel(path: Path, reading: Reading) -> list[Table]:
+def read_excel(path: Path, reading: ReadOptions) -> list[Table]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     tables, refusals = [], []
@@ -50,7 +50,7 @@ def read_excel(path: Path, reading: Reading) -> list[Table]:
     return [replace(table, remarks=[*table.remarks, *passed_over]) for table in tables]
 
 
-def _table(path: Path, name: str, rows: list[Row], reading: Reading) -> Table:
+def _table(path: Path, name: str, rows: list[Row], reading: ReadOptions) -> Table:
     if reading.transpose:
         return transposed_table(path, name, rows, reading)
     where = f"{path}, '{name}'"

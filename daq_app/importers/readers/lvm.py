@@ -20,7 +20,7 @@ from daq_app.importers.parsing.numbers import BadCell
 from daq_app.importers.parsing.rows import drop_unfinished_end
 from daq_app.importers.parsing.stamps import read_stamps, text_of
 from daq_app.importers.readers.delimited import ends_of, sample_of
-from daq_app.importers.table import Column, DecimalMark, Reading, Table
+from daq_app.importers.table import Column, DecimalMark, ReadOptions, Table
 
 SIGNATURE = "LabVIEW Measurement"
 
@@ -47,7 +47,7 @@ class _Trace:
     stamp_s: float | None
 
 
-def read_lvm(path: Path, text: str, reading: Reading) -> list[Table]:
+def read_lvm(path: Path, text: str, reading: ReadOptions) -> list[Table]:
     text = _SPECIAL.sub(lambda found: "\n" * found[0].count("\n"), text)
     delimiter = "," if re.search(r"^Separator,", text[:5000], re.MULTILINE) else "\t"
     stated = re.search(r"^Decimal_Separator.([.,])", text[:5000], re.MULTILINE)

@@ -15,7 +15,7 @@ from daq_app.errors import InputError
 from daq_app.importers import limits
 from daq_app.importers.parsing.header import stated_date
 from daq_app.importers.readers.binary import column_of, reading_as
-from daq_app.importers.table import Column, Reading, Table
+from daq_app.importers.table import Column, ReadOptions, Table
 
 SIGNATURE = b"MATLAB "
 
@@ -28,7 +28,7 @@ _MOST_QUANTITIES = 100
 Struct = dict[str, Any]
 
 
-def read_matlab(path: Path, reading: Reading) -> list[Table]:
+def read_matlab(path: Path, reading: ReadOptions) -> list[Table]:
     with reading_as(path, "a MATLAB file"):
         variables = _read_hdf5(path) if h5py.is_hdf5(path) else _read_classic(path)
         tables = list(_tables(path, "", variables, None, reading.transpose))

@@ -13,7 +13,7 @@ from daq_app.errors import InputError
 from daq_app.importers import limits
 from daq_app.importers.parsing import stamps
 from daq_app.importers.readers.binary import column_of, reading_as, utc_text
-from daq_app.importers.table import Column, Reading, Table
+from daq_app.importers.table import Column, ReadOptions, Table
 
 SIGNATURE = b"TDSm"
 
@@ -24,7 +24,7 @@ _YEAR_1980_S, _YEAR_2100_S = 3.2e8, 4.1e9
 Properties = dict[str, Any]
 
 
-def read_tdms(path: Path, reading: Reading) -> list[Table]:
+def read_tdms(path: Path, reading: ReadOptions) -> list[Table]:
     from nptdms import TdmsFile
     from nptdms.log import log_manager
 

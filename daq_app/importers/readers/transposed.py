@@ -10,7 +10,7 @@ from daq_app.importers.parsing.header import named, stated_date, stated_rate
 from daq_app.importers.parsing.layout import TAIL_ROWS, Layout, NoNumbers
 from daq_app.importers.parsing.numbers import is_ditto, is_empty, is_number
 from daq_app.importers.parsing.rows import Row, is_blank, is_comment, is_value, lines_text
-from daq_app.importers.table import Reading, Table
+from daq_app.importers.table import ReadOptions, Table
 from daq_app.importers.units import looks_like_unit
 
 _MOST_LABEL_COLUMNS = 6
@@ -18,7 +18,7 @@ _ENOUGH_CHARACTERS = 2000
 _WORD = "column"
 
 
-def transposed_table(path: Path, part: str, rows: list[Row], reading: Reading) -> Table:
+def transposed_table(path: Path, part: str, rows: list[Row], reading: ReadOptions) -> Table:
     """`rows` are all that are not blank."""
     where = f"{path}, '{part}'" if part else str(path)
     counts = [0 if is_comment(cells) else sum(map(bool, cells)) for _, cells in rows]

@@ -22,7 +22,7 @@ _STATISTICS = ("mean", "u95", "std", "min", "max", "zero")
 
 
 @dataclass(frozen=True)
-class Column:
+class SheetColumn:
     name: str
     unit: str
     values: Sequence[Cell] | Samples
@@ -37,7 +37,7 @@ class Sheet:
     """Its columns may differ in length."""
 
     name: str
-    columns: list[Column]
+    columns: list[SheetColumn]
 
     @property
     def length(self) -> int:
@@ -79,15 +79,15 @@ def result_sheets(result: CampaignResult, with_curves: bool) -> list[Sheet]:
 
 def series_sheet(name: str, run: StoredRun, result: RunResult) -> Sheet:
     """Calibrated, with no zero subtracted. Channels that share their times share a column of them."""
-    clocks: dict[object, list[Column]] = {}
+    clocks: dict[object, list[SheetColumn]] = {}
     for channel in run.setup.channels:
         series = run.series[channel.name]
         clock = (series.rate_hz, series.start_s, len(series), None if series.rate_hz else channel.stream)
         if clock not in clocks:
-            clocks[clock] = [Column(f"time_of_{channel.name}" if clocks else "time", "s", _Times(series))]
-        clocks[clock].append(Column(channel.name, channel.unit, series.value))
+            clocks[clock] = [SheetColumn(f"time_of_{channel.name}" if clocks else "time", "s", _Times(series))]
+        clocks[clock].append(SheetColumn(channel.name, channel.unit, series.value))
     columns = [column for own in clocks.values() for column in own]
-    return Sheet(name, columns if result.measured else [*columns, Column("MADE_UP_DATA", "", ())])
+    return Sheet(name, columns if result.measured else [*columns, SheetColumn("MADE_UP_DATA", "", ())])
 
 
 @dataclass(frozen=True)
@@ -143,4 +143,4 @@ def _data(measured: bool) -> str:
 
 def _sheet(name: str, rows: Sequence[Mapping[str, Any]], units: Mapping[str, str] | None = None) -> Sheet:
     keys = dict.fromkeys(key for row in sorted(rows, key=len, reverse=True) for key in row)
-    return Sheet(name, [Column(k, (units or {}).get(k, unit_of(k)), [row.get(k) for row in rows]) for k in keys])
+    return Sheet(name, [SheetColumn(k, (units or {}).get(k, unit_of(k)), [row.get(k) for row in rows]) for k in keys])

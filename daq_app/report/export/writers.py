@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from daq_app.report.export.sheets import Cell, Column, Sheet
+from daq_app.report.export.sheets import Cell, Sheet, SheetColumn
 from daq_app.storage.series import pieces
 
 _XLSX_ROWS = 1_048_575
@@ -71,7 +71,7 @@ def write_mat(path: Path, sheets: Iterable[Sheet]) -> None:
             savemat(file, {sheet.name: fields}, long_field_names=True, oned_as="column")
 
 
-def _mat_column(column: Column) -> np.ndarray:
+def _mat_column(column: SheetColumn) -> np.ndarray:
     cells: Any = column.values[:]
     if isinstance(cells, np.ndarray) or not any(isinstance(cell, str) for cell in cells):
         return np.array(cells, dtype=float)
@@ -83,7 +83,7 @@ def _rows(sheet: Sheet) -> Iterator[Sequence[Cell]]:
         yield from zip_longest(*(_cells(column, piece) for column in sheet.columns))
 
 
-def _cells(column: Column, piece: slice) -> Sequence[Cell]:
+def _cells(column: SheetColumn, piece: slice) -> Sequence[Cell]:
     cells = column.values[min(piece.start, len(column.values)) : min(piece.stop, len(column.values))]
     if not isinstance(cells, np.ndarray):
         return cells

@@ -15,7 +15,7 @@ from daq_app.config.toml_file import TomlFile
 from daq_app.errors import InputError, suggest
 from daq_app.importers.formats import read_tables
 from daq_app.importers.mapping import columns_called
-from daq_app.importers.table import Reading
+from daq_app.importers.table import ReadOptions
 from daq_app.report.text.display import shown_channel
 from daq_app.storage.folder import CampaignFolder
 from daq_app.storage.review import Recalibration, Undo, add_to_review, read_review
@@ -28,7 +28,7 @@ from daq_app.workflow.calibration.targets import Target
 from daq_app.workflow.calibration.wizard import check_complete
 
 
-def read_points(paths: Sequence[Path], names: Sequence[str], reading: Reading) -> tuple[np.ndarray, list[str]]:
+def read_points(paths: Sequence[Path], names: Sequence[str], reading: ReadOptions) -> tuple[np.ndarray, list[str]]:
     """A column for each of `names`, from the files one after another; and what was assumed or left out."""
     parts, remarks = [], []
     for path in paths:

@@ -123,7 +123,7 @@ def pages(condition: str | None) -> dict[str, list[Setting]]:
     return {"condition": _OF_A_CONDITION, **_SECTIONS}
 
 
-class Draft:
+class SettingsDraft:
     """Changes that are not yet saved. `condition` is None for the campaign's own values."""
 
     def __init__(self, text: str, changes: Changes | None = None) -> None:

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from daq_app.acquisition.host.disk_space import NoRoom
+from daq_app.acquisition.host.disk_space import DiskFull
 from daq_app.errors import explained
 
 log = logging.getLogger(__name__)
@@ -42,7 +42,7 @@ class Notices:
             self.warn(problems[0] if len(problems) == 1 else f"{problems[0]} ({len(problems) - 1} more: {hint}.)")
 
     def show_error(self, error: Exception) -> None:
-        self.show(explained(error), is_problem=True, offers_folder=isinstance(error, NoRoom))
+        self.show(explained(error), is_problem=True, offers_folder=isinstance(error, DiskFull))
 
     def clear(self) -> None:
         self.current = None

@@ -5,7 +5,7 @@ import os
 from functools import partial
 from pathlib import Path
 
-from daq_app.acquisition.host.disk_space import NoRoom
+from daq_app.acquisition.host.disk_space import DiskFull
 from daq_app.acquisition.live.monitor import Monitor
 from daq_app.config.rig import Rig
 from daq_app.errors import TowdaqError, explained
@@ -89,7 +89,7 @@ class RigController:
         """Record each tow from now on. On simulated hardware, also send the carriage."""
         assert self.live
         if problem := self._saver.disk_problem:
-            raise NoRoom(f"{problem}.")
+            raise DiskFull(f"{problem}.")
         self.live.room.check()
         self._prepare_run(self.live)
         if self.live.simulated_carriage_is_free:

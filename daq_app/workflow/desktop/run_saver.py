@@ -12,7 +12,7 @@ from daq_app.errors import InputError, explained
 from daq_app.storage.folder import CampaignFolder
 from daq_app.workflow.desktop.job_queue import JobQueue
 from daq_app.workflow.desktop.notice import Notices
-from daq_app.workflow.safekeeping.fallback_folder import nowhere_to_go, rescue, went_elsewhere
+from daq_app.workflow.safekeeping.fallback_folder import lost_message, moved_message, rescue
 from daq_app.workflow.safekeeping.finalise import Recovery, finish_journal, recover_journals
 from daq_app.workflow.safekeeping.mirror import MirrorKeeper, restoring_command
 from daq_app.workflow.safekeeping.restore import bring_runs
@@ -106,8 +106,8 @@ class RunSaver:
             self._mirror.close()
             self._jobs.close()
         if not all_saved:
-            return nowhere_to_go(trouble, home)
-        return None if self.folder == home else went_elsewhere(trouble, home, self.folder)
+            return lost_message(trouble, home)
+        return None if self.folder == home else moved_message(trouble, home, self.folder)
 
     def _lock_and_recover(self, folder: CampaignFolder) -> ExitStack:
         lock = ExitStack()

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from daq_app.analysis.run.running_mean import SoFar, so_far
+from daq_app.analysis.run.running_mean import RunningMean, running_mean
 from daq_app.config.campaign import Condition
 from daq_app.report.text.display import clock_text
 from daq_app.report.text.quantities import RESULTS
@@ -48,11 +48,11 @@ class StatusLineUpdater:
         if session and self._is_towing:
             self.line = self.line if was_towing else StatusLine("Towing: waiting for a steady speed")
             if signals := self._buffer.collect(session):
-                self._run_job(self._on_mean, so_far, signals, condition)
+                self._run_job(self._on_mean, running_mean, signals, condition)
         else:
             self.line = self._between_runs(session, condition) if isinstance(session, LiveSession) else StatusLine()
 
-    def _on_mean(self, mean: SoFar | None) -> None:
+    def _on_mean(self, mean: RunningMean | None) -> None:
         if mean and self._is_towing:
             value = RESULTS["resistance_n"].with_uncertainty(mean.resistance_n, mean.u95_n)
             text = f"Mean {value} N over {mean.seconds:.0f} s: {mean.lacks or 'ENOUGH'}"

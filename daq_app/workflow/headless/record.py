@@ -18,7 +18,7 @@ from daq_app.workflow.recording.live_session import LiveSession
 from daq_app.workflow.recording.replay_session import ReplaySession, check_replayable
 from daq_app.workflow.recording.session import Session
 from daq_app.workflow.results.analyse import analyse_campaign
-from daq_app.workflow.safekeeping.fallback_folder import campaign_elsewhere, nowhere_to_go, rescue, went_elsewhere
+from daq_app.workflow.safekeeping.fallback_folder import campaign_elsewhere, lost_message, moved_message, rescue
 from daq_app.workflow.safekeeping.finalise import Recovery, finish_journal, recover_journals
 from daq_app.workflow.safekeeping.restore import bring_runs
 from hardware_sim.tow import Mishaps
@@ -41,7 +41,7 @@ class Observer:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RecordResult:
     run: Path | None
     problem: str | None = None
     """Why the run was cut short, never began, or is not where it should be."""
@@ -58,7 +58,7 @@ def record(
     seed: int | None = None,
     mishaps: Mishaps | None = None,
     observer: Observer | None = None,
-) -> Outcome:
+) -> RecordResult:
     """The next tow or, with `duration_s`, that many seconds from now."""
     observer = observer or Observer()
     config, rig = folder.config(), folder.rig()
@@ -98,12 +98,12 @@ def record(
             session.core.arm(once=True)
         else:
             session.core.start(duration_s, keep_rest=False, why=f"Started for {duration_s:g} s")
-        return _see_through(session, config, rig, observer, lambda: _simulated_tow_was_missed(session))
+        return _run_to_end(session, config, rig, observer, lambda: _simulated_tow_was_missed(session))
 
 
 def replay(
     path: Path, into: Path, *, hardware: Hardware | None = None, fast: bool = False, observer: Observer | None = None
-) -> Outcome:
+) -> RecordResult:
     observer = observer or Observer()
     if hardware == "real":
         raise InputError("A run cannot be replayed on real hardware. Choose simulated or emulated.")
@@ -116,7 +116,7 @@ def replay(
         ReplaySession(folder, config, path, fast, hardware == "emulated") as session,
     ):
         session.room.check()
-        return _see_through(session, config, None, observer)
+        return _run_to_end(session, config, None, observer)
 
 
 def hold_zero(
@@ -160,17 +160,17 @@ def _simulated_tow_was_missed(session: LiveSession) -> str | None:
     return None
 
 
-def _see_through(
+def _run_to_end(
     session: Session,
     config: CampaignConfig,
     rig: Rig | None,
     observer: Observer,
-    hopeless: Callable[[], str | None] = lambda: None,
-) -> Outcome:
+    abort_reason: Callable[[], str | None] = lambda: None,
+) -> RecordResult:
     core, home, cause = session.core, session.folder, None
     try:
         core.run()
-        while not (core.recorder.runs_ended or core.state in ("fault", "closed") or (cause := hopeless())):
+        while not (core.recorder.runs_ended or core.state in ("fault", "closed") or (cause := abort_reason())):
             observer.watch(session)
             time.sleep(0.02)
     except KeyboardInterrupt:
@@ -180,12 +180,12 @@ def _see_through(
         session.close()
     trouble, cause = session.spool.trouble, core.fault or cause
     if not rescue(session.spool, lambda place: campaign_elsewhere(place, home, config, rig), observer.other_folder):
-        return Outcome(None, nowhere_to_go(trouble, home))
+        return RecordResult(None, lost_message(trouble, home))
     runs = [_finished(journal) for journal in session.closed_journals()]
     problems = [f"{cause} {'All recorded until then was kept.' if runs else 'No run had begun.'}"] if cause else []
     if session.folder != home:
-        problems.append(went_elsewhere(trouble, home, session.folder))
-    return Outcome(runs[0] if runs else None, " ".join(problems) or None)
+        problems.append(moved_message(trouble, home, session.folder))
+    return RecordResult(runs[0] if runs else None, " ".join(problems) or None)
 
 
 def _finished(journal: Path) -> Path:

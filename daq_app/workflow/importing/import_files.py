@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from daq_app.acquisition.convert import write_run
-from daq_app.acquisition.host.disk_space import NoRoom
+from daq_app.acquisition.host.disk_space import DiskFull
 from daq_app.config.campaign import CampaignConfig, Condition
 from daq_app.errors import InputError
 from daq_app.importers import limits
@@ -108,7 +108,7 @@ def _store(
             check_room(part, run.setup, run.size_bytes)
             write_run(part, run.setup, run.blocks, "complete")
             stored = publish(part, partial(folder.add_run, part))
-    except NoRoom as error:
+    except DiskFull as error:
         raise InputError(f"{path}: {error}") from None
     versions = [each for each in earlier if _is_another_version(each, run)]
     earlier.append(_Earlier(stored, run.setup.id, run.setup.condition, run.source))

@@ -22,7 +22,7 @@ _NO_TOW_FORCE = "There is no tow force: it needs [ship], model.scale, 1+k and, w
 
 
 @dataclass(frozen=True)
-class Step:
+class PlannedRun:
     speed_m_s: float
     run: str | None
     """The one that ticked it off."""
@@ -34,7 +34,7 @@ class Step:
 @dataclass(frozen=True)
 class Progress:
     condition: str
-    steps: tuple[Step, ...]
+    steps: tuple[PlannedRun, ...]
     next: Suggestion | None
     precision: Precision | None
     next_attitudes: tuple[Values, ...] = ()
@@ -123,7 +123,7 @@ def progress_of(condition: Condition, result: CampaignResult, measured: bool, ri
             unclaimed.remove(claimed)
         warnings, force = [*obstacles(planned, condition, rig, curve)], _tow_force(planned, condition, result, measured)
         warnings += [_NO_TOW_FORCE] if force is None and condition.kind == "self_propulsion" else []
-        steps.append(Step(planned, claimed[2] if claimed else None, tuple(warnings), force))
+        steps.append(PlannedRun(planned, claimed[2] if claimed else None, tuple(warnings), force))
     upcoming = next((Suggestion(step.speed_m_s, "it is planned") for step in steps if step.run is None), None)
     if not (curve and curve.is_faired):
         own = result.conditions.get(condition.name)

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from calibrations.record import CheckRecord
 from daq_app.config.rig import Hardware, Rig
-from daq_app.storage.setup import Channel
+from daq_app.storage.setup import ChannelRecipe
 
 # A check made late in the evening still holds for the rest of that shift.
 _SHIFT = timedelta(hours=8)
@@ -23,8 +23,8 @@ def latest_checks(rig: Rig, hardware: Hardware) -> dict[str, CheckRecord]:
     }
 
 
-def doubts(
-    channel: Channel, rig: Rig, checks: Mapping[str, CheckRecord], now: datetime | None = None
+def calibration_warnings(
+    channel: ChannelRecipe, rig: Rig, checks: Mapping[str, CheckRecord], now: datetime | None = None
 ) -> dict[str, str]:
     """By flag code."""
     if channel.calibration is None:

@@ -17,10 +17,10 @@ from daq_app.config.campaign import CampaignConfig, Condition
 from daq_app.config.rig import Hardware, Rig
 from daq_app.errors import InputError
 from daq_app.storage.folder import CampaignFolder
-from daq_app.storage.setup import Channel, HeldZero, RunSetup
+from daq_app.storage.setup import ChannelRecipe, HeldZero, RunSetup
 from daq_app.storage.temperatures import read_temperatures
 from daq_app.workflow.hardware.devices import open_devices
-from daq_app.workflow.recording.calibration_validity import doubts, latest_checks
+from daq_app.workflow.recording.calibration_validity import calibration_warnings, latest_checks
 from daq_app.workflow.recording.run_settings import RunSettings, TimedZero
 from daq_app.workflow.recording.session import Session
 from daq_app.workflow.recording.water_settling import last_tow_ended
@@ -137,7 +137,7 @@ class LiveSession(Session):
         concerns = {
             channel.name: [f"{channel.name} has no values: {channel.calibration_problem}"]
             if channel.calibration_problem
-            else list(doubts(channel, self.rig, self._settings.checks).values())
+            else list(calibration_warnings(channel, self.rig, self._settings.checks).values())
             for channel in self.setup.channels
         }
         return {name: texts for name, texts in concerns.items() if texts}
@@ -194,7 +194,7 @@ class LiveSession(Session):
     def _describe(self, devices: Mapping[str, DeviceInfo]) -> RunSetup:
         settings = self._settings  # Read once: another thread may replace it at any moment.
         channels = tuple(
-            channel.model_copy(update={"calibration_doubts": doubts(channel, self.rig, settings.checks)})
+            channel.model_copy(update={"calibration_doubts": calibration_warnings(channel, self.rig, settings.checks)})
             for channel in rig_channels(self.rig, self.hardware, devices, settings.condition.model)
         )
         calibrations = {f"calibrations/{name}": each.text for name, each in self.rig.calibrations.items()}
@@ -224,7 +224,7 @@ def _on_the_steady_clock(moment: datetime) -> float | None:
     return time.monotonic() - max(0.0, ago_s) if ago_s > -_CLOCK_SLACK_S else None
 
 
-def _as_of_now(zero: HeldZero, taken_at: float | None, channels: tuple[Channel, ...]) -> HeldZero:
+def _as_of_now(zero: HeldZero, taken_at: float | None, channels: tuple[ChannelRecipe, ...]) -> HeldZero:
     """With its age, and without the channels that have been calibrated anew since."""
     same = {c.name for c in channels if c.name in zero.values and zero.calibrations[c.name] == c.calibration}
     values = {c.name: zero.values[c.name] for c in channels if c.name in same and same.issuperset(c.terms)}

@@ -8,7 +8,7 @@ from typing import Self
 
 from daq_app.acquisition.alarms import Supervisor
 from daq_app.acquisition.core import Acquisition
-from daq_app.acquisition.host.disk_space import Room
+from daq_app.acquisition.host.disk_space import DiskSpace
 from daq_app.acquisition.live.monitor import Monitor
 from daq_app.acquisition.readers import Readers
 from daq_app.acquisition.recorder import Recorder
@@ -58,7 +58,7 @@ class Session:
         keep_s = trigger.rest_s + _TRIGGER_ALLOWANCE_S
         recorder = Recorder(self.setup.streams, keep_s, self.spool, lambda: describe(devices), can_wait=fast)
         self.monitor = Monitor(self.setup.streams, self.setup.channels)
-        self.room = Room(self.setup.streams, lambda: self.folder.path)
+        self.room = DiskSpace(self.setup.streams, lambda: self.folder.path)
         supervisor = Supervisor(self.monitor, supervised, self.room) if supervised else None
         self.core = Acquisition(readers, self.monitor, recorder, trigger, self.setup.direction or 1, supervisor)
 

@@ -88,11 +88,11 @@ def rescue(spool: Spool, make: Callable[[Path], CampaignFolder], ask: Callable[[
     return True
 
 
-def went_elsewhere(trouble: str | None, home: CampaignFolder, other: CampaignFolder) -> str:
+def moved_message(trouble: str | None, home: CampaignFolder, other: CampaignFolder) -> str:
     return f"{trouble}. The run was saved in {other.path}. Bring it back with: {restoring_command(home, other)}"
 
 
-def nowhere_to_go(trouble: str | None, home: CampaignFolder) -> str:
+def lost_message(trouble: str | None, home: CampaignFolder) -> str:
     return (
         f"{trouble}. No other folder took the run either, so it ends where the disk failed. "
         f'To save all up to there, run: towdaq recover "{home.path}"'

@@ -12,7 +12,7 @@ import numpy as np
 
 from calibrations.file_retry import retry_if_locked
 from daq_app.acquisition.convert import convert_journal
-from daq_app.acquisition.host.disk_space import NoRoom
+from daq_app.acquisition.host.disk_space import DiskFull
 from daq_app.analysis.run.measure import Measurement, MeasureSettings, measure
 from daq_app.analysis.run.stored_settings import condition_of, snapshot_of
 from daq_app.errors import DamagedFile, InputError, TowdaqError, explained
@@ -132,7 +132,7 @@ def check_room(part: Path, setup: RunSetup, sample_bytes: int) -> None:
     """Before a run file is written, because HDF5 crashes the process when a write fails."""
     size = sample_bytes + _SLACK_BYTES * (1 + len(setup.channels))
     if shutil.disk_usage(part.parent).free < size + _SPARE_BYTES:
-        raise NoRoom(
+        raise DiskFull(
             f"The disk of {part.parent} has no room for the run's file. Free {(size + _SPARE_BYTES) / 1e6:.0f} MB."
         )
     with retry_if_locked(lambda: part.open("wb")) as file:

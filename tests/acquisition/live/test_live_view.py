@@ -9,7 +9,7 @@ from daq_app.acquisition.trigger import Motion
 from daq_app.channels.recipes import with_derived
 from daq_app.config.campaign import Model
 from daq_app.config.rig import Trigger
-from daq_app.storage.setup import Channel, Stream
+from daq_app.storage.setup import ChannelRecipe, Stream
 from drivers.source import Block
 
 STREAMS = (Stream(name="daq", inputs=("resistance", "position"), rate_hz=1000.0),)
@@ -18,7 +18,7 @@ STREAMS = (Stream(name="daq", inputs=("resistance", "position"), rate_hz=1000.0)
 def monitor(calibrated=True):
     def channel(name, unit, raw_unit, gain, **more):
         curve = Polynomial(coefficients=(0, gain)) if calibrated else None
-        return Channel(name=name, unit=unit, stream="daq", zero="none", raw_unit=raw_unit, curve=curve, **more)
+        return ChannelRecipe(name=name, unit=unit, stream="daq", zero="none", raw_unit=raw_unit, curve=curve, **more)
 
     channels = [
         channel("resistance", "N", "V", 10, raw_limits=(-10, 10), calibrated_range=(0, 50)),
@@ -87,11 +87,11 @@ def test_each_bin_holds_the_samples_of_its_own_twentieth_of_a_second(cuts, rate_
         "centred": (Polynomial(coefficients=(2, 3), centre=7), 0.0),
     }
     channels = [
-        Channel(name=name, unit="N", stream="daq", zero="none", curve=curve, delay_s=delay_s)
+        ChannelRecipe(name=name, unit="N", stream="daq", zero="none", curve=curve, delay_s=delay_s)
         for name, (curve, delay_s) in curves.items()
     ]
     channels.append(
-        Channel(name="both", unit="N", stream="daq", zero="none", operation="sum", terms={"line": 1, "late": 2})
+        ChannelRecipe(name="both", unit="N", stream="daq", zero="none", operation="sum", terms={"line": 1, "late": 2})
     )
     raw = np.random.default_rng(0).normal(size=(4, 3000))
     raw[0, 2700:2900], raw[2, 2950] = np.nan, np.inf

@@ -5,7 +5,7 @@ import pytest
 
 import daq_app
 from daq_app import ittc
-from daq_app.storage.setup import Channel
+from daq_app.storage.setup import ChannelRecipe
 from tests.support import HULL, codes, edit, import_means, towdaq, towed
 
 PROHASKA = 'one_plus_k = "prohaska"'
@@ -40,7 +40,7 @@ def test_a_faulty_run_that_a_clean_one_replaces_leaves_the_curve_and_the_form_fa
 
 def test_the_form_factor_is_no_better_than_the_dynamometers_calibration(slow_day, monkeypatch):
     value, scatter = form_factor(slow_day)
-    monkeypatch.setattr(Channel, "calibration_u", lambda channel, mean: 0.02 * abs(mean))
+    monkeypatch.setattr(ChannelRecipe, "calibration_u", lambda channel, mean: 0.02 * abs(mean))
     assert form_factor(slow_day) == pytest.approx((value, np.hypot(scatter, 0.04 * value)), rel=0.01)
 
 

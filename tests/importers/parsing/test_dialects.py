@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from daq_app.importers.formats import read_tables
 from daq_app.importers.mapping import columns_called
-from daq_app.importers.table import Reading
+from daq_app.importers.table import ReadOptions
 
 COLUMNS = [("Time", "s"), ("Drag", "N"), ("Fx-2", "kgf"), ("Água", "°C"), ("z.aft", "mm"), ("u+", "m/s")]
 TITLES = ["Tank 2 run 17", "# made by the logger, v1.2", "Operator: A; draught 0.36 m", "", "2024-03-01 12:00"]
@@ -51,7 +51,7 @@ def dialects(draw):
 def test_any_dialect_reads_back(tmp_path, written):
     content, values, has_units = written
     (tmp_path / "table.txt").write_bytes(content)
-    (table,) = read_tables(tmp_path / "table.txt", Reading())
+    (table,) = read_tables(tmp_path / "table.txt", ReadOptions())
     for (name, unit), expected in zip(COLUMNS, values.T, strict=False):
         (column,) = columns_called(table, name)
         assert np.array_equal(column.numbers(), expected, equal_nan=True)

@@ -10,7 +10,7 @@ from scipy.io import loadmat
 
 import daq_app
 from daq_app.report.export import writers
-from daq_app.report.export.sheets import Column, Sheet
+from daq_app.report.export.sheets import Sheet, SheetColumn
 from daq_app.report.pdf import document, method
 from daq_app.workflow.campaign.create import create_campaign
 from daq_app.workflow.campaign.settings_forms import save_settings
@@ -120,7 +120,9 @@ def test_time_series_in_each_format(day, tmp_path):
 
 def test_a_sheet_too_long_for_excel_goes_on_in_another(tmp_path, monkeypatch):
     monkeypatch.setattr(writers, "_XLSX_ROWS", 4)
-    writers.write_xlsx(tmp_path / "a.xlsx", [Sheet("series", [Column("x", "m", np.array([0, 1, np.nan, 3, 4, 5.0]))])])
+    writers.write_xlsx(
+        tmp_path / "a.xlsx", [Sheet("series", [SheetColumn("x", "m", np.array([0, 1, np.nan, 3, 4, 5.0]))])]
+    )
     found = [[row[0] for row in sheet.values] for sheet in openpyxl.load_workbook(tmp_path / "a.xlsx")]
     assert found == [["x [m]", 0, 1, None, 3], ["x [m]", 4, 5]]
 

@@ -208,7 +208,7 @@ def test_with_time_a_calibration_becomes_unchecked_and_then_overdue(new_campaign
 
     def doubts(name, days):
         return list(
-            calibration_validity.doubts(
+            calibration_validity.calibration_warnings(
                 channels[name], session.rig, {}, datetime.now().astimezone() + timedelta(days=days)
             )
         )

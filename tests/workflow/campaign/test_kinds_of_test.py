@@ -7,7 +7,7 @@ import pytest
 
 import daq_app
 from daq_app import ittc
-from daq_app.storage.setup import Channel
+from daq_app.storage.setup import ChannelRecipe
 from daq_app.workflow.campaign.create import create_campaign
 from hardware_sim import setups
 from hardware_sim.craft import DENSITY, DISPLACEMENT, PLANING, VISCOSITY
@@ -36,7 +36,7 @@ def assert_recovered(*found):
 
 
 def with_poor_calibration(tmp_path, monkeypatch, name, u):
-    monkeypatch.setattr(Channel, "calibration_u", lambda channel, mean: u * (channel.name == name))
+    monkeypatch.setattr(ChannelRecipe, "calibration_u", lambda channel, mean: u * (channel.name == name))
     return daq_app.open_campaign(tmp_path / "tank").conditions
 
 

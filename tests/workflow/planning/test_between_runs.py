@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import daq_app
-from daq_app.analysis.run.running_mean import so_far
+from daq_app.analysis.run.running_mean import running_mean
 from daq_app.storage.temperatures import TypedTemperature, add_temperature
 from daq_app.workflow.recording.water_settling import calm_of
 from daq_app.workflow.safekeeping.finalise import finish_journal
@@ -101,7 +101,7 @@ def test_the_running_mean_narrows_around_the_truth_and_says_when_it_is_enough(ne
     def after(seconds):
         t = np.arange(tow.moving_s, tow.plateau_s[0] + seconds, 0.005)
         t = t[: len(t) // 10 * 10]
-        return so_far(
+        return running_mean(
             {name: tank.quantity(name, t).reshape(-1, 10).mean(axis=1) for name in ("speed", "resistance")}, condition
         )
 

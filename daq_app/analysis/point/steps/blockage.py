@@ -16,18 +16,18 @@ def blockage(c: Calculation) -> float:
     if method == "none":
         return 0.0
     speed = c.plain_speed
-    width, depth = c.need(c.tank.width_m, "tank.width_m", _WHY), c.need(c.tank.depth_m, "tank.depth_m", _WHY)
+    width, depth = c.require(c.tank.width_m, "tank.width_m", _WHY), c.require(c.tank.depth_m, "tank.depth_m", _WHY)
     depth_froude = ittc.depth_froude(speed, depth, c.gravity)
     _check_range(c, depth_froude, width, depth)
     if method == "scott":
         length = c.length("wl", "blockage correction")
         volume, breadth = (
-            c.need(model.volume_m3, "model.volume_m3", _WHY),
-            c.need(model.breadth_m, "model.breadth_m", _WHY),
+            c.require(model.volume_m3, "model.volume_m3", _WHY),
+            c.require(model.breadth_m, "model.breadth_m", _WHY),
         )
         k1 = c.analysis.scott_k1 or _scott_k1(c, volume, breadth, length)
         return ittc.scott(k1, c.froude(speed), volume, breadth, length, width * depth)
-    area_ratio = c.need(model.max_section_area_m2, "model.max_section_area_m2", _WHY) / (width * depth)
+    area_ratio = c.require(model.max_section_area_m2, "model.max_section_area_m2", _WHY) / (width * depth)
     if method == "tamura":
         return ittc.tamura(area_ratio, depth_froude, c.length("wl", "blockage correction"), width)
     viscous = c.means.get("one_plus_k", 1.0) * c.friction(c.reynolds(speed))
@@ -38,10 +38,12 @@ def blockage(c: Calculation) -> float:
 
 def _scott_k1(c: Calculation, volume: float, breadth: float, length: float) -> float:
     block = c.model.block_coefficient or volume / (
-        length * breadth * c.need(c.model.draught_m, "model.draught_m", "estimate of Scott's K1")
+        length * breadth * c.require(c.model.draught_m, "model.draught_m", "estimate of Scott's K1")
     )
     k1 = scott_k1_estimate(c.reynolds(c.plain_speed), block, volume, length)
-    c.lacks("analysis.scott_k1 is missing, so a rough estimate stands in. Read K1 from Scott's chart and add it.")
+    c.note_missing(
+        "analysis.scott_k1 is missing, so a rough estimate stands in. Read K1 from Scott's chart and add it."
+    )
     return k1
 
 
@@ -49,30 +51,38 @@ def _check_range(c: Calculation, depth_froude: float, width: float, depth: float
     method, length = c.analysis.blockage, c.model.length("wl")
     froude = ittc.froude(c.plain_speed, length[0], c.gravity) if length else None
     if depth_froude > 0.7:
-        c.outside(f"At Fr_h {depth_froude:.2f} no blockage correction holds; the limit is 0.7 (R3.6.3). {_WITH_CARE}")
+        c.warn_out_of_range(
+            f"At Fr_h {depth_froude:.2f} no blockage correction holds; the limit is 0.7 (R3.6.3). {_WITH_CARE}"
+        )
     lowest, highest = {"schuster": (0.0, 0.3), "scott": (0.08, 0.4), "tamura": (0.0, 0.45)}[method]
     highest = min(highest, 0.35) if c.model.craft == "swath" else highest
     if froude and not lowest <= froude <= highest:
-        c.outside(f"{method.capitalize()}'s correction holds from Fr {lowest:g} to {highest:g} here. {_WITH_CARE}")
+        c.warn_out_of_range(
+            f"{method.capitalize()}'s correction holds from Fr {lowest:g} to {highest:g} here. {_WITH_CARE}"
+        )
     elif froude and method == "scott" and froude > 0.38:
-        c.outside("Scott's K2 is given up to Fr 0.38, and was extended beyond it.", is_grave=False)
+        c.warn_out_of_range("Scott's K2 is given up to Fr 0.38, and was extended beyond it.", is_grave=False)
     if method == "scott" and length and not 3.5 <= length[0] <= 9:
-        c.outside(f"Scott's correction holds for models from 3.5 to 9 m long (R3.6.3). {_WITH_CARE}")
+        c.warn_out_of_range(f"Scott's correction holds for models from 3.5 to 9 m long (R3.6.3). {_WITH_CARE}")
     if (share := (c.model.max_section_area_m2 or 0.0) / (width * depth)) > 0.04:
-        c.outside(
+        c.warn_out_of_range(
             f"The model fills {share:.1%} of the tank's section, and the corrections hold to about 3%. {_WITH_CARE}"
         )
     if not 1.3 <= width / depth <= 3:
         message = f"The tank is {width / depth:.1f} times as wide as deep, and the corrections were made for about 2."
-        c.outside(f"{message} {_WITH_CARE}", is_grave=False)
+        c.warn_out_of_range(f"{message} {_WITH_CARE}", is_grave=False)
 
 
 def check_procedure_and_tank(c: Calculation) -> None:
     froude, model = c.found.get("froude"), c.model
     if froude and not c.is_fast and ittc.is_high_speed(c.speed, froude, model.volume_m3):
-        c.outside('This speed calls for the high-speed procedure (H1). Consider method = "high_speed".', is_grave=False)
+        c.warn_out_of_range(
+            'This speed calls for the high-speed procedure (H1). Consider method = "high_speed".', is_grave=False
+        )
     for limit in (broken_tank_limits(c.condition, froude) if c.is_fast else None) or ():
-        c.outside(f"The tank is small for this craft (H4.5): {limit}. Its walls or bottom may affect the results.")
+        c.warn_out_of_range(
+            f"The tank is small for this craft (H4.5): {limit}. Its walls or bottom may affect the results."
+        )
 
 
 def broken_tank_limits(condition: Condition, froude: float | None) -> list[str] | None:

@@ -26,32 +26,32 @@ class Calculation:
         self.is_fast = condition.method == "high_speed"
 
     def __getitem__(self, key: str) -> float:
-        return self.quietly(self.found.get(key))
+        return self.optional(self.found.get(key))
 
     def given(self, name: str) -> float:
-        return self.quietly(self.means.get(name))
+        return self.optional(self.means.get(name))
 
     @staticmethod
-    def quietly(value: ValueT | None) -> ValueT:
+    def optional(value: ValueT | None) -> ValueT:
         """For what a test may well do without."""
         if value is None:
             raise Missing
         return value
 
-    def need(self, value: ValueT | None, name: str, for_what: str) -> ValueT:
-        return self.remarks.need(value, name, for_what)
+    def require(self, value: ValueT | None, name: str, for_what: str) -> ValueT:
+        return self.remarks.require(value, name, for_what)
 
-    def lacks(self, message: str, channel: str | None = None) -> None:
+    def note_missing(self, message: str, channel: str | None = None) -> None:
         self.remarks.add(note("missing_input", message, channel))
 
-    def outside(self, message: str, is_grave: bool = True) -> None:
+    def warn_out_of_range(self, message: str, is_grave: bool = True) -> None:
         self.remarks.add((warning if is_grave else note)("outside_method", message))
 
     def from_runs(self, name: str, condition: str | None, for_what: str, channel: str | None = None) -> float:
         """An input that comes from another condition's runs at this speed."""
         if name not in self.means:
             message = f"The condition {condition} has no runs at or around this speed, so there is no {for_what}."
-            self.lacks(message, channel)
+            self.note_missing(message, channel)
         return self.given(name)
 
     @property
@@ -66,18 +66,20 @@ class Calculation:
 
     @property
     def gravity(self) -> float:
-        return self.need(self.tank.local_gravity, "tank.gravity_m_s2 (or latitude_deg)", "Froude number")
+        return self.require(self.tank.local_gravity, "tank.gravity_m_s2 (or latitude_deg)", "Froude number")
 
     @property
     def area(self) -> float:
-        return self.need(self.model.wetted_area_m2, "model.wetted_area_m2", "resistance coefficient")
+        return self.require(self.model.wetted_area_m2, "model.wetted_area_m2", "resistance coefficient")
 
     def length(self, wanted: Length, for_what: str) -> float:
-        metres, which = self.need(self.model.length(wanted), f"model.length_{wanted.replace('os', 'wl')}_m", for_what)
+        metres, which = self.require(
+            self.model.length(wanted), f"model.length_{wanted.replace('os', 'wl')}_m", for_what
+        )
         # That L_OS defaults to L_WL is no news.
         if which != wanted and (wanted, which) != ("os", "wl"):
             message = f"model.length_{wanted}_m is missing, so length_{which}_m gave the {for_what}."
-            self.lacks(f"{message} Add it to campaign.toml if they differ.")
+            self.note_missing(f"{message} Add it to campaign.toml if they differ.")
         return metres
 
     @property
@@ -85,7 +87,7 @@ class Calculation:
         if self.is_fast and "wetted_length" in self.means:
             return self.means["wetted_length"]
         if self.condition.kind == "plate" and "wall_stress" in self.means:
-            return self.need(self.model.station_x_m, "model.station_x_m", "local Reynolds number")
+            return self.require(self.model.station_x_m, "model.station_x_m", "local Reynolds number")
         # A plate's condition would inherit the hull's L_OS.
         return self.length("wl" if self.condition.kind == "plate" else self.analysis.reynolds_length, "Reynolds number")
 
@@ -104,12 +106,12 @@ class Calculation:
 
     @property
     def ship(self) -> Ship:
-        return self.quietly(self.condition.ship)
+        return self.optional(self.condition.ship)
 
     @property
     def scale(self) -> float:
-        self.quietly(self.condition.ship)
-        return self.need(self.model.scale, "model.scale", "result for the ship")
+        self.optional(self.condition.ship)
+        return self.require(self.model.scale, "model.scale", "result for the ship")
 
     @property
     def ship_speed(self) -> float:

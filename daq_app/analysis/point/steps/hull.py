@@ -7,7 +7,7 @@ from daq_app.analysis.estimate import Missing
 from daq_app.analysis.flags import note
 from daq_app.analysis.point.steps.blockage import check_procedure_and_tank
 from daq_app.analysis.point.steps.calculation import Calculation, Steps
-from daq_app.config.sections import Appendage, Component
+from daq_app.config.sections import Appendage, HullComponent
 
 
 def _air(c: Calculation) -> float:
@@ -18,14 +18,14 @@ def _air(c: Calculation) -> float:
         return c.coefficient(c.from_runs("in_air_drag", c.analysis.in_air, "air drag taken from C_R"))
     if c.model.frontal_area_m2 is None:
         if c.is_fast and c.model.craft != "acv":
-            c.lacks(
+            c.note_missing(
                 "The model's air drag stays inside C_R, and scales with it. Give model.frontal_area_m2, add runs in "
                 "the air, or state why it is left out in analysis.air_left_out."
             )
         raise Missing
     if c.model.frontal_area_m2 == 0:
         return 0.0
-    drag_coefficient = c.need(c.model.air_drag_coefficient, "model.air_drag_coefficient", "air drag of the model")
+    drag_coefficient = c.require(c.model.air_drag_coefficient, "model.air_drag_coefficient", "air drag of the model")
     return c.coefficient(ittc.air_drag(c["air_speed_m_s"], c.model.frontal_area_m2, drag_coefficient))
 
 
@@ -34,30 +34,30 @@ def _air_speed(c: Calculation) -> float:
         return c.means["air_speed"]
     if c.analysis.air_survey:
         return c["speed_m_s"] * c.from_runs("air_speed_share", c.analysis.air_survey, "air speed at the model")
-    c.quietly(c.model.frontal_area_m2)
+    c.optional(c.model.frontal_area_m2)
     return c["speed_m_s"]
 
 
 def _momentum_drag(c: Calculation) -> float:
     if not (c.model.craft in ("ses", "acv") or "cushion_flow" in c.means):
         raise Missing
-    c.need(c.model.cushion_air, "model.cushion_air", "allowance for the cushion's momentum drag")
-    return ittc.momentum_drag(c.need(c.means.get("cushion_flow"), "cushion_flow", "momentum drag"), c.speed)
+    c.require(c.model.cushion_air, "model.cushion_air", "allowance for the cushion's momentum drag")
+    return ittc.momentum_drag(c.require(c.means.get("cushion_flow"), "cushion_flow", "momentum drag"), c.speed)
 
 
-def surfaces(parts: list[Appendage] | list[Component], speed: float) -> list[ittc.Surface]:
+def surfaces(parts: list[Appendage] | list[HullComponent], speed: float) -> list[ittc.Surface]:
     """Beyond a component's table, its nearest row holds."""
     found = []
     for part in parts:
         area, length = part.wetted_area_m2, part.length_m
-        if isinstance(part, Component) and part.running:
+        if isinstance(part, HullComponent) and part.running:
             speeds, *columns = np.transpose(sorted(part.running))
             area, length = (float(np.interp(abs(speed), speeds, column)) for column in columns)
         found.append(ittc.Surface(area, length, part.one_plus_k))
     return found
 
 
-def viscous(c: Calculation, parts: list[Appendage] | list[Component], of_ship: bool = False) -> float:
+def viscous(c: Calculation, parts: list[Appendage] | list[HullComponent], of_ship: bool = False) -> float:
     own = surfaces(parts, c.speed)
     if of_ship:
         return ittc.viscous_coefficient(own, c.ship_speed, c.sea.viscosity_m2_s, c.area, c.scale, c.friction)
@@ -77,8 +77,10 @@ def _appendages(c: Calculation) -> float:
     if c.analysis.bare_hull:
         return c.coefficient(c["resistance_n"] - c.from_runs("bare_resistance", c.analysis.bare_hull, "appendage drag"))
     if c.model.craft == "hydrofoil":
-        c.outside("The foils' drag was not measured, as H3.6.2 advises. Record it as appendage_drag.", is_grave=False)
-    return viscous(c, c.quietly(fitted_appendages(c) or None))
+        c.warn_out_of_range(
+            "The foils' drag was not measured, as H3.6.2 advises. Record it as appendage_drag.", is_grave=False
+        )
+    return viscous(c, c.optional(fitted_appendages(c) or None))
 
 
 def _friction_factor(c: Calculation) -> float:
@@ -89,22 +91,26 @@ def _friction_factor(c: Calculation) -> float:
         if any(
             p.running and not 0.99 * min(p.running)[0] <= abs(c.plain_speed) <= 1.01 * max(p.running)[0] for p in parts
         ):
-            c.outside("The speed lies beyond a component's table of running areas, so its nearest row was used.")
+            c.warn_out_of_range(
+                "The speed lies beyond a component's table of running areas, so its nearest row was used."
+            )
         return viscous(c, parts) / c["cf"]
     if c.model.craft in ("swath", "trimaran"):
-        c.lacks("model.components is missing, so all hulls and struts share one Reynolds number (H4.3). Add them.")
+        c.note_missing(
+            "model.components is missing, so all hulls and struts share one Reynolds number (H4.3). Add them."
+        )
     if "one_plus_k" not in c.means and c.analysis.one_plus_k == "prohaska":
         low, high = c.analysis.prohaska_froude
         message = f"Prohaska's 1+k needs three points between Fr {low:g} and {high:g}, so there is no C_R yet."
-        c.lacks(f"{message} Add slow runs, or give analysis.one_plus_k.")
+        c.note_missing(f"{message} Add slow runs, or give analysis.one_plus_k.")
         raise Missing
-    one_plus_k = c.need(c.means.get("one_plus_k"), "analysis.one_plus_k", "C_R or ship's resistance")
+    one_plus_k = c.require(c.means.get("one_plus_k"), "analysis.one_plus_k", "C_R or ship's resistance")
     if c.is_fast and not {"wetted_area", "wetted_length"} <= c.means.keys():
         message = (
             "The running wetted_area or wetted_length is missing, so that at rest stands in, and C_F, C_R and "
             "the ship's results are provisional. Enter both in the run's review."
         )
-        c.lacks(message, "wetted_area")
+        c.note_missing(message, "wetted_area")
     return one_plus_k * c["wetted_area_m2"] / c.area
 
 
@@ -118,7 +124,7 @@ def _alpha(c: Calculation) -> float:
     if not c.condition.baseline:
         raise Missing
     if c.analysis.friction_line != "schoenherr":
-        c.outside('F4.6 asks for friction_line = "schoenherr" when friction is reduced.', is_grave=False)
+        c.warn_out_of_range('F4.6 asks for friction_line = "schoenherr" when friction is reduced.', is_grave=False)
     baseline = c.from_runs("baseline_ct", c.condition.baseline, "alpha, C_R or ship's result")
     if not c["friction_factor"]:
         raise ValueError("an air-cushion vehicle's friction is not set apart")

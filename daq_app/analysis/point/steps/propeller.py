@@ -21,7 +21,7 @@ def _each_side(c: Calculation, name: str) -> list[float]:
     """The two shafts may turn opposite ways, and may share one tachometer."""
     values = [c.means.get(name + side, c.means.get(name) if name == "shaft_speed" else None) for side in sides(c.means)]
     known = [
-        c.need(value, name + side, "propeller analysis") for value, side in zip(values, sides(c.means), strict=True)
+        c.require(value, name + side, "propeller analysis") for value, side in zip(values, sides(c.means), strict=True)
     ]
     return known if name == "thrust" else list(map(abs, known))
 
@@ -29,23 +29,23 @@ def _each_side(c: Calculation, name: str) -> list[float]:
 def _open_water_rate(c: Calculation) -> float:
     rate = c.means.get("shaft_speed", c.condition.propeller.open_water_rev_s)
     if "kt" in c.means:
-        return c.quietly(rate)
-    return abs(c.need(rate, "propeller.open_water_rev_s", "advance ratio, as shaft_speed was not recorded"))
+        return c.optional(rate)
+    return abs(c.require(rate, "propeller.open_water_rev_s", "advance ratio, as shaft_speed was not recorded"))
 
 
 def _diameter(c: Calculation) -> float:
-    return c.need(c.condition.propeller.diameter_m, "propeller.diameter_m", "propeller coefficient")
+    return c.require(c.condition.propeller.diameter_m, "propeller.diameter_m", "propeller coefficient")
 
 
 def _coefficients(c: Calculation) -> tuple[float, float]:
-    thrust, torque = (c.need(c.means.get(name), name, "open-water curve") for name in ("thrust", "torque"))
+    thrust, torque = (c.require(c.means.get(name), name, "open-water curve") for name in ("thrust", "torque"))
     return ittc.propeller_coefficients(thrust, torque, c["shaft_speed_rev_s"], _diameter(c), c["water_density_kg_m3"])
 
 
 def _advance(c: Calculation) -> float:
     if "advance_ratio" in c.means:
         return c.means["advance_ratio"]
-    return c.need(c.means.get("speed"), "speed", "advance ratio") / (c["shaft_speed_rev_s"] * _diameter(c))
+    return c.require(c.means.get("speed"), "speed", "advance ratio") / (c["shaft_speed_rev_s"] * _diameter(c))
 
 
 def _kq(c: Calculation) -> float:
@@ -67,7 +67,7 @@ OPEN_WATER: Steps = {
 
 def _applied_force(c: Calculation) -> float:
     """A rig without a channel for it reads the tow force on its resistance dynamometer."""
-    return c.need(c.means.get("tow_force", c.means.get("resistance")), "tow_force", "propulsion point")
+    return c.require(c.means.get("tow_force", c.means.get("resistance")), "tow_force", "propulsion point")
 
 
 def _of_the_hull(key: str, step: Callable[[Calculation], float]) -> Callable[[Calculation], float]:
@@ -79,7 +79,7 @@ def _of_the_hull(key: str, step: Callable[[Calculation], float]) -> Callable[[Ca
         if {"resistance", "tow_force"} <= c.means.keys():
             return step(c)
         if key == "resistance_n":
-            baseline = c.need(c.condition.baseline, f"conditions.{c.condition.name}.baseline", "resistance to go by")
+            baseline = c.require(c.condition.baseline, f"conditions.{c.condition.name}.baseline", "resistance to go by")
             c.from_runs("hull:resistance_n", baseline, "tow force or thrust deduction")
         raise Missing
 

@@ -21,7 +21,7 @@ def _correlation(c: Calculation) -> float:
     if c.model.craft == "acv":
         return given or 0.0
     if c.is_fast:
-        return c.need(given, "ship.correlation_allowance", "result for the ship")
+        return c.require(given, "ship.correlation_allowance", "result for the ship")
     return ittc.correlation_allowance(c["ship_reynolds"]) if given is None else given
 
 
@@ -37,7 +37,9 @@ def _air(c: Calculation) -> float:
     if (area := ship.frontal_area_m2) is None and model.frontal_area_m2:
         area = model.frontal_area_m2 * scale**2
     if area is None:
-        c.lacks("ship.frontal_area_m2 is missing, so the ship's results leave out air drag. Add it to campaign.toml.")
+        c.note_missing(
+            "ship.frontal_area_m2 is missing, so the ship's results leave out air drag. Add it to campaign.toml."
+        )
         raise Missing
     return ittc.air_coefficient(air_drag_coefficient(ship, model), area, c.area * scale**2, c.sea.density_kg_m3)
 
@@ -54,9 +56,9 @@ def _appendages(c: Calculation) -> float:
         return c.ship.appendage_coefficient
     fitted, left_off = fitted_appendages(c), [each for each in c.model.appendages.values() if not each.fitted]
     if "capp" not in c.found:
-        return viscous(c, c.quietly(left_off or None), of_ship=True)
+        return viscous(c, c.optional(left_off or None), of_ship=True)
     if not fitted:
-        c.lacks(
+        c.note_missing(
             "model.appendages is missing, so the appendages' drag was scaled at the hull's Reynolds number. Add them."
         )
     share = viscous(c, fitted, of_ship=True) / viscous(c, fitted) if fitted else c["ship_cf"] / c["cf"]
@@ -69,7 +71,7 @@ def _alpha(c: Calculation) -> float:
         return c.ship.alpha
     others = [name.removeprefix("geosim_alpha:") for name in c.means if name.startswith("geosim_alpha:")]
     if not others:
-        c.lacks(
+        c.note_missing(
             "The ship's alpha was taken to be the model's. F4.7 advises geosims: see analysis.geosims or ship.alpha."
         )
         return own
@@ -77,13 +79,17 @@ def _alpha(c: Calculation) -> float:
     alphas = [own, *(c.means[f"geosim_alpha:{name}"] for name in others)]
     if max(reynolds) < 1.2 * min(reynolds):
         raise ValueError("the geosims are of one size")
-    c.outside("The ship's alpha assumes a straight line in lg Re through the geosims; F4.7 gives no law.", False)
+    c.warn_out_of_range(
+        "The ship's alpha assumes a straight line in lg Re through the geosims; F4.7 gives no law.", False
+    )
     if max(reynolds) < 10 * min(reynolds):
-        c.outside(
+        c.warn_out_of_range(
             f"The geosims' Reynolds numbers differ {max(reynolds) / min(reynolds):.1f} times, and F4.7 asks for 10."
         )
     if c["ship_reynolds"] / max(reynolds) >= _LARGEST_SCALE**1.5:
-        c.outside("Even the largest geosim is small: F4.7 asks for a scale under 35, or 1/200 of the ship's Re.")
+        c.warn_out_of_range(
+            "Even the largest geosim is small: F4.7 asks for a scale under 35, or 1/200 of the ship's Re."
+        )
     return ittc.geosim_alpha(reynolds, alphas, c["ship_reynolds"])
 
 

@@ -13,7 +13,7 @@ def _speed_through_water(c: Calculation) -> float:
         raise Missing
     if "horizontal_force" in c.means:  # A curve's speeds are through the water already.
         return c["speed_m_s"]
-    meter = c.need(c.means.get("water_speed"), "water_speed", "speed through the water")
+    meter = c.require(c.means.get("water_speed"), "water_speed", "speed through the water")
     return c["speed_m_s"] - meter if c.analysis.speed == "less_current" else meter
 
 
@@ -21,9 +21,9 @@ def tow_angle_deg(c: Calculation) -> float:
     """Of the measured force, above the horizontal."""
     model = c.model
     if model.dynamometer == "tow_line":
-        return c.need(model.tow_angle_deg, "model.tow_angle_deg", "horizontal force from the tow line's")
+        return c.require(model.tow_angle_deg, "model.tow_angle_deg", "horizontal force from the tow line's")
     if model.dynamometer == "model_fixed":
-        trim = c.need(c.means.get("trim"), "trim", "horizontal force from a model-fixed dynamometer")
+        trim = c.require(c.means.get("trim"), "trim", "horizontal force from a model-fixed dynamometer")
         return (model.tow_angle_deg or 0.0) + (model.static_trim_deg or 0.0) + trim
     return 0.0
 
@@ -41,14 +41,14 @@ def resistance(c: Calculation) -> float:
     force = c.means.get("resistance")
     if force is None and c.condition.kind == "waves":
         force = c.means.get("tow_force", c.condition.waves.tow_force_n)
-    force = c.need(force, "resistance", "resistance coefficient")
+    force = c.require(force, "resistance", "resistance coefficient")
     return force * math.cos(math.radians(tow_angle_deg(c))) - c.found.get("tare_n", 0.0)
 
 
 def _temperature(c: Calculation) -> float:
     if c.tank.water_density_kg_m3 and c.tank.water_viscosity_m2_s:
         return c.given("water_temperature")
-    return c.need(
+    return c.require(
         c.means.get("water_temperature"), "tank.water_temperature_c", "water density or viscosity for this run"
     )
 
@@ -58,7 +58,7 @@ def _water(c: Calculation) -> ittc.Water:
 
 
 def _depth_froude(c: Calculation) -> float:
-    depth = c.quietly(c.tank.depth_m)
+    depth = c.optional(c.tank.depth_m)
     return ittc.depth_froude(c.plain_speed, depth, c.gravity)
 
 
@@ -68,7 +68,7 @@ WATER: Steps = {
     "water_viscosity_m2_s": lambda c: c.tank.water_viscosity_m2_s or _water(c).viscosity_m2_s,
 }
 FORCE: Steps = {
-    "speed_m_s": lambda c: c.need(c.means.get("speed"), "speed", "coefficient"),
+    "speed_m_s": lambda c: c.require(c.means.get("speed"), "speed", "coefficient"),
     "water_speed_m_s": _speed_through_water,
     "tare_n": _tare,
     "resistance_n": resistance,

@@ -10,8 +10,8 @@ _WHY = "balance of trimming moments"
 def from_centre(c: Calculation, x: float | None, z: float | None) -> tuple[float, float]:
     """A place on the model, from its centre of gravity. A coordinate that is not given is the centre's."""
     return (
-        0.0 if x is None else x - c.need(c.model.lcg_m, "model.lcg_m", _WHY),
-        0.0 if z is None else z - c.need(c.model.vcg_m, "model.vcg_m", _WHY),
+        0.0 if x is None else x - c.require(c.model.lcg_m, "model.lcg_m", _WHY),
+        0.0 if z is None else z - c.require(c.model.vcg_m, "model.vcg_m", _WHY),
     )
 
 
@@ -20,7 +20,7 @@ def thrust_line(c: Calculation) -> ittc.ThrustLine:
 
 
 def weight(c: Calculation) -> float:
-    mass = c.model.mass_kg or c["water_density_kg_m3"] * c.need(
+    mass = c.model.mass_kg or c["water_density_kg_m3"] * c.require(
         c.model.volume_m3, "model.mass_kg", "weight of the model"
     )
     return mass * c.gravity
@@ -37,12 +37,12 @@ def other_loads(c: Calculation) -> tuple[float, float, float]:
 
 def _shift(c: Calculation) -> tuple[float, float]:
     model = c.model
-    c.quietly(
+    c.optional(
         next((each for each in (model.thrust_angle_deg, model.thrust_x_m, model.thrust_z_m) if each is not None), None)
     )
     for key in ("thrust_x_m", "thrust_z_m", "tow_point_x_m", "tow_point_z_m"):
-        c.need(getattr(model, key), f"model.{key}", "LCG shift")
-    trim = c.need(c.means.get("trim"), "trim", "LCG shift") + (model.static_trim_deg or 0.0)
+        c.require(getattr(model, key), f"model.{key}", "LCG shift")
+    trim = c.require(c.means.get("trim"), "trim", "LCG shift") + (model.static_trim_deg or 0.0)
     tow_point = from_centre(c, model.tow_point_x_m, model.tow_point_z_m)
     # A dynamometer that is fixed in the model only reads at an angle.
     angle = tow_angle_deg(c) if model.dynamometer == "tow_line" else model.tow_angle_deg or 0.0

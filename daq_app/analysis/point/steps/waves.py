@@ -14,7 +14,7 @@ def _amplitude(c: Calculation) -> float:
     if "wave_height" in c.means and "wave_amplitude" not in c.means:
         return c.given("wave_height") / 2
     if "wave_amplitude" not in c.means:
-        c.lacks("No waves were measured, so their amplitude and period are not known. Record wave_elevation.")
+        c.note_missing("No waves were measured, so their amplitude and period are not known. Record wave_elevation.")
     return c.given("wave_amplitude")
 
 
@@ -26,7 +26,7 @@ def _significant_height(c: Calculation) -> float:
 
 def _period(c: Calculation) -> float:
     if "wave_period" not in c.means and {"wave_amplitude", "wave_height"} & c.means.keys():
-        c.lacks(
+        c.note_missing(
             "The waves' own period is not known. In following waves it needs a probe that stands still: waves.probe."
         )
     return c.given("wave_period")
@@ -38,7 +38,7 @@ def _encounter_period(c: Calculation) -> float:
 
 
 def _calm(c: Calculation) -> float:
-    baseline = c.need(c.condition.baseline, f"conditions.{c.condition.name}.baseline", "added resistance")
+    baseline = c.require(c.condition.baseline, f"conditions.{c.condition.name}.baseline", "added resistance")
     return c.from_runs("baseline_resistance", baseline, "added resistance")
 
 
@@ -53,7 +53,7 @@ def _scaled(c: Calculation) -> float:
 
 def _power(c: Calculation) -> float:
     added = c["ship_added_resistance_n"]
-    efficiency = c.need(c.condition.waves.propulsive_efficiency, "waves.propulsive_efficiency", "added power")
+    efficiency = c.require(c.condition.waves.propulsive_efficiency, "waves.propulsive_efficiency", "added power")
     return ittc.added_power(added, c.ship_speed, efficiency)
 
 
