@@ -219,3 +219,16 @@ def towed(folder, speed, seed=1, **mishaps):
 def pdf_text(path):
     """With every run of white space as one space."""
     return " ".join(" ".join(page.extract_text() for page in pypdf.PdfReader(path).pages).split())
+
+
+DRILLSHIP_MAPPING = ("--map", "speed=SPEED", "--map", "resistance=TOTAL_FORCE")
+# NTNU MC-lab, 2017: the makers' own means in N, with no zero subtracted.
+DRILLSHIP_MEANS = {"run020": [1.7547], "run028": [4.0300], "run030": [1.2623, 1.5415]}
+
+
+def assert_as_the_makers(name, run):
+    forces = [point.channels["resistance"] for point in run.points]
+    assert [force.mean + force.zero for force in forces] == pytest.approx(DRILLSHIP_MEANS[name], rel=0.0125)
+    assert all(force.u95 < 0.03 * force.mean for force in forces)
+    assert "force_step" not in codes(run)
+    assert run.verdict != "repeat"

@@ -7,7 +7,15 @@ from daq_app.workflow.headless.record import record
 from hardware_sim.craft import DISPLACEMENT
 from hardware_sim.tow import Mishaps
 from tests.gui.driving import answer, choose, click, in_state, opened, until
-from tests.support import DTC_MAPPING, assert_within_dtc_ranges, codes, edit, towdaq
+from tests.support import (
+    DRILLSHIP_MAPPING,
+    DTC_MAPPING,
+    assert_as_the_makers,
+    assert_within_dtc_ranges,
+    codes,
+    edit,
+    towdaq,
+)
 
 
 def hurry(page, times=25):
@@ -149,6 +157,20 @@ def test_a_real_run_replayed_through_the_live_window(qtbot, window, shared_data,
     until(qtbot, lambda: "Run 2: GOOD" in page.results.summary.verdict.text())
     assert_within_dtc_ranges(name, daq_app.open_run(tmp_path / "tank/runs/0002.h5"))
     assert len(page.results.curve.points.getData()[0]) == 1
+
+
+def test_a_tow_under_a_large_oscillation_gives_the_same_through_the_window(qtbot, window, shared_data, tmp_path):
+    towdaq("import", shared_data / "drillship/run028.bin", "--into", tmp_path / "tank", *DRILLSHIP_MAPPING)
+    answer(qtbot, tmp_path / "tank")
+    click(qtbot, window.welcome.open)
+    in_state(qtbot, window.page, "NO RIG")
+    click(qtbot, window.page.results.replay)
+    in_state(qtbot, window.page, "REPLAY")
+    choose(qtbot, window.page.setup.replay_speed, "50 ×")
+    until(qtbot, lambda: "Run 2: GOOD" in window.page.results.summary.verdict.text())
+    original, replay = daq_app.open_campaign(tmp_path / "tank").runs
+    assert_as_the_makers("run028", replay)
+    assert replay.points[0].channels == original.points[0].channels
 
 
 def test_demo_opens_on_some_runs_and_tows_the_next(qtbot, window, tmp_path, monkeypatch):

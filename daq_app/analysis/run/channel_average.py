@@ -57,10 +57,9 @@ class Averaged:
 
     @property
     def u95(self) -> float | None:
-        if not (self.uncertainty and self.summary):
+        if not self.uncertainty:
             return None
-        duration_s = float(np.ptp(self.summary.bin_times))
-        return math.hypot(self.uncertainty.u95, self.zero.u95_beside(self.uncertainty, duration_s) if self.zero else 0)
+        return math.hypot(self.uncertainty.u95, self.zero.u95_beside(self.uncertainty) if self.zero else 0)
 
     def result(self, u95: float | None) -> ChannelResult:
         zero, summary = self.zero, self.summary

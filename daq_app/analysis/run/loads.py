@@ -1,5 +1,7 @@
 """Steady levels within one carriage speed, such as the loads of a propeller."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from daq_app.analysis.signal.grid import Grid, length, scatter, steps, stretches
@@ -59,12 +61,16 @@ def _levels(level: Level, least_share: float) -> list[slice]:
     levels = [each for each in stretches(~is_moving) if length(each) >= max(steps(_SHORTEST_S), reach)]
     # The top of a bump changes little too, but is not flat.
     levels = [each for each in levels if y[each].std() < max(2 * usual, least / 2)]
+    spread = scatter(np.concatenate([y[each] - np.median(y[each]) for each in levels])) if levels else 0.0
+    # A move is seen this far before it begins and after it ends.
+    levels = [slice(max(0, each.start - reach), min(len(y), each.stop + reach)) for each in levels]
     while len(levels) > 1:
-        middles = np.array([np.median(y[each]) for each in levels])
-        spread = scatter(np.concatenate([y[each] - middle for each, middle in zip(levels, middles, strict=True)]))
-        closest = int(np.argmin(gaps := np.abs(np.diff(middles))))
+        gaps = np.abs(np.diff([np.median(y[each]) for each in levels]))
+        closest = int(np.argmin(gaps))
         if gaps[closest] > max(_CLEAR * spread, least):
             break
         levels[closest : closest + 2] = [slice(levels[closest].start, levels[closest + 1].stop)]
-    # A move is seen this far before it begins and after it ends.
-    return [slice(max(0, each.start - reach), min(len(y), each.stop + reach)) for each in levels]
+    middles = [0, *((before.stop + after.start) // 2 for before, after in pairwise(levels)), len(y)]
+    return [
+        slice(max(each.start, a), min(each.stop, b)) for each, (a, b) in zip(levels, pairwise(middles), strict=False)
+    ]

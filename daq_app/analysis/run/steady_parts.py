@@ -13,9 +13,11 @@ from daq_app.analysis.run.waves import Seaway
 from daq_app.analysis.run.windows import unclamped
 from daq_app.analysis.signal.grid import Grid, length, moving_mean, steps
 from daq_app.analysis.signal.plateaus import AVERAGING_S, SHORTEST_S, find_plateaus, moving_threshold
+from daq_app.analysis.signal.settling import force_of
 
 # A model under a constant force surges with each wave, and its speed is steady only over this long.
 _SURGE_S = 3.0
+_LEAST_PULL = 0.03
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,7 @@ class SteadyPart:
     steps: slice
     is_return: bool = False
     is_held_in_waves: bool = False
+    is_bollard_pull: bool = False
 
 
 def steady_parts(grid: Grid, direction: int | None, seaway: Seaway | None, is_propelled: bool) -> list[SteadyPart]:
@@ -38,7 +41,7 @@ def steady_parts(grid: Grid, direction: int | None, seaway: Seaway | None, is_pr
     whole = slice(0, grid.size)
     if is_propelled and speed is not None:
         pull = slice(before_the_propellers(grid, whole, whole, None).stop, grid.size)
-        return [SteadyPart(pull)] if length(pull) >= steps(2 * SHORTEST_S) else []
+        return [SteadyPart(pull, is_bollard_pull=True)] if length(pull) >= steps(2 * SHORTEST_S) else []
     if (seaway or grid.get("wave_elevation") is not None) and (waves := steady_waves(grid)):
         return [SteadyPart(waves, is_held_in_waves=True)]
     return []
@@ -49,7 +52,12 @@ def by_load(grid: Grid, parts: list[SteadyPart]) -> list[SteadyPart]:
     split = []
     for part in parts:
         free = None if part.is_return else unclamped(grid, part.steps)
-        split += [replace(part, steps=load) for load in find_loads(grid, free)] if free else [part]
+        loads = find_loads(grid, free) if free else [part.steps]
+        if part.is_bollard_pull and (force := force_of(grid)) is not None:
+            # With the propellers stopped again, it is the rest and no load.
+            pulls = [abs(force[load].mean() - force[: part.steps.start + 1].mean()) for load in loads]
+            loads = [load for load, pull in zip(loads, pulls, strict=True) if pull >= _LEAST_PULL * max(pulls)]
+        split += [replace(part, steps=load) for load in loads]
     return split
 
 

@@ -14,7 +14,7 @@ from daq_app.analysis.signal.plateaus import AVERAGING_S, moving_threshold
 from daq_app.analysis.signal.settling import HULL_RESPONSE, settled_part, signals_of
 from daq_app.analysis.signal.statistics import summarise
 from daq_app.analysis.signal.window_ends import balanced
-from daq_app.channels.limits import FANS_OFF_REV_S, HELD_ZERO_S
+from daq_app.channels.limits import FANS_OFF_REV_S
 from daq_app.storage.series import Series
 from daq_app.storage.setup import ChannelRecipe, HeldZero
 
@@ -23,7 +23,7 @@ _LONGEST_S = 30.0
 _SHORTEST_AFTER_S = 7.0
 # A rest is short and precious, so only a plain disturbance is cut from it.
 _RELUCTANCE = 2.5
-_AS_ROUGH = 0.06
+_AS_ROUGH = 0.25
 # The zero is short, and lies some way from the window.
 _WANDER_BETWEEN = 1.5
 
@@ -36,17 +36,14 @@ class Zero:
     """None for a held zero."""
     age_s: float = 0.0
 
-    def u95_beside(self, tow: MeanUncertainty, tow_s: float) -> float:
+    def u95_beside(self, tow: MeanUncertainty) -> float:
         """Return its u95, allowing for a wander that only the tow's longer record shows.
 
         Such a wander moves the zero as well, unless the rest was clearly quieter than the tow.
         """
-        own, own_s = self.uncertainty, self.window_s[1] - self.window_s[0] if self.window_s else HELD_ZERO_S
-        if own_s >= tow_s:
-            return own.u95
-        hz = min(1 / own_s, len(tow.spectrum) / 2 / tow_s)
-        is_shared = own.power_at(hz, own_s) > _AS_ROUGH * tow.power_at(hz, tow_s)
-        return max(own.u95, _WANDER_BETWEEN * tow.level_u95 if is_shared else 0.0)
+        own = self.uncertainty
+        is_shared = own.flicker > _AS_ROUGH * tow.flicker
+        return max(own.u95, _WANDER_BETWEEN * tow.level_u95 if is_shared and tow.wanders else 0.0)
 
 
 @dataclass(frozen=True)

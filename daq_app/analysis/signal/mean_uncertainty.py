@@ -12,11 +12,12 @@ _TERMS = 32
 _AVERAGED_SHARE = 1 / 40
 # A zero is used many of its own lengths later, and 1/f noise goes on wandering until then.
 _REACH_OF_A_ZERO = 16.0
+_WIDEST = 2.5
 _FEW_TERMS = 4
 _SLOW_TERMS = 9
 # The fitted oscillation is uncertain too, and so is its share of the mean.
 _FIT_ALLOWANCE = 1.1
-# The mean's variance over that of faster terms, from which the interval is itself uncertain.
+_WANDERS = 1.15
 _TOO_SLOW = 10.0
 
 
@@ -26,14 +27,19 @@ class MeanUncertainty:
     level_u95: float
     """Of the level's mean, which has no share of an unfinished cycle."""
     u95: float
-    is_short: bool
-    """The record spans too few of its own correlation times."""
-    spectrum: np.ndarray
-    """The likely variance of each of its slowest cosine terms."""
+    redness: float
+    """The variance of the mean over that of faster terms. It is 1 for white noise."""
+    flicker: float
+    """The power that 1/f noise would need to give its slowest terms. It is the same for a record of any length."""
 
-    def power_at(self, hz: float, duration_s: float) -> float:
-        """Return the noise's spectral density, given how long the record is."""
-        return float(np.interp(2 * hz * duration_s - 1, np.arange(len(self.spectrum)), self.spectrum)) * duration_s
+    @property
+    def wanders(self) -> bool:
+        return self.redness > _WANDERS
+
+    @property
+    def is_short(self) -> bool:
+        """Whether the record spans so few of its own correlation times that the interval is itself uncertain."""
+        return self.redness > _TOO_SLOW
 
 
 def student_t95(degrees_of_freedom: float) -> float:
@@ -48,7 +54,7 @@ def mean_uncertainty(samples: np.ndarray, is_zero: bool = False) -> MeanUncertai
     if count < 2:
         return None
     if np.ptp(samples) == 0:
-        return MeanUncertainty(Level(samples), 0.0, 0.0, is_short=False, spectrum=np.zeros(1))
+        return MeanUncertainty(Level(samples), 0.0, 0.0, redness=1.0, flicker=0.0)
     level = level_of(samples)
     if max(level.widths, default=0.0) < _AVERAGED_SHARE * count:
         level = level.averaged(_AVERAGED_SHARE * count)
@@ -57,17 +63,21 @@ def mean_uncertainty(samples: np.ndarray, is_zero: bool = False) -> MeanUncertai
     level_u95, spectrum = noise.u95, noise.spectrum
     slow, fast = terms[:_SLOW_TERMS], terms[_SLOW_TERMS:]
     if spectrum[-1] > 3 * spectrum.min():
-        # The faster terms then say little about the mean, and would outvote a wander that the slowest show.
-        level_u95 = max(level_u95, _as_if_white(terms[:_FEW_TERMS]))
+        # The faster terms then say little about the mean, so the slowest set its bounds.
+        level_u95 = max(min(level_u95, 2 * _as_if_white(slow)), _as_if_white(terms[:_FEW_TERMS]))
     elif len(fast) > _SLOW_TERMS and fast.any() and not level.fitted:
         # One or two terms that are large by chance must not triple the interval of a record that is nearly white.
-        redness = float(np.mean(slow**2) / np.mean(fast**2))
-        level_u95 = min(level_u95, _as_if_white(terms) * max(1.5, redness**1.2))
+        excess = float(np.mean(slow**2) / np.mean(fast**2))
+        level_u95 = min(level_u95, _as_if_white(terms) * max(1.5, excess**1.2))
+    if not is_zero:
+        # A tow is long enough to show most of its wander. Without this, one slow swing could pass for a part of more.
+        level_u95 = min(level_u95, _WIDEST * _as_if_white(slow))
     level_u95 *= _FIT_ALLOWANCE if level.fitted else 1.0
     # What unfinished cycles leave in the plain mean is known. Beside it, 95% of the noise is one-sided.
     left = abs(float(samples.mean() - level.values.mean()))
-    is_short = spectrum[0] > _TOO_SLOW * spectrum[1:25].min()
-    return MeanUncertainty(level, level_u95, max(level_u95, left + 0.84 * level_u95), bool(is_short), spectrum[1:])
+    flicker = float(np.mean((terms**2 * np.arange(1, len(terms) + 1))[:_FEW_TERMS]))
+    redness = float(spectrum[0] / spectrum[1:25].min())
+    return MeanUncertainty(level, level_u95, max(level_u95, left + 0.84 * level_u95), redness, flicker)
 
 
 def _as_if_white(terms: np.ndarray) -> float:

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from daq_app.analysis.signal.grid import thinned
-from daq_app.analysis.signal.level import CYCLES_TO_FIT
+from daq_app.analysis.signal.level import CYCLES_TO_FIT, Level
 from daq_app.analysis.signal.mean_uncertainty import u95_of
 
+# As a share of the period.
+_AVERAGED = 0.25
 _PERIOD_FACTORS = np.linspace(0.8, 1.25, 46)
 _DECAYS_PER_CYCLE = (0.0, 0.1, 0.2, 0.4, 0.8)
 # It matters if part of a cycle could move the mean by this share.
@@ -42,9 +44,14 @@ def find_oscillation(t: np.ndarray, resistance: np.ndarray, theoretical_period_s
     cycles = (t[-1] - t[0]) / theoretical_period_s
     found = Oscillation(theoretical_period_s, 0.0, float(t[0]), 0.0, is_fitted=cycles >= CYCLES_TO_FIT)
     if found.is_fitted:
-        found = _best_fit(found, t, resistance, cycles)
-    # Less than one cycle shows only as a bend.
-    swing = found.share_of(t, resistance) if cycles >= 1 else np.polynomial.Polynomial.fit(t, resistance, 2)(t)
+        # A large, faster oscillation would leak into the fit.
+        level = Level(resistance).averaged(_AVERAGED * theoretical_period_s / (t[1] - t[0]))
+        inner = t[level.margin : len(t) - level.margin]
+        found = _best_fit(found, inner, level.values, cycles)
+        swing = found.share_of(inner, level.values, at=t) / (np.sinc(_AVERAGED) ** 2 if level.margin else 1.0)
+    else:
+        # Less than one cycle shows only as a bend.
+        swing = found.share_of(t, resistance) if cycles >= 1 else np.polynomial.Polynomial.fit(t, resistance, 2)(t)
     amplitude = math.sqrt(2) * float(swing.std())
     stands_out = amplitude > 3 * u95_of(resistance - swing)
     matters = amplitude / (math.pi * max(cycles, 1)) > _MATTERS * abs(resistance.mean())

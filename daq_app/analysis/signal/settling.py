@@ -104,13 +104,13 @@ def _transient(values: np.ndarray, negligible: float, reluctance: float, most: i
     backwards = values[::-1] - values[-1]
     counts = np.arange(1, len(values) + 1)
     variance = np.cumsum(backwards**2) / counts - (np.cumsum(backwards) / counts) ** 2
-    error = ((np.maximum(variance, 0.0) + negligible**2) / counts)[::-1][: min(most, len(values) - 3) + 1]
+    error = ((np.maximum(variance, 0.0) + negligible**2) / counts)[::-1][: min(most, 2 * len(values) // 3) + 1]
     cut = int(np.argmax(error <= reluctance * error.min()))
     if not cut:
         return 0
     # The rule alone would pick the quietest part of slow noise, so only what stands out from the noise is cut.
     rest = values[cut:]
-    off, spread = values[:cut] - rest.mean(), float(rest.std()) + 1e-3 * negligible + 1e-30
+    off, spread = values[:cut] - rest.mean(), max(float(rest.std()), negligible / 2, 1e-30)
     # How many independent values the rest is worth, by its roughness and by the means of its eighths.
     swings = min(len(rest) * np.diff(rest).std() / np.pi / spread, 6 * spread**2 / (thinned(rest, 8).var() + 1e-70))
     plain = np.flatnonzero(np.abs(off) > max(_STANDS_OUT, -stdtrit(max(swings, 2.0), _BY_CHANCE)) * spread)

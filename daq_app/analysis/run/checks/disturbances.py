@@ -8,13 +8,16 @@ import numpy as np
 from daq_app.analysis.flags import Flag, hint, warning
 from daq_app.analysis.run.checks.view import PointView
 from daq_app.analysis.run.loads import steady_levels
-from daq_app.analysis.signal.grid import STEP_S, length, steps
+from daq_app.analysis.signal.grid import STEP_S, length, scatter, steps
+from daq_app.analysis.signal.level import averaged_level
 from daq_app.analysis.signal.level_change import find_level_change
 from daq_app.analysis.signal.spectrum import power_spectrum
 from daq_app.config.campaign import STANDARD_GRAVITY_M_S2
 
 # No dynamometer is asked to do better (R3.3.1).
 LEAST_N = 0.05
+# A clamp leaves the dynamometer less than this share of the load.
+_HELD = 0.3
 _LEAST_CHANGE = 0.05
 _SHORTEST_LEVEL_S = 5.0
 _PORPOISING_DEG = 0.25
@@ -43,8 +46,15 @@ def changes_of_level(point: PointView) -> Iterator[Flag]:
     if force is None or not (averaged and averaged.summary) or averaged.summary.lost or window.seaway:
         return
     force = force - (averaged.zero.value if averaged.zero else 0.0)
+    if (at_s := _late_load(point, force)) is not None:
+        message = (
+            f"The dynamometer took the load only at {at_s:.1f} s, late in the steady speed. "
+            "If a clamp held the model, release it sooner, and repeat."
+        )
+        yield warning("late_release", message, "resistance")
+        return
     levels, jump = _clear_levels(point, force), _jump(point, force, averaged.mean)
-    means = [float(force[each].mean()) for each in levels]
+    means = [_level(force, level) for level in levels]
     comes_back = len(levels) == 3 and abs(means[2] - means[0]) < abs(means[1] - means[0]) / 4
     is_one_jump = jump and jump.severity == "warning" and (len(levels) == 2 or comes_back)
     if len(levels) > 1 and not is_one_jump:
@@ -60,14 +70,40 @@ def changes_of_level(point: PointView) -> Iterator[Flag]:
         yield jump
 
 
+def _level(force: np.ndarray, part: slice) -> float:
+    """Return a mean whose tapered ends let no part of a swing in."""
+    return float(np.average(force[part], weights=np.hanning(length(part) + 2)[1:-1]))
+
+
+def _ahead(point: PointView) -> float:
+    speed = point.grid.get("speed")
+    return 1.0 if speed is None else float(np.sign(speed[point.inside].mean()))
+
+
+def _late_load(point: PointView, force: np.ndarray) -> float | None:
+    """Return when the load came, if a clamp without a switch took most of it for over half of the steady speed."""
+    part = point.window.free
+    if part is None or length(part) < steps(_SHORTEST_LEVEL_S):
+        return None
+    smooth = averaged_level(_ahead(point) * force[part]).averaged(steps(0.5)).padded
+    early, last = smooth[: len(smooth) // 2], float(np.median(smooth[-steps(2.0) :]))
+    held = float(np.median(early))
+    if abs(held) > last / 2 or last - held < 10 * scatter(early):
+        return None
+    released = int(np.flatnonzero(smooth < (held + last) / 2)[-1])
+    return STEP_S * (part.start + released) if released > len(early) else None
+
+
 def _clear_levels(point: PointView, force: np.ndarray) -> list[slice]:
-    window, speed = point.window, point.grid.get("speed")
-    part = window.free or point.inside
-    levels = [each for each in steady_levels(force, part, _LEAST_CHANGE) if length(each) >= steps(_SHORTEST_LEVEL_S)]
-    ahead = 1.0 if speed is None else np.sign(speed[part].mean())
-    # A rise that goes with the growth of an oscillation is settling.
-    while len(levels) > 1 and window.grown and window.grown != part and levels[0].start < window.grown.start:
-        if not 0 < ahead * force[levels[0]].mean() < ahead * force[levels[1]].mean():
+    """Return the force's levels, without those that only lead up to the window."""
+    part, grown = point.window.free or point.inside, point.window.grown
+    levels = [level for level in steady_levels(force, part, _LEAST_CHANGE) if length(level) >= steps(_SHORTEST_LEVEL_S)]
+    while len(levels) > 1:
+        first, second = (_ahead(point) * _level(force, level) for level in levels[:2])
+        was_held = len(levels) == 2 and abs(first) < _HELD * second and levels[0].stop <= point.inside.start
+        # A rise that goes with the growth of an oscillation is settling.
+        was_growing = grown and grown != part and levels[0].start < grown.start and 0 < first < second
+        if not (was_held or was_growing):
             break
         del levels[0]
     return levels
@@ -81,14 +117,7 @@ def _jump(point: PointView, force: np.ndarray, mean: float) -> Flag | None:
         return None
     overlap = max(0, min(change.part.stop, inside.stop) - max(change.part.start, inside.start)) / length(inside)
     at_s = STEP_S * change.part.start
-    before, after = (abs(np.mean(force[each])) for each in (slice(part.start, change.part.start), change.part))
-    if change.is_certain and before < after / 2 and change.part.stop == part.stop:
-        if change.part.start > inside.start - steps(3.0) and change.part.start - part.start > length(part) / 2:
-            message = (
-                f"The dynamometer took the load only at {at_s:.1f} s, late in the steady speed. "
-                "If a clamp held the model, release it sooner, and repeat."
-            )
-            return warning("late_release", message, "resistance")
+    if abs(_level(force, slice(part.start, change.part.start))) < _HELD * abs(_level(force, change.part)):
         return None
     if abs(change.size) * overlap <= 0.004 * abs(mean):
         return None

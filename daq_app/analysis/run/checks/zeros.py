@@ -25,6 +25,10 @@ _REMEDIES = {
     "held": ("no held zero was taken", "Take one before the run, with the model floating free."),
     "fans_off": ("no rest with the fans off was seen", "Take a held zero before starting the fans."),
 }
+_NO_SPEED = (
+    "a speed that was given as a constant does not show where the rest is",
+    "Choose the zero in the review. If the file was zeroed already, import it with --zeroed.",
+)
 _NO_CLEAN_REST = (
     "the propellers were already pushing during the rest before the tow",
     "Start them later, or take a held zero first. If they stood still after the tow, choose that rest in the review.",
@@ -40,6 +44,8 @@ def missing(point: PointView) -> Iterator[Flag]:
         ]
         if kind == "rest" and point.rest.is_lost_to_propellers:
             cause, remedy = _NO_CLEAN_REST
+        elif kind == "rest" and "speed" in point.channels and CONSTANT in point.channels["speed"].channel.settings:
+            cause, remedy = _NO_SPEED
         if names:
             message = f"No zero was subtracted from {', '.join(names)}: {cause}. {remedy}"
             yield warning("no_zero", message, "resistance" if "resistance" in names else names[0])
