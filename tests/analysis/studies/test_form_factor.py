@@ -27,9 +27,9 @@ def form_factor(folder):
 
 @pytest.mark.parametrize("slip", [0.004, 0.02])
 def test_a_faulty_run_that_a_clean_one_replaces_leaves_the_curve_and_the_form_factor(slow_day, slip):
-    """The larger slip reads as another speed than its repeat's."""
+    """The two tows have the same noise. The larger slip reads as another speed than its repeat's."""
     clean = form_factor(slow_day)
-    assert "superseded" in codes(towed(slow_day, 0.9, slip=slip))
+    assert "superseded" in codes(towed(slow_day, 0.9, seed=0, slip=slip))
     assert len(daq_app.open_campaign(slow_day.path).curves["design"].points) == 4
     assert form_factor(slow_day) == clean
     point = daq_app.open_run(slow_day.runs / "0002.h5").points[0].results

@@ -88,7 +88,7 @@ def _late_load(point: PointView, force: np.ndarray) -> float | None:
     smooth = averaged_level(_ahead(point) * force[part]).averaged(steps(0.5)).padded
     early, last = smooth[: len(smooth) // 2], float(np.median(smooth[-steps(2.0) :]))
     held = float(np.median(early))
-    if abs(held) > last / 2 or last - held < 10 * scatter(early):
+    if abs(held) >= last / 2 or last - held < 10 * scatter(early):
         return None
     released = int(np.flatnonzero(smooth < (held + last) / 2)[-1])
     return STEP_S * (part.start + released) if released > len(early) else None
