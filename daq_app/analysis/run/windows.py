@@ -48,6 +48,9 @@ def automatic_window(grid: Grid, plateau: slice, waterway: Waterway, force_zero:
     if free is None:
         return None
     signals, force = signals_of(grid, (*HULL_RESPONSE, *SHAFT_SPEEDS, *THRUSTS, *TORQUES)), force_of(grid)
+    if {"sinkage_fore", "sinkage_aft"} <= signals.keys():
+        # It is made of the two gauges, and shows nothing of its own.
+        signals.pop("sinkage", None)
     grown = free if force is None else grown_part(force - force_zero, free)
     part = settled_part(signals, grown)
     oscillation = _oscillation_in(grid, part, waterway, force_zero)

@@ -14,6 +14,7 @@ _CYCLES_TO_AVERAGE = 8
 # With fewer cycles than this, a fit cannot tell an oscillation from a drift.
 CYCLES_TO_FIT = 1.8
 _MOST_CYCLES_TO_FIT = 20
+_CYCLES_TO_BEND = 4
 _MOST_OSCILLATIONS = 3
 _CHEAP_CYCLES = 40
 _STANDS_OUT = 15.0
@@ -108,10 +109,11 @@ def _strongest_period(values: np.ndarray, shortest: float, longest: float, is_fi
     peaks = lines[(power[lines] > power[lines - 1]) & (power[lines] >= power[lines + 1])]
     for peak in peaks[np.argsort(-power[peaks] / peaks)[:6]]:
         # Slow noise falls with frequency, so only what is slower is a fair yardstick.
-        stands_out = power[peak] > _STANDS_OUT * np.median(power[peak // 4 : peak * 4 // 5])
+        slower = power[peak // 4 : peak * 4 // 5]
+        stands_out = 2 * np.count_nonzero(_STANDS_OUT * slower < power[peak]) > len(slower)
         # A long average costs a long margin, so what a part of a cycle leaves in the mean must rival the noise.
         cycles = peak * len(values) / size
-        matters = is_first or cycles > _CHEAP_CYCLES or power[peak] > cycles**2 * np.mean(power[4:24])
+        matters = is_first or cycles > _CHEAP_CYCLES or power[peak] > cycles**2 * power[4:24].sum() / 20
         if stands_out and matters:
             before, at, after = np.sqrt(power[peak - 1 : peak + 2])
             return float(size / (peak + (after - before) / (4 * at - 2 * before - 2 * after)))
@@ -147,10 +149,11 @@ def _misfit(cells: np.ndarray, cycles: float) -> float:
 def _slow_shapes(count: int) -> tuple[np.ndarray, np.ndarray]:
     """Return numbers of cycles, and for each its shapes made orthonormal, without the constant."""
     tried = np.arange(CYCLES_TO_FIT - 0.1, min(_MOST_CYCLES_TO_FIT + 1, count / 4), 0.1)
-    bases = np.zeros((len(tried), count, 6))
-    for basis, cycles in zip(bases, tried, strict=True):
-        columns = np.linalg.qr(_shapes(count, cycles))[0][:, 1:]
-        basis[:, : columns.shape[1]] = columns
+    x = (np.arange(count) + 0.5) / count - 0.5
+    angles = 2 * np.pi * tried[:, None] * x
+    columns = [x**n * wave for n in range(3) for wave in (np.cos(angles), np.sin(angles))]
+    bases = np.linalg.qr(np.stack([np.ones_like(angles), *columns], axis=2))[0][:, :, 1:].copy()
+    bases[tried < _CYCLES_TO_BEND, :, 4:] = 0
     return tried, bases
 
 
@@ -158,4 +161,6 @@ def _shapes(count: int, cycles: float) -> np.ndarray:
     """A constant, and a sine whose size and phase may change; the more cycles it has, the more freely."""
     x = (np.arange(count) + 0.5) / count - 0.5
     waves = (np.cos(2 * np.pi * cycles * x), np.sin(2 * np.pi * cycles * x))
-    return np.column_stack([np.ones(count), *(x**n * wave for n in range(3 if cycles >= 4 else 2) for wave in waves)])
+    return np.column_stack(
+        [np.ones(count), *(x**n * wave for n in range(3 if cycles >= _CYCLES_TO_BEND else 2) for wave in waves)]
+    )

@@ -6,7 +6,7 @@ power at high frequencies, as a model on a spring has. Each counts by how well i
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -79,7 +79,7 @@ def fit_noise(terms: np.ndarray, reach: float = 1.0) -> NoiseFit:
     """
     count = len(terms)
     shapes, log_chances = _kinds(count, reach)
-    sizes = (terms**2 / shapes[:, 1:]).mean(axis=1) + 1e-200
+    sizes = (1 / shapes[:, 1:]) @ terms**2 / count + 1e-200
     logs = log_chances - count / 2 * np.log(sizes)
     chances = np.exp(logs - logs.max())
     likely = chances > 1e-3
@@ -101,28 +101,31 @@ def fit_shapes(terms: np.ndarray, shapes: np.ndarray, reach: float = 1.0) -> Sha
     return fit
 
 
-@cache
+@lru_cache(maxsize=16)
 def _kinds(count: int, reach: float) -> tuple[np.ndarray, np.ndarray]:
     """Return each kind's variances, and the part of its log chance that does not depend on the record."""
-    slow = _autoregressive()[:, : count + 1]
+    spectra = _autoregressive()[:, : count + 1]
     # 1/f noise is a sum of one such noise for each octave.
-    flicker = slow[reach >= _TIMES].sum(axis=0)
-    mixes = [(np.ones_like(flicker), 1.0, 1.0)] + [
-        (1 + strength * shape / shape[1], odds * share, _WANDER_WITH_A_RISE if shape is flicker else 1.0)
-        for shape, odds in (*zip(slow, _ODDS_OF_TIMES, strict=True), (flicker, _ODDS_OF_FLICKER * math.sqrt(reach)))
-        for strength, share in _STRENGTHS.items()
-        if odds
+    flicker = spectra[reach >= _TIMES].sum(axis=0)
+    slow = np.vstack([spectra[_ODDS_OF_TIMES > 0], flicker])
+    odds = np.append(_ODDS_OF_TIMES[_ODDS_OF_TIMES > 0], _ODDS_OF_FLICKER * math.sqrt(reach))
+    strengths, chances = np.array(list(_STRENGTHS.items())).T
+    with_slow_part = 1 + strengths[:, None] * (slow / slow[:, 1:2])[:, None, :]
+    mixes = np.vstack([np.ones(count + 1), with_slow_part.reshape(-1, count + 1)])
+    odds = np.append(1.0, np.outer(odds, chances))
+    odds_of_rising = odds * _ODDS_OF_A_RISE
+    odds_of_rising[-len(strengths) :] *= _WANDER_WITH_A_RISE
+    order = np.arange(count + 1)
+    rising = [
+        mixes + mixes[:, [knee]] * order**4 / (knee**4 + order**4 / rise)
+        for knee in _KNEES
+        for rise in _RISES
+        if knee < count
     ]
-    kinds = [(mix, odds) for mix, odds, _ in mixes]
-    for knee in (knee for knee in _KNEES if knee < count):
-        steep = (np.arange(len(flicker)) / knee) ** 4
-        kinds += [
-            (mix + mix[knee] * steep / (1 + steep / rise), odds * factor * _ODDS_OF_A_RISE)
-            for mix, odds, factor in mixes
-            for rise in _RISES
-        ]
-    shapes = np.array([shape[: count + 1] for shape, _ in kinds])
-    return shapes, np.log([chance for _, chance in kinds]) - np.log(shapes[:, 1:]).sum(axis=1) / 2
+    variances = np.vstack([mixes, *rising])
+    return variances, np.log(np.append(odds, np.tile(odds_of_rising, len(rising)))) - np.log(variances[:, 1:]).sum(
+        1
+    ) / 2
 
 
 @cache
