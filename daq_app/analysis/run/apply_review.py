@@ -25,7 +25,7 @@ REVIEW_UNREADABLE = "review_unreadable"
 
 @contextmanager
 def read_reviewed(path: Path, trial: Entry | None = None, checked: bool = True) -> Iterator[StoredRun]:
-    """`trial` is applied as if it were the review's latest entry."""
+    """Open a run with its review applied. `trial` is applied as if it were the review's latest entry."""
     with read_run(path, checked) as run:
         try:
             review = read_review(path, run.setup.id)
@@ -59,16 +59,16 @@ def recalibrated(run: StoredRun, entry: Recalibration) -> StoredRun:
 
 
 def dependents(channels: Sequence[ChannelRecipe], names: Collection[str]) -> list[str]:
-    """`names`, and the channels that are derived from them."""
-    found: list[str] = []
+    """Return `names`, and the channels that are derived from them."""
+    affected: list[str] = []
     for channel in channels:
-        if channel.name in names or any(term in found for term in channel.terms):
-            found.append(channel.name)
-    return found
+        if channel.name in names or any(term in affected for term in channel.terms):
+            affected.append(channel.name)
+    return affected
 
 
 def recomputed(run: StoredRun, names: Collection[str], zeros: Mapping[str, float] | None = None) -> dict[str, Series]:
-    """`names` and their dependents, computed from the raw data as they are read."""
+    """Return `names` and their dependents, computed from the raw data as they are read."""
     series = {}
     for name in dependents(run.setup.channels, names):
         recipes = with_terms([name], run.setup.channels)
@@ -99,7 +99,7 @@ class _FromRaw:
 def _converted(
     zero: HeldZero, old: Mapping[str, ChannelRecipe], new: Sequence[ChannelRecipe], affected: Sequence[str]
 ) -> HeldZero:
-    """The held zero as the new curves would have read it."""
+    """Return the held zero as the new curves would have read it."""
     values = {name: held for name, held in zero.values.items() if name not in affected}
     for channel in new:
         before = old[channel.name].curve

@@ -32,7 +32,7 @@ class _WeightedSum:
 
 
 def with_todays_geometry(run: StoredRun, model: Model) -> tuple[dict[str, ChannelRecipe], dict[str, Series]]:
-    """The run's channels, with sinkage and trim made from `model`'s gauge positions. Trim's series is its tangent."""
+    """Return the run's channels, with sinkage and trim from `model`'s gauge positions. Trim's series is its tangent."""
     channels = {channel.name: channel for channel in run.setup.channels if not channel.from_geometry}
     series = {name: run.series[name] for name in channels}
     for channel in attitude_channels(channels, model):
@@ -63,15 +63,15 @@ class Averaged:
 
     def result(self, u95: float | None) -> ChannelResult:
         zero, summary = self.zero, self.summary
-        found = ChannelResult(self.channel.unit, calibration=self.channel.calibration)
+        result = ChannelResult(self.channel.unit, calibration=self.channel.calibration)
         if zero:
             age = None if zero.window_s else zero.age_s
-            found = replace(found, zero=zero.value, zero_window_s=zero.window_s, zero_age_s=age)
+            result = replace(result, zero=zero.value, zero_window_s=zero.window_s, zero_age_s=age)
         if summary:
             offset = zero.value if zero else 0.0
-            found = replace(found, mean=self.mean, std=summary.std, u95=u95)
-            found = replace(found, min=summary.low - offset, max=summary.high - offset)
-        return _as_angle(found) if self.channel.operation == "angle" else found
+            result = replace(result, mean=self.mean, std=summary.std, u95=u95)
+            result = replace(result, min=summary.low - offset, max=summary.high - offset)
+        return _as_angle(result) if self.channel.operation == "angle" else result
 
 
 def average(channel: ChannelRecipe, series: Series, window: Window, zero: Zero | None) -> Averaged:

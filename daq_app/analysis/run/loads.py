@@ -40,7 +40,7 @@ def shafts_turn(grid: Grid) -> np.ndarray | None:
 def steady_levels(values: np.ndarray, part: slice, least_share: float) -> list[slice]:
     """Return the clear levels in order of time, without the ramps between them. There is always one."""
     calm = averaged_level(values[part])
-    widths = [steps(each_s) for each_s in _AVERAGES_S if steps(each_s) <= length(part) / 16]
+    widths = [steps(seconds) for seconds in _AVERAGES_S if steps(seconds) <= length(part) / 16]
     # Short averages part levels that follow quickly, and long ones those that lie close.
     levels = max((_levels(calm.averaged(width), least_share) for width in widths), key=len, default=[])
     return [slice(part.start + level.start, part.start + level.stop) for level in levels] or [part]
@@ -58,19 +58,19 @@ def _levels(level: Level, least_share: float) -> list[slice]:
         is_moving[move] = change[move].max() > max(4.5 * usual, least / 4)
     # The flat margins say nothing.
     is_moving[: level.margin] = is_moving[len(y) - level.margin :] = True
-    levels = [each for each in stretches(~is_moving) if length(each) >= max(steps(_SHORTEST_S), reach)]
+    levels = [part for part in stretches(~is_moving) if length(part) >= max(steps(_SHORTEST_S), reach)]
     # The top of a bump changes little too, but is not flat.
-    levels = [each for each in levels if y[each].std() < max(2 * usual, least / 2)]
-    spread = scatter(np.concatenate([y[each] - np.median(y[each]) for each in levels])) if levels else 0.0
+    levels = [part for part in levels if y[part].std() < max(2 * usual, least / 2)]
+    spread = scatter(np.concatenate([y[part] - np.median(y[part]) for part in levels])) if levels else 0.0
     # A move is seen this far before it begins and after it ends.
-    levels = [slice(max(0, each.start - reach), min(len(y), each.stop + reach)) for each in levels]
+    levels = [slice(max(0, part.start - reach), min(len(y), part.stop + reach)) for part in levels]
     while len(levels) > 1:
-        gaps = np.abs(np.diff([np.median(y[each]) for each in levels]))
+        gaps = np.abs(np.diff([np.median(y[part]) for part in levels]))
         closest = int(np.argmin(gaps))
         if gaps[closest] > max(_CLEAR * spread, least):
             break
         levels[closest : closest + 2] = [slice(levels[closest].start, levels[closest + 1].stop)]
     middles = [0, *((before.stop + after.start) // 2 for before, after in pairwise(levels)), len(y)]
     return [
-        slice(max(each.start, a), min(each.stop, b)) for each, (a, b) in zip(levels, pairwise(middles), strict=False)
+        slice(max(part.start, a), min(part.stop, b)) for part, (a, b) in zip(levels, pairwise(middles), strict=False)
     ]

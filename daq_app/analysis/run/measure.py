@@ -117,8 +117,8 @@ def measure(run: StoredRun, settings: MeasureSettings, window_s: tuple[float, fl
     if window_s:
         windows = [(chosen_window(grid, _clipped(window_s, run), settings.waterway, force_zero), False)]
     else:
-        found = (_window(grid, part, series.get("wave_elevation"), settings, force_zero) for part in parts)
-        windows = [(window, part.is_return) for window, part in zip(found, parts, strict=True) if window]
+        candidates = (_window(grid, part, series.get("wave_elevation"), settings, force_zero) for part in parts)
+        windows = [(window, part.is_return) for window, part in zip(candidates, parts, strict=True) if window]
         for chosen in run.review.decisions(WindowChoice):
             window = chosen_window(grid, _clipped(chosen.window_s, run), settings.waterway, force_zero)
             windows[chosen.point - 1 : chosen.point] = [(window, False)]
@@ -188,13 +188,13 @@ def _point(
     attitude_from: dict[str, dict[str, ChannelResult]] = {}
     if rest.hovering:
         for state, kind in (("fans_off", "fans_off"), ("hovering", "rest")):
-            own = {
+            state_zeros = {
                 name: zero_of(channels[name], series[name], rest, setup.held_zeros, kind)
                 for name in HULL_RESPONSE
                 if name in channels
             }
             attitude_from[state] = results_of(
-                {name: replace(averaged[name], zero=zero) for name, zero in own.items() if zero}
+                {name: replace(averaged[name], zero=zero) for name, zero in state_zeros.items() if zero}
             )
     results = results_of(averaged)
     flags = tuple(flag for check in CHECKS for flag in check(view))

@@ -30,7 +30,7 @@ class RunningMean:
 
 
 def running_mean(signals: Mapping[str, np.ndarray], condition: Condition) -> RunningMean | None:
-    """From zeroed means over the grid's steps. None unless the speed is steady now."""
+    """Return the mean so far, from zeroed means over the grid's steps. None unless the speed is steady now."""
     series = {name: Series(values, None, 1 / STEP_S, STEP_S / 2, None) for name, values in signals.items()}
     grid = Grid(series, (len(signals["speed"]) - 1) * STEP_S)
     speed = grid.get("speed")

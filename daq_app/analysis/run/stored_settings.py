@@ -13,12 +13,12 @@ EXAMPLE_MODEL_PREFIX = "EXAMPLE-"
 
 
 def condition_of(setup: RunSetup, config: CampaignConfig) -> Condition:
-    """Today's settings for the run's condition; if that is gone, none at all."""
+    """Return today's settings for the run's condition, or empty settings if that condition is gone."""
     return config.of_run(setup.condition) or Condition(name=setup.condition, method=config.base.method)
 
 
 def snapshot_of(setup: RunSetup) -> CampaignConfig:
-    """campaign.toml as it was when the run was made."""
+    """Return campaign.toml as it was when the run was made."""
     return _parsed(setup.texts["campaign"])
 
 

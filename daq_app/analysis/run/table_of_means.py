@@ -47,7 +47,7 @@ class RowOrigins:
         return cls(source.get("rows", []), source.get("row_word", ""), source.get("options", {}).get("zeroed", False))
 
     def name(self, row: int) -> str:
-        """Rows are numbered as their points are."""
+        """Return the row's name for a message. Rows are numbered as their points are."""
         return f"Row {row + 1}" + (f" ({self.word} {self.places[row]} of the file)" if self.places else "")
 
 
@@ -63,7 +63,7 @@ def rows_of_means(
     setup: RunSetup, channels: Mapping[str, ChannelRecipe], series: Mapping[str, Series], kind: Kind
 ) -> tuple[list[Row], list[Flag]]:
     """Return the rows that have a point's number, and the flags of the whole table."""
-    origins, columns = RowOrigins.of(setup), {name: each.value[:] for name, each in series.items()}
+    origins, columns = RowOrigins.of(setup), {name: column.value[:] for name, column in series.items()}
     is_zero = rows_at_rest(columns, kind)
     order = np.array(origins.places or range(len(is_zero)))
     zeros: dict[str, np.ndarray] = {}

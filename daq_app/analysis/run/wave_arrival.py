@@ -18,8 +18,8 @@ _NEGLIGIBLE = 0.003
 
 def calm_part(values: np.ndarray, part: slice) -> slice:
     """Return `part` up to the first sign of waves that grow out of a calm; all of it if none do."""
-    own = values[part]
-    size = np.sqrt(np.abs(moving_mean((own - np.median(own[: steps(_SIZE_OVER_S)])) ** 2, steps(_SIZE_OVER_S))))
+    inside = values[part]
+    size = np.sqrt(np.abs(moving_mean((inside - np.median(inside[: steps(_SIZE_OVER_S)])) ** 2, steps(_SIZE_OVER_S))))
     rough = int(np.argmax(size >= size.max() / 2))
     quiet = float(np.quantile(size[: rough + 1], 0.25))
     if not rough or size.max() < _ROUGHER * quiet:
@@ -66,7 +66,7 @@ def _size(values: np.ndarray, period: float) -> np.ndarray:
 
 
 def _steadiest(weighted: list[tuple[np.ndarray, float]], waves: slice, period: float) -> slice:
-    """White's MSER rule at both ends. The start must be early, since waves with reflections can be steady too."""
+    """Return the steadiest stretch by White's MSER rule. It must start early: reflected waves can be steady too."""
     places = np.arange(waves.start, waves.stop + 1, max(1, round(period / 4)))
     starts, stops = places[places <= waves.start + _UNEVEN_WAVES * period][:, None], places
     counts = np.maximum(stops - starts, 1)

@@ -46,7 +46,7 @@ class Waves:
 def window_in_waves(
     grid: Grid, plateau: slice, elevation: Series | None, seaway: Seaway, waterway: Waterway
 ) -> Window | None:
-    """Groups of irregular waves hide whether the force has settled, so a fixed time is allowed for that."""
+    """Return a tow's window in waves. Irregular waves hide the settling, so a fixed time is allowed for it."""
     free = unclamped(grid, plateau)
     if free is None:
         return None
@@ -136,11 +136,13 @@ def encounter_flags(waves: Waves | None) -> Iterator[Flag]:
 
 
 def _tone(summary: Summary, near_hz: float, step_hz: float) -> tuple[float, np.ndarray]:
-    """The frequency, in rad/s, of the sine that fits best, and that sine."""
+    """Return the frequency, in rad/s, of the sine that fits best, and that sine."""
     t, frequency, reach = summary.bin_times, 2 * math.pi * near_hz, 2 * math.pi * min(step_hz, near_hz / 2)
     for _ in range(4):
         tried = np.linspace(frequency - reach, frequency + reach, 11)
-        frequency = float(min(tried, key=lambda each: np.var(summary.bins - harmonics(t, summary.bins, each, 1))))
+        frequency = float(
+            min(tried, key=lambda candidate: np.var(summary.bins - harmonics(t, summary.bins, candidate, 1)))
+        )
         reach /= 5
     return frequency, harmonics(t, summary.bins, frequency, 1)
 

@@ -43,7 +43,7 @@ class Waterway:
 
 
 def automatic_window(grid: Grid, plateau: slice, waterway: Waterway, force_zero: float) -> Window | None:
-    """None if the model is clamped through the whole plateau."""
+    """Return the settled window of a plateau, or None if the model is clamped throughout."""
     free = unclamped(grid, plateau)
     if free is None:
         return None

@@ -41,9 +41,9 @@ class Zero:
 
         Such a wander moves the zero as well, unless the rest was clearly quieter than the tow.
         """
-        own = self.uncertainty
-        is_shared = own.flicker > _AS_ROUGH * tow.flicker
-        return max(own.u95, _WANDER_BETWEEN * tow.level_u95 if is_shared and tow.wanders else 0.0)
+        at_rest = self.uncertainty
+        is_shared = at_rest.flicker > _AS_ROUGH * tow.flicker
+        return max(at_rest.u95, _WANDER_BETWEEN * tow.level_u95 if is_shared and tow.wanders else 0.0)
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Rest:
 
 
 def find_rest(grid: Grid, tow: slice | None, is_propelled: bool = False, has_waves: bool = False) -> Rest:
-    """`tow` is the first steady part, which may be at a standstill. Without one, the first movement counts."""
+    """Return the rests around `tow`, the first steady part. Without one, the first movement is taken as the tow."""
     speed, fans = grid.get("speed"), grid.get("fan_speed")
     smooth = np.zeros(grid.size) if speed is None else moving_mean(speed, steps(AVERAGING_S))
     moving = np.abs(smooth) > moving_threshold(smooth)
@@ -108,7 +108,7 @@ def find_rest(grid: Grid, tow: slice | None, is_propelled: bool = False, has_wav
 
 
 def _rest_after(still: np.ndarray, tow_at: int) -> slice | None:
-    """The later half of the longest one, since the model takes a while to come to rest."""
+    """Return the later half of the longest rest after the tow, since the model takes time to come to rest."""
     longest = max(stretches(still[tow_at:]), key=length, default=slice(0, 0))
     if length(longest) < steps(_SHORTEST_AFTER_S):
         return None
@@ -119,7 +119,7 @@ def _rest_after(still: np.ndarray, tow_at: int) -> slice | None:
 def zero_of(
     channel: ChannelRecipe, series: Series, rest: Rest, held: Sequence[HeldZero], kind: str | None = None
 ) -> Zero | None:
-    """The zero of the given `kind`, by default the channel's own; None if there is none."""
+    """Return the zero of the given `kind`, by default the channel's own. None if there is none."""
     kind = kind or channel.zero
     if kind == "none":
         return None
@@ -153,12 +153,12 @@ def _held_values(channel: ChannelRecipe, values: Mapping[str, Sequence[float]]) 
 
 
 def _widened(mask: np.ndarray) -> np.ndarray:
-    """A clamp's switch, or a fan's tachometer, may answer a moment after the model does."""
+    """Widen each stretch, since a clamp's switch or a fan's tachometer may answer after the model does."""
     return moving_mean(mask.astype(float), steps(1.0)) > 1e-9
 
 
 def _before_the_ramp(smooth: np.ndarray, rest: slice) -> slice:
-    """A gentle start loads the dynamometer well before the speed can be told from zero."""
+    """Cut the end of the rest: a gentle start loads the dynamometer before the speed can be told from zero."""
     drift = np.abs(smooth[rest] - np.median(smooth[rest]))
     still = np.flatnonzero(drift <= max(3 * scatter(smooth[rest]), 5e-4))
     first, onset = rest.start + int(still[0]), rest.start + int(still[-1]) + 1

@@ -24,7 +24,7 @@ class Grid:
         self.size = int(duration_s / STEP_S + 1e-6) + 1
 
     def get(self, name: str) -> np.ndarray | None:
-        """None if the run has no values for `name`."""
+        """Return the channel on the grid, or None if the run has no values for it."""
         if name not in self._made:
             self._made[name] = self._make(self._series[name]) if name in self._series else None
         return self._made[name]
@@ -43,7 +43,7 @@ class Grid:
 
 
 def moving_mean(values: np.ndarray, width: int) -> np.ndarray:
-    """Centred, and shorter at the two ends."""
+    """Return centred means, which are shorter at the two ends."""
     index = np.arange(len(values))
     first, stop = np.maximum(index - width // 2, 0), np.minimum(index + (width + 1) // 2, len(values))
     totals = np.concatenate([[0.0], np.cumsum(values - values[0])])
@@ -57,7 +57,7 @@ def thinned(samples: np.ndarray, count: int) -> np.ndarray:
 
 
 def stretches(mask: np.ndarray) -> list[slice]:
-    """The unbroken runs of True."""
+    """Return the unbroken runs of True."""
     edges = np.flatnonzero(np.diff(mask.astype(np.int8), prepend=0, append=0))
     return [slice(int(start), int(stop)) for start, stop in edges.reshape(-1, 2)]
 
@@ -67,5 +67,5 @@ def length(part: slice) -> int:
 
 
 def scatter(values: np.ndarray) -> float:
-    """The standard deviation that the bulk of `values` would have, whatever the outliers."""
+    """Return the standard deviation of the bulk of `values`, whatever the outliers."""
     return 1.4826 * float(np.median(np.abs(values - np.median(values))))

@@ -33,7 +33,7 @@ class Level:
 
     @property
     def padded(self) -> np.ndarray:
-        """As long as the signal, and flat in the margins."""
+        """The level at the signal's full length, flat in the margins."""
         return np.pad(self.values, self.margin, mode="edge")
 
     def averaged(self, width: float) -> "Level":
@@ -90,7 +90,7 @@ def _averaged_away(level: Level, fewest_cycles: float, most_cycles: float = math
 
 
 def _running_mean(values: np.ndarray, width: float, reach: int) -> np.ndarray:
-    """Centred, and over a width that need not be whole."""
+    """Return centred means over a width that need not be a whole number."""
     totals = np.concatenate([[0.0], np.cumsum(values - values[0])])
     edges, middles = np.arange(len(totals)), np.arange(reach, len(values) - reach) + 0.5
     before, after = (np.interp(middles + side * width / 2, edges, totals) for side in (-1, 1))
@@ -133,7 +133,7 @@ def _without_slow_oscillation(level: Level) -> Level | None:
         return None
     cycles = float(tried[best])
     for step in (0.05, 0.02, 0.01):
-        cycles = min((cycles - step, cycles, cycles + step), key=lambda each: _misfit(cells, each))
+        cycles = min((cycles - step, cycles, cycles + step), key=lambda candidate: _misfit(cells, candidate))
     shapes = _shapes(count, cycles)
     swing = shapes[:, 1:] @ np.linalg.lstsq(shapes, level.values, rcond=None)[0][1:]
     calmer = replace(level, values=level.values - swing, fitted=(*level.fitted, count / cycles))
@@ -158,7 +158,7 @@ def _slow_shapes(count: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _shapes(count: int, cycles: float) -> np.ndarray:
-    """A constant, and a sine whose size and phase may change; the more cycles it has, the more freely."""
+    """Return a constant, and a sine whose size and phase may change: more freely if it has more cycles."""
     x = (np.arange(count) + 0.5) / count - 0.5
     waves = (np.cos(2 * np.pi * cycles * x), np.sin(2 * np.pi * cycles * x))
     return np.column_stack(

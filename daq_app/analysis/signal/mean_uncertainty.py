@@ -12,11 +12,13 @@ _TERMS = 32
 _AVERAGED_SHARE = 1 / 40
 # A zero is used many of its own lengths later, and 1/f noise goes on wandering until then.
 _REACH_OF_A_ZERO = 16.0
-_WIDEST = 2.5
 _FEW_TERMS = 4
 _SLOW_TERMS = 9
+# Times the interval that the slow terms alone would give.
+_WIDEST = 2.5
 # The fitted oscillation is uncertain too, and so is its share of the mean.
 _FIT_ALLOWANCE = 1.1
+# Limits of the redness.
 _WANDERS = 1.15
 _TOO_SLOW = 10.0
 
@@ -81,10 +83,10 @@ def mean_uncertainty(samples: np.ndarray, is_zero: bool = False) -> MeanUncertai
 
 
 def _as_if_white(terms: np.ndarray) -> float:
-    """The slowest cosines scatter as the mean does, and so do the job of batch means."""
+    """Return the 95% half-width if the terms scatter as the mean does. They do the job of batch means."""
     return student_t95(len(terms)) * math.sqrt(np.mean(terms**2))
 
 
 def u95_of(samples: np.ndarray) -> float:
-    found = mean_uncertainty(samples)
-    return found.u95 if found else np.inf
+    uncertainty = mean_uncertainty(samples)
+    return uncertainty.u95 if uncertainty else np.inf

@@ -27,35 +27,37 @@ class Oscillation:
     """There were enough cycles to tell it apart from the rest of the signal."""
 
     def shapes(self, t: np.ndarray) -> np.ndarray:
-        """A constant, and the decaying cosine and sine, as columns."""
+        """Return a constant, and the decaying cosine and sine, as columns."""
         phase, envelope = 2 * np.pi * (t - self.start_s) / self.period_s, np.exp(-self.decay_per_s * (t - self.start_s))
         return np.column_stack([np.ones_like(t), envelope * np.cos(phase), envelope * np.sin(phase)])
 
     def share_of(self, t: np.ndarray, values: np.ndarray, at: np.ndarray | None = None) -> np.ndarray:
-        """The part of `values` that is this oscillation, at the times `at` or else `t`."""
+        """Return the part of `values` that is this oscillation, at the times `at` or else `t`."""
         weights = np.linalg.lstsq(self.shapes(t), values, rcond=None)[0]
         return self.shapes(t if at is None else at)[:, 1:] @ weights[1:]
 
 
 def find_oscillation(t: np.ndarray, resistance: np.ndarray, theoretical_period_s: float) -> Oscillation | None:
-    """None unless it stands out from the noise and is large enough to move the mean. The zero is subtracted."""
+    """Return the oscillation in the zeroed resistance, if it stands out from the noise and can move the mean."""
     if len(t) < 20:
         return None
     cycles = (t[-1] - t[0]) / theoretical_period_s
-    found = Oscillation(theoretical_period_s, 0.0, float(t[0]), 0.0, is_fitted=cycles >= CYCLES_TO_FIT)
-    if found.is_fitted:
+    oscillation = Oscillation(theoretical_period_s, 0.0, float(t[0]), 0.0, is_fitted=cycles >= CYCLES_TO_FIT)
+    if oscillation.is_fitted:
         # A large, faster oscillation would leak into the fit.
         level = Level(resistance).averaged(_AVERAGED * theoretical_period_s / (t[1] - t[0]))
         inner = t[level.margin : len(t) - level.margin]
-        found = _best_fit(found, inner, level.values, cycles)
-        swing = found.share_of(inner, level.values, at=t) / (np.sinc(_AVERAGED) ** 2 if level.margin else 1.0)
+        oscillation = _best_fit(oscillation, inner, level.values, cycles)
+        swing = oscillation.share_of(inner, level.values, at=t) / (np.sinc(_AVERAGED) ** 2 if level.margin else 1.0)
     else:
         # Less than one cycle shows only as a bend.
-        swing = found.share_of(t, resistance) if cycles >= 1 else np.polynomial.Polynomial.fit(t, resistance, 2)(t)
+        swing = (
+            oscillation.share_of(t, resistance) if cycles >= 1 else np.polynomial.Polynomial.fit(t, resistance, 2)(t)
+        )
     amplitude = math.sqrt(2) * float(swing.std())
     stands_out = amplitude > 3 * u95_of(resistance - swing)
     matters = amplitude / (math.pi * max(cycles, 1)) > _MATTERS * abs(resistance.mean())
-    return replace(found, amplitude=amplitude) if stands_out and matters else None
+    return replace(oscillation, amplitude=amplitude) if stands_out and matters else None
 
 
 def _best_fit(theory: Oscillation, t: np.ndarray, values: np.ndarray, cycles: float) -> Oscillation:
@@ -65,8 +67,10 @@ def _best_fit(theory: Oscillation, t: np.ndarray, values: np.ndarray, cycles: fl
     def misfit(candidate: Oscillation) -> float:
         return float(np.var(values - candidate.share_of(t, values)))
 
-    def with_decay(found: Oscillation) -> Oscillation:
-        return min((replace(found, decay_per_s=decay / found.period_s) for decay in _DECAYS_PER_CYCLE), key=misfit)
+    def with_decay(oscillation: Oscillation) -> Oscillation:
+        return min(
+            (replace(oscillation, decay_per_s=decay / oscillation.period_s) for decay in _DECAYS_PER_CYCLE), key=misfit
+        )
 
     best = with_decay(theory)
     return with_decay(min((replace(best, period_s=theory.period_s * float(f)) for f in _PERIOD_FACTORS), key=misfit))

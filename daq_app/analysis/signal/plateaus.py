@@ -18,17 +18,17 @@ _FIRST_LOOK = 256
 
 
 def moving_threshold(smooth: np.ndarray) -> float:
-    """Slower than this is at rest. It allows for a tachogenerator's offset."""
+    """Return the speed below which the carriage is at rest. It allows for a tachogenerator's offset."""
     return max(0.005, 0.015 * float(np.abs(smooth).max()))
 
 
 def speed_noise(speed: np.ndarray) -> float:
-    """The part of the averaged speed's scatter that comes from the sensor and not from the carriage."""
+    """Return the part of the averaged speed's scatter that comes from the sensor, not from the carriage."""
     return scatter(np.diff(speed)) / np.sqrt(2 * steps(AVERAGING_S)) if len(speed) > 2 else 0.0
 
 
 def find_plateaus(speed: np.ndarray) -> list[slice]:
-    """In order of time, on the grid."""
+    """Return the stretches of steady speed on the grid, in order of time."""
     smooth = moving_mean(speed, steps(AVERAGING_S))
     noise = speed_noise(speed)
     moving = np.abs(smooth) > moving_threshold(smooth)
@@ -55,14 +55,14 @@ def find_plateaus(speed: np.ndarray) -> list[slice]:
 
 
 def _level_stretches(smooth: np.ndarray, allowed: np.ndarray, band: Callable[[float], float]) -> list[slice]:
-    """Stretches that stay within `band` of their own level and are no ramps, grown from the flattest places."""
+    """Return stretches that stay within `band` of their level and are not ramps, grown from the flattest places."""
     width = steps(SHORTEST_S)
     if len(smooth) < width:
         return []
     views = np.lib.stride_tricks.sliding_window_view(smooth, width)
     spread, centres = np.ptp(views, axis=1), np.arange(len(views)) + width // 2
     free = allowed.copy()
-    found = []
+    parts = []
     for place in np.argsort(spread[::5], kind="stable") * 5:
         seed = int(centres[place])
         level = float(smooth[seed])
@@ -78,13 +78,13 @@ def _level_stretches(smooth: np.ndarray, allowed: np.ndarray, band: Callable[[fl
         free[part] = False
         # Judged with what its neighbours took, since a short enough piece of any ramp looks level.
         if length(part) >= width and _trend(smooth[_grown(smooth, allowed, seed, level, band(level))]) < band(level):
-            found.append(part)
-    return found
+            parts.append(part)
+    return parts
 
 
 def _grown(smooth: np.ndarray, free: np.ndarray, seed: int, level: float, band: float) -> slice:
     def inside(values: np.ndarray, is_free: np.ndarray) -> int:
-        """How many come before the first that is outside. Looking at all would cost a long run its square."""
+        """Count the values before the first outside the band. It looks ahead in steps, to keep long runs fast."""
         count = 0
         while count < len(values):
             ahead = slice(count, 2 * count + _FIRST_LOOK)
@@ -99,12 +99,12 @@ def _grown(smooth: np.ndarray, free: np.ndarray, seed: int, level: float, band: 
 
 
 def _trend(values: np.ndarray) -> float:
-    """How far the best straight line rises or falls from end to end."""
+    """Return how far the best straight line rises or falls from end to end."""
     return abs(float(np.polyfit(np.linspace(0, 1, len(values)), values, 1)[0]))
 
 
 def _swings(deviations: np.ndarray, band: float) -> int:
-    """How often the speed passes from one side of the band to the other."""
+    """Count how often the speed passes from one side of the band to the other."""
     return int(np.count_nonzero(np.diff(np.sign(deviations[np.abs(deviations) > band]))))
 
 
@@ -116,7 +116,7 @@ def _without_tails(smooth: np.ndarray, part: slice) -> slice:
 
 
 def _joined(smooth: np.ndarray, parts: list[slice], tight: Callable[[float], float]) -> list[slice]:
-    """A glitch in the speed, or a slow drift, does not make two points of one."""
+    """Join stretches at one speed, so that a glitch or a slow drift does not make two points of one."""
     joined = parts[:1]
     for part in parts[1:]:
         last = joined[-1]

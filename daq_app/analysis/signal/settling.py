@@ -44,8 +44,8 @@ def settled_part(signals: Mapping[str, np.ndarray], part: slice, reluctance: flo
         return part
     start, stop = 0, size
     for name, values in signals.items():
-        own = _settled(name, _without_spikes(values[part]), reluctance)
-        start, stop = max(start, own.start), min(stop, own.stop)
+        settled = _settled(name, _without_spikes(values[part]), reluctance)
+        start, stop = max(start, settled.start), min(stop, settled.stop)
     return slice(part.start + min(start, int(_MOST_CUT_AT_START * stop)), part.start + stop)
 
 
@@ -89,14 +89,14 @@ def _settled(name: str, values: np.ndarray, reluctance: float) -> slice:
 
 
 def _without_spikes(values: np.ndarray) -> np.ndarray:
-    """A spike must not push the window aside, which would hide it and waste half the run."""
+    """Clip spikes. They would push the window aside, which would hide them and waste half the run."""
     local = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(values, 2, mode="edge"), 5), axis=1)
     limit = 2 * np.quantile(np.abs(values - local), 0.95)
     return np.clip(values, local - limit, local + limit)
 
 
 def _transient(values: np.ndarray, negligible: float, reluctance: float, most: int) -> int:
-    """How many leading values to drop for the smallest standard error of the rest's mean (White's MSER rule)."""
+    """Return how many leading values are a transient, at most as many as White's MSER rule would cut."""
     from scipy.special import stdtrit
 
     if len(values) < 4:

@@ -25,7 +25,7 @@ class Summary:
 
 
 def bin_means(series: Series, edges: np.ndarray) -> np.ndarray:
-    """The mean of the samples between each pair of sample indices; NaN where there are none."""
+    """Return the mean of the samples between each pair of sample indices; NaN where there are none."""
     sums, counts = np.zeros((2, len(edges) - 1))
     for piece in pieces(slice(edges[0], edges[-1])):
         values = series.value[piece]
@@ -39,7 +39,7 @@ def bin_means(series: Series, edges: np.ndarray) -> np.ndarray:
 
 
 def summarise(series: Series, part: slice) -> Summary | None:
-    """None if `part` holds no value."""
+    """Return the statistics of `part`, or None if it holds no value."""
     count, mean, squares, low, high = 0, 0.0, 0.0, math.inf, -math.inf
     for piece in pieces(part):
         values = series.value[piece]

@@ -20,19 +20,19 @@ def balanced(signals: Mapping[str, np.ndarray], part: slice, period_s: float | N
     For one steady sine this gives whole cycles. It does as well for beats, or for a swing that has no one period.
     """
     size = length(part)
-    levels = {name: found for name, v in signals.items() if (found := mean_uncertainty(v[part]))}
+    levels = {name: uncertainty for name, v in signals.items() if (uncertainty := mean_uncertainty(v[part]))}
     reach = min(int(_MOST_MOVED * size), steps(_LONGEST_MOVE_S))
-    slowest = max((period for found in levels.values() for period in found.level.fitted), default=0.0)
+    slowest = max((period for uncertainty in levels.values() for period in uncertainty.level.fitted), default=0.0)
     period = period_s / STEP_S if period_s else 0.0
     starts = np.arange(min(reach + int(period or slowest), size // 2 + int(period) // 2) + 1)[:, None]
     stops = np.arange(size - reach, size + 1)
     counts = np.maximum(stops - starts, 1)
     # The later cycles are the smaller ones, so the start moves first.
     cost = _PRICE_OF_LENGTH * (starts + 1.1 * (size - stops)) / size
-    for name, found in levels.items():
-        if found.level_u95 > 0:
-            totals = np.concatenate([[0.0], np.cumsum(signals[name][part] - found.level.values.mean())])
-            off = (totals[stops] - totals[starts]) / counts / found.level_u95
+    for name, uncertainty in levels.items():
+        if uncertainty.level_u95 > 0:
+            totals = np.concatenate([[0.0], np.cumsum(signals[name][part] - uncertainty.level.values.mean())])
+            off = (totals[stops] - totals[starts]) / counts / uncertainty.level_u95
             cost = cost + (1.0 if name in FORCES else 0.1) * np.log1p(off**2)
     if slowest and not period:
         # With fewer than two cycles left, it could no longer be told from a drift.

@@ -60,7 +60,7 @@ def _stuck_part(averaged: Averaged) -> slice | None:
         same = np.diff(values) == 0
         if np.count_nonzero(same) < fewest:
             continue
-        for pause in (each for each in stretches(same) if length(each) >= fewest):
+        for pause in (stretch for stretch in stretches(same) if length(stretch) >= fewest):
             stuck = slice(around.start + pause.start, around.start + pause.stop + 1)
             sides = values[: pause.start][-5 * fewest :], values[pause.stop + 1 :][: 5 * fewest]
             if stuck.start < part.stop and stuck.stop > part.start and any(_is_lively(s, length(pause)) for s in sides):
@@ -69,7 +69,7 @@ def _stuck_part(averaged: Averaged) -> slice | None:
 
 
 def _is_lively(values: np.ndarray, pause: int) -> bool:
-    """Whether its noise spans several steps of its resolution, so that it could not rest on one by chance."""
+    """Return whether the noise spans several steps of resolution, so that it cannot stay on one by chance."""
     changes = np.diff(values[np.isfinite(values)])
     moves = np.flatnonzero(changes)
     if len(moves) < 20 or _UNUSUAL * np.quantile(np.diff(moves), 0.9) > pause:
@@ -80,7 +80,7 @@ def _is_lively(values: np.ndarray, pause: int) -> bool:
 
 
 def _ignores_the_tow(point: PointView, name: str) -> bool:
-    """Even the ramps leave it as it was at rest. A gauge is judged only if the other one moves far more."""
+    """Return whether even the ramps leave it as at rest. A gauge is judged only if the other moves far more."""
     partner = {"sinkage_fore": "sinkage_aft", "sinkage_aft": "sinkage_fore"}.get(name)
     if name in FORCES:
         return _response(point, name) < _IDLE

@@ -41,7 +41,7 @@ def late_release(point: PointView) -> Iterator[Flag]:
 
 
 def changes_of_level(point: PointView) -> Iterator[Flag]:
-    """The window may have moved aside for one, so the steady speed before the window is searched too."""
+    """Flag a late load, several levels or a jump. They are also looked for before the window, which avoids them."""
     force, averaged, window = point.grid.get("resistance"), point.channels.get("resistance"), point.window
     if force is None or not (averaged and averaged.summary) or averaged.summary.lost or window.seaway:
         return

@@ -115,7 +115,7 @@ def _was_ever_at_limits(point: PointView, name: str) -> bool:
 
 
 def _clipped_samples(averaged: Averaged, summary: Summary) -> int:
-    """Those at the device's limits, or else on flat tops: an amplifier may clip first, and a file has no limits."""
+    """Count the samples at the device's limits, or else on flat tops: an amplifier may clip before them."""
     if at_limits := _at_limits(averaged, averaged.part):
         return at_limits
     if averaged.channel.operation != "curve":
@@ -137,7 +137,7 @@ def _clipped_samples(averaged: Averaged, summary: Summary) -> int:
 
 
 def _spikes(averaged: Averaged) -> tuple[np.ndarray, np.ndarray]:
-    """The samples that stand far out from their neighbours, and by how much."""
+    """Return the samples that stand far out from their neighbours, and by how much."""
     width = int(np.clip(1 / averaged.series.interval_s, 40, 2000))
     places, sizes = [np.empty(0, dtype=np.int64)], [np.empty(0)]
     for piece in pieces(averaged.part):
@@ -162,15 +162,15 @@ def _spikes(averaged: Averaged) -> tuple[np.ndarray, np.ndarray]:
         jumps = np.maximum(changes[groups], changes[groups + 1])
         is_sudden = jumps > _SPIKE_FACTOR * np.quantile(jumps, 0.9, axis=1, keepdims=True)
         is_larger = distances > _SPIKE_FACTOR * usual[:, None]
-        found = (distances > _SPIKE_FACTOR * floor) & (is_sudden | is_larger)
-        unique, first = np.unique(groups[found], return_index=True)
+        is_spike = (distances > _SPIKE_FACTOR * floor) & (is_sudden | is_larger)
+        unique, first = np.unique(groups[is_spike], return_index=True)
         places.append(piece.start + unique)
-        sizes.append(deviations[found][first])
+        sizes.append(deviations[is_spike][first])
     return np.concatenate(places), np.concatenate(sizes)
 
 
 def _step(values: np.ndarray) -> float:
-    """The signal's resolution, if it changes often enough to show it."""
+    """Return the signal's resolution, if it changes often enough to show it."""
     changes = np.abs(np.diff(values))
     changes = changes[changes > 0]
     return float(changes.min()) if len(changes) >= 10 else 0.0

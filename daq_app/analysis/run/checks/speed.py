@@ -24,7 +24,7 @@ _WITHIN_THE_LIMIT = 0.75
 
 
 def strays(point: PointView) -> Iterator[Flag]:
-    """A note, unless it could move the result. `judged` makes it a warning where it is unusual."""
+    """Flag a speed beyond the limit: a note, unless it could move the result. `judged` may make it a warning."""
     whole, width = point.grid.get("speed"), steps(AVERAGING_S)
     if whole is None or point.may_surge or len(inside := whole[point.inside]) < 2 * width:
         return

@@ -30,13 +30,13 @@ class PointView:
         return self.grid.part((self.window.start_s, self.window.end_s))
 
     def sensors(self) -> Iterator[tuple[str, Averaged, Summary]]:
-        """The channels that come straight from a device and have values in the window."""
+        """Yield the channels that come straight from a device and have values in the window."""
         for name, averaged in self.channels.items():
             if averaged.channel.has_raw and averaged.summary:
                 yield name, averaged, averaged.summary
 
     def is_vital(self, name: str) -> bool:
-        """Whether the force or the speed comes from `name`."""
+        """Return whether the force or the speed comes from `name`."""
         sources: list[str] = [vital for vital in (*FORCES, "speed") if vital in self.channels]
         for source in sources:
             sources.extend(self.channels[source].channel.terms)

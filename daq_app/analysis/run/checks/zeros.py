@@ -61,7 +61,7 @@ def chosen(point: PointView) -> Iterator[Flag]:
 
 
 def drift(point: PointView) -> Iterator[Flag]:
-    """Where the run also holds the rest after the tow."""
+    """Flag a zero that reads differently after the tow, if the run holds that rest."""
     force, averaged = point.grid.get("resistance"), point.channels.get("resistance")
     if force is None or not (averaged and averaged.summary and averaged.zero and point.rest.after):
         return
