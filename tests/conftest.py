@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from daq_app.analysis.results import Point, Study
 from daq_app.workflow.campaign.create import create_campaign
-from tests.support import edit
+from tests.support import assert_have_quantities, edit
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -25,6 +26,23 @@ def pytest_xdist_auto_num_workers():
 def _own_folders(tmp_path_factory):
     os.environ["TOWDAQ_CACHE"] = str(tmp_path_factory.mktemp("cache"))
     os.environ["TOWDAQ_DATA"] = str(tmp_path_factory.mktemp("data"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _every_result_has_a_quantity():
+    """Fails any test in which a point or a study gets a result that the table of quantities lacks."""
+
+    def checked(create, rows_of):
+        def create_and_check(self, *arguments, **keywords):
+            create(self, *arguments, **keywords)
+            assert_have_quantities(*rows_of(self))
+
+        return create_and_check
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Point, "__init__", checked(Point.__init__, lambda point: [point.results]))
+        patch.setattr(Study, "__init__", checked(Study.__init__, lambda study: [study.summary, *study.rows]))
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -17,6 +17,7 @@ import pytest
 import daq_app
 from daq_app.analysis.flags import gravest_first
 from daq_app.cli.main import main
+from daq_app.report.text.quantities import QUANTITIES
 from daq_app.workflow.headless.record import record
 from daq_app.workflow.recording.live_session import LiveSession
 from hardware_sim.pace import Pace
@@ -129,6 +130,11 @@ def profile(*legs, rate_hz=50):
 def codes(run, severity=None):
     flags = [*run.flags, *(flag for point in run.points for flag in point.flags)]
     return [flag.code for flag in gravest_first(flags) if severity in (None, flag.severity)]
+
+
+def assert_have_quantities(*rows):
+    if lacking := {key.removesuffix("_u95") for row in rows for key in row} - QUANTITIES.keys():
+        pytest.fail(f"Add {sorted(lacking)} to daq_app/report/text/quantities.py")
 
 
 def assert_within_dtc_ranges(name, run):

@@ -13,8 +13,10 @@ from rich.table import Table
 from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.results import ChannelResult, RunResult
 from daq_app.report.text import tables
+from daq_app.report.text.attitude_zero import zero_lines
 from daq_app.report.text.display import grouped_flags, origin_of, runs_text, shown_channel
-from daq_app.report.text.quantities import FURTHER, RESULTS
+from daq_app.report.text.quantities import QUANTITIES, keys_shown_in
+from daq_app.report.text.quantity import Where
 
 _WIDE_ENOUGH = 200
 _QUIET_S = 2.0
@@ -81,7 +83,11 @@ def print_results(result: CampaignResult, with_channels: bool = False) -> None:
 def _print_further(result: CampaignResult) -> None:
     for name in dict.fromkeys(run.condition for run in result.runs):
         rows = [(run, point) for run in result.runs if run.condition == name for point in run.points if point.used]
-        for table in tables.in_parts(tables.points(rows, FURTHER), 12):
+        if zeros := zero_lines(rows):
+            print(f"\n{name}: sinkage and trim", *zeros, sep="\n")
+        for table in tables.attitudes(rows):
+            print_table(*table)
+        for table in tables.in_parts(tables.points(rows, keys_shown_in(Where.FURTHER)), 12):
             print(f"\n{name}: further results")
             print_table(*table)
     for title, study in (
@@ -93,8 +99,8 @@ def _print_further(result: CampaignResult) -> None:
 
 
 def _points_table(runs: Sequence[RunResult]) -> Table:
-    points = [point for run in runs for point in run.points]
-    keys = [key for key in RESULTS if any(point.results[key] is not None for point in points)]
+    rows = [(run, point) for run in runs for point in run.points]
+    quantities = [QUANTITIES[key] for key in tables.known_keys(rows, keys_shown_in(Where.MAIN))]
     has_conditions = len({run.condition for run in runs}) > 1
     has_points = any(len(run.tows) > 1 for run in runs)
     table = Table(
@@ -107,13 +113,13 @@ def _points_table(runs: Sequence[RunResult]) -> Table:
         show_edge=False,
         collapse_padding=True,
     )
-    for key in keys:
-        table.add_column(f"{RESULTS[key].label}\n{RESULTS[key].unit}", justify="right")
+    for quantity in quantities:
+        table.add_column(quantity.two_line_heading, justify="right")
     table.add_column("Data")
     for run in runs:
         condition = [run.condition] if has_conditions else []
         for number, point in enumerate(run.points, start=1):
-            cells = [RESULTS[key].of(point.results, key) for key in keys]
+            cells = [quantity.cell(point.results) for quantity in quantities]
             table.add_row(
                 run.name,
                 *([str(number)] if has_points else []),
@@ -124,7 +130,12 @@ def _points_table(runs: Sequence[RunResult]) -> Table:
             )
         if not run.points:
             table.add_row(
-                run.name, *([""] if has_points else []), *condition, run.verdict, *[""] * len(keys), origin_of(run)
+                run.name,
+                *([""] if has_points else []),
+                *condition,
+                run.verdict,
+                *[""] * len(quantities),
+                origin_of(run),
             )
     return table
 

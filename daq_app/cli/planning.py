@@ -28,6 +28,7 @@ def plan(
 ) -> None:
     """Show the plan and the next speed, or lay out a new plan."""
     from daq_app.cli.output import print_table, track
+    from daq_app.report.text.quantities import SPEED
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow.campaign.settings_forms import save_plan
     from daq_app.workflow.planning.progress import progress_in
@@ -54,10 +55,10 @@ def plan(
         print(json.dumps(asdict(progress) | {"target_is_met": progress.target_is_met}, indent=1))
         return
     rows = [
-        [str(number), f"{step.speed_m_s:.3f}", f"run {step.run}" if step.run else "", " ".join(step.warnings)]
+        [str(number), SPEED.text(step.speed_m_s), f"run {step.run}" if step.run else "", " ".join(step.warnings)]
         for number, step in enumerate(progress.steps, start=1)
     ]
-    print_table(["No.", "Speed, m/s", "Done", "Warning"], rows, words=("Done", "Warning"))
+    print_table(["No.", SPEED.heading, "Done", "Warning"], rows, words=("Done", "Warning"))
     for speed in dict.fromkeys(step.speed_m_s for step in progress.steps):
         if settings := progress.settings_for(speed):
             print(f"At {speed:g} m/s. {settings}")

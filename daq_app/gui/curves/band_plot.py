@@ -14,7 +14,7 @@ from daq_app.analysis.curves.curve import Curve
 from daq_app.gui.widgets.basic import Label, colour_plot, new_plot
 from daq_app.gui.widgets.theme import LIGHT, Theme
 from daq_app.report.text.display import column
-from daq_app.report.text.quantities import SHOWN
+from daq_app.report.text.quantities import QUANTITIES, SPEED
 from daq_app.workflow.desktop.campaign_snapshot import CurveRows
 
 
@@ -24,8 +24,8 @@ class BandPlot(QWidget):
     def __init__(self, key: str) -> None:
         super().__init__()
         self.key, self.theme = key, LIGHT
-        comma = "," if SHOWN[key].unit else ""
-        self.title = Label(f"{SHOWN[key].heading}{comma} against speed, m/s", 14, True).keep_narrow()
+        comma = "," if QUANTITIES[key].unit else ""
+        self.title = Label(f"{QUANTITIES[key].heading}{comma} against speed, {SPEED.unit}", 14, True).keep_narrow()
         self.plot = new_plot()
         self.points = pg.ScatterPlotItem()
         self.points.sigClicked.connect(lambda _, spots, __: self.point_clicked.emit(*spots[0].data()))
@@ -43,7 +43,7 @@ class BandPlot(QWidget):
     def show_curves(self, curves: Sequence[tuple[Curve, CurveRows, str]]) -> None:
         """Replace the plot's contents. Each item is a curve, its rows and its colour."""
         self.plot.clear()
-        self.lines, spots, factor = [], [], SHOWN[self.key].factor
+        self.lines, spots, factor = [], [], QUANTITIES[self.key].factor
         for curve, rows, colour in curves:
             self._add_line(rows, colour)
             speed, (value, u95) = column(rows.points, "speed_m_s")[0], column(rows.points, self.key, factor)
@@ -62,7 +62,7 @@ class BandPlot(QWidget):
         self.plot.autoRange(padding=0.08)
 
     def _add_line(self, rows: CurveRows, colour: str) -> None:
-        value, u95 = column(rows.line, self.key, SHOWN[self.key].factor)
+        value, u95 = column(rows.line, self.key, QUANTITIES[self.key].factor)
         has_value = np.isfinite(value)
         if not has_value.any():
             return

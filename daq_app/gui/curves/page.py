@@ -21,7 +21,8 @@ from daq_app.gui.curves.study_view import StudyView
 from daq_app.gui.widgets.basic import Label, TextTableWidget, button, sized_font
 from daq_app.gui.widgets.theme import Theme
 from daq_app.report.text.display import colours_of
-from daq_app.report.text.quantities import CURVES
+from daq_app.report.text.quantities import keys_shown_in
+from daq_app.report.text.quantity import Where
 from daq_app.report.text.tables import TextTable, all_studies
 from daq_app.workflow.desktop.campaign_model import CampaignModel
 from daq_app.workflow.desktop.campaign_snapshot import CampaignSnapshot
@@ -47,7 +48,7 @@ class CurvesPage(QWidget):
         self.unit.activated.connect(self._request_tables)
         self.remarks = Label(pixels=13, wrap=True).keep_narrow()
         self.report, self.export = button("Report…", "report", 15), button("Export…", "export", 15)
-        self.plots = {key: BandPlot(key) for key in CURVES}
+        self.plots = {key: BandPlot(key) for key in keys_shown_in(Where.PLOTS)}
         self.tabs, self.tables = QTabWidget(), dict[str, TextTableWidget]()
         self.tabs.setFont(sized_font(14))
         grid, charts = QGridLayout(), QWidget()

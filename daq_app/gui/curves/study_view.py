@@ -9,7 +9,7 @@ from daq_app.gui.widgets.basic import Label, TextTableWidget, colour_plot, new_p
 from daq_app.gui.widgets.theme import LIGHT, Theme
 from daq_app.report.text import tables
 from daq_app.report.text.display import column
-from daq_app.report.text.quantities import SHOWN
+from daq_app.report.text.quantities import QUANTITIES
 
 
 class StudyView(QWidget):
@@ -45,7 +45,7 @@ class StudyView(QWidget):
         self.axes.setVisible(study.plot is not None)
         if study.plot is None:
             return
-        x_axis, y_axis = SHOWN[study.plot.x], SHOWN[study.plot.y]
+        x_axis, y_axis = QUANTITIES[study.plot.x], QUANTITIES[study.plot.y]
         self.axes.setText(f"{y_axis.heading}, against {x_axis.heading}")
         x, (y, u95) = (
             column(study.rows, study.plot.x, x_axis.factor)[0],

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QHBoxLayout, QS
 
 from daq_app.errors import InputError
 from daq_app.gui.widgets.basic import Attempt, Label, NumberEdit, TextTableWidget, button, row_of
-from daq_app.report.text.quantities import SHOWN
+from daq_app.report.text.quantities import QUANTITIES, SPEED
 from daq_app.workflow.campaign.settings_forms import save_plan, save_settings
 from daq_app.workflow.desktop.campaign_model import CampaignModel
 from daq_app.workflow.desktop.next_run import NextRun
@@ -16,7 +16,8 @@ from daq_app.workflow.planning.progress import Progress
 from daq_app.workflow.planning.speed_plan import PlanRequest, lay_out
 from daq_app.workflow.results.speed_units import SPEED_UNITS, SpeedUnit, model_speed
 
-_HEADINGS = ("No.", "Speed, m/s", "Fr", "Ship, knots", "Tow force, N", "Done", "Warning")
+_FROUDE, _SHIP_SPEED, _TOW_FORCE = (QUANTITIES[key] for key in ("froude", "ship_speed_m_s", "tow_force_n"))
+_HEADINGS = ("No.", SPEED.heading, _FROUDE.heading, _SHIP_SPEED.heading, _TOW_FORCE.heading, "Done", "Warning")
 
 
 class PlanPage(QWidget):
@@ -94,10 +95,10 @@ class PlanPage(QWidget):
         rows = [
             [
                 str(number),
-                f"{step.speed_m_s:.3f}",
-                self._speed_text(step.speed_m_s, "froude", 3),
-                self._speed_text(step.speed_m_s, "knots", 2),
-                SHOWN["tow_force_n"].text(step.tow_force_n),
+                SPEED.text(step.speed_m_s),
+                self._speed_text(step.speed_m_s, "froude", _FROUDE.decimals),
+                self._speed_text(step.speed_m_s, "knots", _SHIP_SPEED.decimals),
+                _TOW_FORCE.text(step.tow_force_n),
                 f"✔ run {step.run}" if step.run else "► next" if step is upcoming else "",
                 " ".join(f"⚠ {text}" for text in step.warnings),
             ]

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTree
 from daq_app.analysis.results import RunResult
 from daq_app.gui.widgets.basic import sized_font
 from daq_app.report.text.display import origin_of
-from daq_app.report.text.quantities import RESULTS
+from daq_app.report.text.quantities import RESISTANCE, SPEED
 
 VERDICT_SIGNS = {"good": "✔", "look": "▲", "repeat": "✖"}
 
@@ -22,7 +22,7 @@ class RunList(QTreeWidget):
         super().__init__()
         self._can_tick = can_tick
         self._paths: list[Path] = []
-        self.setHeaderLabels(["Run", "m/s", "N", "Verdict", "Data", "Condition", ""])
+        self.setHeaderLabels(["Run", SPEED.unit, RESISTANCE.unit, "Verdict", "Data", "Condition", ""])
         self.setFont(sized_font(14))
         self.setRootIsDecorated(False)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
@@ -39,7 +39,7 @@ class RunList(QTreeWidget):
         for run in reversed(runs):
             points = [point for point in run.points if point.used] or run.points
             numbers = [
-                RESULTS[key].text(points[0].results[key] if points else None) for key in ("speed_m_s", "resistance_n")
+                quantity.text(points[0].results[quantity.key] if points else None) for quantity in (SPEED, RESISTANCE)
             ]
             if len(points) > 1:
                 numbers = [f"{len(points)} speeds", ""]

@@ -5,8 +5,10 @@ from PySide6.QtWidgets import QComboBox, QFrame, QGridLayout, QHBoxLayout, QPlai
 from daq_app.analysis.results import RunResult
 from daq_app.gui.widgets.basic import Label, sized_font
 from daq_app.gui.widgets.run_list import VERDICT_SIGNS
-from daq_app.report.text.display import budget_text, further_results, origin_of, run_facts
-from daq_app.report.text.quantities import NO_VALUE, RESULTS
+from daq_app.report.text.attitude_zero import zero_text
+from daq_app.report.text.display import budget_text, further_results, origin_of, run_facts, summary_text
+from daq_app.report.text.quantities import QUANTITIES, keys_shown_in
+from daq_app.report.text.quantity import NO_VALUE, Where
 
 _TONES = {"good": "good", "look": "caution", "repeat": "alarm"}
 
@@ -20,7 +22,7 @@ class RunSummary(QWidget):
         self.point = QComboBox()
         self.point.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.point.activated.connect(self._show_point)
-        self.numbers = {key: Label(pixels=16, bold=True).keep_narrow() for key in RESULTS}
+        self.numbers = {key: Label(pixels=16, bold=True).keep_narrow() for key in keys_shown_in(Where.MAIN)}
         self.flags = QPlainTextEdit(readOnly=True)
         self.flags.setFont(sized_font(14))
         self.flags.setFrameShape(QFrame.Shape.NoFrame)
@@ -31,10 +33,11 @@ class RunSummary(QWidget):
         heading.addWidget(self.point)
         grid = QGridLayout()
         grid.setVerticalSpacing(0)
-        for index, (key, shown) in enumerate(RESULTS.items()):
+        for index, (key, number) in enumerate(self.numbers.items()):
             row, grid_column = divmod(index, 4)
-            grid.addWidget(Label(shown.heading, 13).keep_narrow(), 2 * row, grid_column)
-            grid.addWidget(self.numbers[key], 2 * row + 1, grid_column)
+            number.setToolTip(QUANTITIES[key].label)
+            grid.addWidget(Label(QUANTITIES[key].heading, 13).keep_narrow(), 2 * row, grid_column)
+            grid.addWidget(number, 2 * row + 1, grid_column)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(4)
@@ -68,7 +71,7 @@ class RunSummary(QWidget):
         run = self._run
         point = run.points[self.point_number - 1] if run and run.points else None
         for key, label in self.numbers.items():
-            label.setText(RESULTS[key].of(point.results, key) if point else NO_VALUE)
+            label.setText(QUANTITIES[key].cell(point.results) if point else NO_VALUE)
         if run is None:
             self.flags.clear()
             return
@@ -80,6 +83,9 @@ class RunSummary(QWidget):
         if point and (further := further_results(point)):
             lines.append(further)
         lines += [*run.notes, f"{run_facts(run, point)} ± is the 95% uncertainty.".lstrip()]
+        if point:
+            attitudes = summary_text(point.results, keys_shown_in(Where.ATTITUDE))
+            lines += [text for text in (zero_text(run, point), attitudes) if text]
         if self._with_budget and point and point.budget:
             lines.append(budget_text(point.budget))
         self.flags.setPlainText(

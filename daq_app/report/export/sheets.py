@@ -10,14 +10,14 @@ from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.curves.budget import SOURCES
 from daq_app.analysis.results import Budget, Point, RunResult
 from daq_app.report.text.display import origin_of
+from daq_app.report.text.quantities import QUANTITIES
 from daq_app.report.text.tables import round_speeds
 from daq_app.storage.run_file import StoredRun
 from daq_app.storage.series import Samples, Series
 
 Cell = str | float | bool | None
 
-_UNITS = {"_kg_m3": "kg/m3", "_m2_s": "m2/s", "_m_s": "m/s", "_rev_s": "rev/s", "_n_m": "N m", "_n_m2": "N/m2"}
-_UNITS |= {"_m2": "m2", "_m": "m", "_n": "N", "_deg": "deg", "_c": "°C", "_w": "W", "_s": "s"}
+_SUMMARY_PREFIX = "all_"
 _STATISTICS = ("mean", "u95", "std", "min", "max", "zero")
 
 
@@ -34,7 +34,7 @@ class SheetColumn:
 
 @dataclass(frozen=True)
 class Sheet:
-    """Its columns may differ in length."""
+    """A table for export. Its columns may differ in length."""
 
     name: str
     columns: list[SheetColumn]
@@ -45,12 +45,13 @@ class Sheet:
 
 
 def unit_of(key: str) -> str:
-    """A result's key ends in its unit."""
-    return next((unit for suffix, unit in _UNITS.items() if key.removesuffix("_u95").endswith(suffix)), "")
+    """Return the unit of a column of results or of their uncertainties. Other columns have none."""
+    quantity = QUANTITIES.get(key.removeprefix(_SUMMARY_PREFIX).removesuffix("_u95"))
+    return quantity.display_unit.stored if quantity else ""
 
 
 def result_sheets(result: CampaignResult, with_curves: bool) -> list[Sheet]:
-    """The points come first."""
+    """Return the table of points, then those of the curves, repeats and studies if `with_curves`."""
     sheets = [_points(result)]
     if with_curves:
         curves = [
@@ -60,17 +61,17 @@ def result_sheets(result: CampaignResult, with_curves: bool) -> list[Sheet]:
             for row in curve.table(round_speeds(curve))
         ]
         repeats = [
-            {"condition": name, "data": _data(each.measured), "runs": " ".join(each.runs)}
-            | {"speed_m_s": each.speed_m_s, "resistance_n": each.resistance_n, "std_n": each.std_n}
-            | _budget(each.budget)
+            {"condition": name, "data": _data(repeat_set.measured), "runs": " ".join(repeat_set.runs)}
+            | {"speed_m_s": repeat_set.speed_m_s, "resistance_n": repeat_set.resistance_n, "std_n": repeat_set.std_n}
+            | _budget(repeat_set.budget)
             for name, condition in result.conditions.items()
-            for each in condition.repeats
+            for repeat_set in condition.repeats
         ]
         tables: dict[str, Any] = {"curves": curves, "repeats": repeats}
         for name, condition in result.conditions.items():
             for key, study in condition.studies.items():
                 lead = {"condition": name, "data": _data(study.measured)}
-                end: dict[str, Cell] = {f"all_{k}": v for k, v in study.summary.items()}
+                end: dict[str, Cell] = {f"{_SUMMARY_PREFIX}{k}": v for k, v in study.summary.items()}
                 end["remarks"] = "\n".join(flag.message for flag in study.flags)
                 tables[key] = [*tables.get(key, ()), *(lead | row | end for row in study.rows)]
         sheets += [_sheet(name, rows) for name, rows in tables.items() if rows]
@@ -78,7 +79,7 @@ def result_sheets(result: CampaignResult, with_curves: bool) -> list[Sheet]:
 
 
 def series_sheet(name: str, run: StoredRun, result: RunResult) -> Sheet:
-    """Calibrated, with no zero subtracted. Channels that share their times share a column of them."""
+    """Return a run's calibrated samples, with no zero subtracted. Channels with equal times share a time column."""
     clocks: dict[object, list[SheetColumn]] = {}
     for channel in run.setup.channels:
         series = run.series[channel.name]
@@ -86,7 +87,7 @@ def series_sheet(name: str, run: StoredRun, result: RunResult) -> Sheet:
         if clock not in clocks:
             clocks[clock] = [SheetColumn(f"time_of_{channel.name}" if clocks else "time", "s", _Times(series))]
         clocks[clock].append(SheetColumn(channel.name, channel.unit, series.value))
-    columns = [column for own in clocks.values() for column in own]
+    columns = [column for group in clocks.values() for column in group]
     return Sheet(name, columns if result.measured else [*columns, SheetColumn("MADE_UP_DATA", "", ())])
 
 

@@ -8,7 +8,8 @@ from daq_app.analysis.results import Point, RunResult
 from daq_app.report.pdf.document import Block, bullets, heading, paragraph, table
 from daq_app.report.pdf.provenance import Provenance
 from daq_app.report.text.display import clock_text, grouped_flags, origin_of, runs_text, started_text, verdicts_text
-from daq_app.report.text.quantities import NO_VALUE, SHOWN
+from daq_app.report.text.quantities import SPEED
+from daq_app.report.text.quantity import NO_VALUE
 from daq_app.report.text.review_log import log_of
 
 # Notes for the operator, whose effect is in the uncertainty already.
@@ -46,7 +47,7 @@ def left_out_rows(result: CampaignResult) -> Iterator[list[str]]:
     for run in result.runs:
         for point in run.tows or (None,):
             if not (point and point.counts):
-                speed = SHOWN["speed_m_s"].text(point.results["speed_m_s"] if point else run.nominal_speed_m_s)
+                speed = SPEED.text(point.results["speed_m_s"] if point else run.nominal_speed_m_s)
                 yield [run.name, run.condition, speed, _why_left_out(run, point)]
 
 
@@ -64,7 +65,7 @@ def left_out(result: CampaignResult) -> Iterator[Block]:
     yield heading("Excluded runs, and warnings")
     rows = list(left_out_rows(result))
     yield (
-        table(["Run", "Condition", "Speed, m/s", "Reason"], rows, "llrL") if rows else paragraph("No run is excluded.")
+        table(["Run", "Condition", SPEED.heading, "Reason"], rows, "llrL") if rows else paragraph("No run is excluded.")
     )
     kept = [run for run in result.runs if any(point.counts for point in run.points)]
     for severity, title in (("warning", "Warnings on runs that are used"), ("note", "Notes on the analysis")):

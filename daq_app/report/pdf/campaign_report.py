@@ -9,10 +9,11 @@ from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.model_check.tank_and_mass import ModelCheck
 from daq_app.config.campaign import CampaignConfig
 from daq_app.report.pdf import audit_trail, document, method, particulars
-from daq_app.report.pdf.condition_chapter import comparison, condition_chapter
+from daq_app.report.pdf.condition_chapter import comparison, condition_chapter, symbols
 from daq_app.report.pdf.document import Block, bullets, heading, paragraph, table
 from daq_app.report.pdf.missing import missing_items
 from daq_app.report.pdf.provenance import Provenance
+from daq_app.report.text.quantities import SPEED
 from daq_app.version import __version__
 
 _OF_PROCEDURE_F = ("friction_reduction", "granville", "open_water", "propulsion")
@@ -41,6 +42,7 @@ def render(
         *(block for condition in tested for block in condition_chapter(condition, result)),
         *comparison(result),
         *method.chapter(tested, result),
+        *symbols(result),
         *audit_trail.calibrations(provenance),
         *audit_trail.left_out(result),
         *audit_trail.run_log(result),
@@ -80,9 +82,9 @@ def _summary(result: CampaignResult, missing: Sequence[str]) -> Iterator[Block]:
     for name, curve in (each for each in result.curves.items() if each[1].is_of_a_hull):
         bands = [100 * abs((row["resistance_n_u95"] or 0) / (row["resistance_n"] or 1)) for row in curve.along()]
         band = f"±{min(bands):.2g} to {max(bands):.2g}%" if bands else "Too few speeds to fair"
-        rows.append([name, str(len(curve.points)), "{:.3f} to {:.3f}".format(*curve.speed_range_m_s), band])
+        rows.append([name, str(len(curve.points)), " to ".join(map(SPEED.text, curve.speed_range_m_s)), band])
     if rows:
-        yield table(["Condition", "Points", "Model speed, m/s", "Band of the faired resistance"], rows, "L")
+        yield table(["Condition", "Points", f"Model speed, {SPEED.unit}", "Band of the faired resistance"], rows, "L")
     verdicts = [run.verdict for run in result.runs]
     counts = ", ".join(f"{verdicts.count(word)} {word}" for word in ("good", "look", "repeat") if word in verdicts)
     yield paragraph(

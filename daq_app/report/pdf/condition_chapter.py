@@ -1,6 +1,6 @@
 """One condition's chapter of the report, and the conditions compared."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.curves.budget import SOURCES
@@ -13,15 +13,15 @@ from daq_app.report.pdf import plots
 from daq_app.report.pdf.document import Block, banner, bullets, facts, figure, heading, paragraph, table
 from daq_app.report.pdf.parameters import parameters
 from daq_app.report.text import tables
+from daq_app.report.text.attitude_zero import zero_lines
 from daq_app.report.text.display import colours_of
-from daq_app.report.text.quantities import CURVES, FURTHER
+from daq_app.report.text.quantities import QUANTITIES, REPORTED_CHANNELS, SPEED, keys_shown_in
+from daq_app.report.text.quantity import Where
 from daq_app.report.text.tables import Rows
 
-_MODEL_KEYS = ("speed_m_s", "resistance_n", "sinkage_m", "trim_deg", "water_temperature_c", "wetted_length_m")
-_COEFFICIENT_KEYS = ("speed_m_s", "froude", "reynolds", "ct", "cf", "cr", "ship_speed_m_s", "ship_resistance_n")
+# `_points` decides whether the wetted area is shown.
+_MODEL_KEYS = [key for key in keys_shown_in(Where.MEASURED) if key != "wetted_area_m2"]
 _ATTITUDES = ("sinkage_m", "trim_deg")
-_SHIP_KEYS = ("ship_cf", "ship_roughness", "ship_ca", "ship_caa", "ship_capp", "ship_alpha", "ship_ct")
-_CHANNELS = ("cushion_pressure", "cushion_flow", "lift", "pitch_moment", "wall_stress")
 
 
 def condition_chapter(condition: Condition, result: CampaignResult) -> Iterator[Block]:
@@ -50,28 +50,54 @@ def condition_chapter(condition: Condition, result: CampaignResult) -> Iterator[
 
 def _points(rows: Rows, condition: Condition) -> Iterator[Block]:
     keys = [key for key in _MODEL_KEYS if condition.kind in HAS_A_HULL or key not in _ATTITUDES]
-    # The area at rest stands in for a running one that is missing, and must not pass for it.
+    # The area at rest replaces a missing running area. The reader must not take it for the running one.
     at_rest = [any(flag.channel == "wetted_area" for flag in point.flags) for _, point in rows]
     is_fast = condition.method == "high_speed" and condition.kind == "tow"
     areas = {point.results["wetted_area_m2"] for _, point in rows}
-    keys += ["wetted_area_m2"] * (is_fast and not (all(at_rest) and areas == {condition.model.wetted_area_m2}))
-    headings, cells = tables.points(rows, keys, _CHANNELS)
+    if is_fast and not (all(at_rest) and areas == {condition.model.wetted_area_m2}):
+        keys.append("wetted_area_m2")
+    headings, cells = tables.points(rows, keys, REPORTED_CHANNELS)
     captions = {
         "A run marked * has a warning.": any(row[0].endswith("*") for row in cells),
-        "Where the running wetted area is missing, that at rest is shown.": "wetted_area_m2" in keys and any(at_rest),
+        "The wetted area at rest is shown if the running one is missing.": "wetted_area_m2" in keys and any(at_rest),
         "The resistance is the towed hull's, at this speed and temperature.": condition.kind == "self_propulsion",
     }
     caption = " ".join(text for text, applies in captions.items() if applies)
     yield from (table(*part, "l", caption) for part in tables.in_parts((headings, cells), 10))
-    further: dict[str, tuple[str, ...]] = {"Results of this kind of test.": FURTHER}
+    if "sinkage_m" in keys:
+        yield from _attitudes(rows)
+    further = {"Results of this kind of test.": keys_shown_in(Where.FURTHER)}
+    corrections = keys_shown_in(Where.CORRECTIONS)
+    if condition.analysis.blockage == "none":
+        corrections.remove("blockage_dv_v")
     if condition.kind in ("tow", "plate"):
-        further["Coefficients at each run's own temperature."] = (*_COEFFICIENT_KEYS, "ship_power_w")
+        further["Coefficients at each run's own temperature."] = keys_shown_in(Where.COEFFICIENTS)
     if condition.kind == "tow":
-        force = ", and the tow force for self-propulsion" * any(p.results["tow_force_n"] is not None for _, p in rows)
-        blockage = ("blockage_dv_v",) * (condition.analysis.blockage != "none")
-        further[f"Corrections and the ship's coefficients{force}."] = (*blockage, *_SHIP_KEYS, "tow_force_n")
-    for caption, own in further.items():
-        yield from (table(*part, "l", caption) for part in tables.in_parts(tables.points(rows, own), 10))
+        force = ", and the tow force for self-propulsion" if tables.known_keys(rows, ["tow_force_n"]) else ""
+        further[f"Corrections and the ship's coefficients{force}."] = corrections
+    shown = {*keys, *(key for group in further.values() for key in group)}
+    others = [key for key in (*keys_shown_in(Where.COEFFICIENTS), *corrections) if key not in shown]
+    if tables.known_keys(rows, others):
+        further["Other results of these points."] = [SPEED.key, *others]
+    for caption, group in further.items():
+        yield from (table(*part, "l", caption) for part in tables.in_parts(tables.points(rows, group), 10))
+
+
+def _attitudes(rows: Rows) -> Iterator[Block]:
+    if lines := zero_lines(rows):
+        yield paragraph("\n".join(lines))
+    caption = "Sinkage and trim in detail. Sinkage is positive down, and is at midships unless a place is named."
+    yield from (table(*attitudes, "l", caption) for attitudes in tables.attitudes(rows))
+
+
+def symbols(result: CampaignResult) -> Iterator[Block]:
+    """Explain the symbols of the results that this campaign has."""
+    rows = [point.results for run in result.runs for point in run.points if point.counts]
+    rows += [row for study in tables.all_studies(result).values() for row in (study.summary, *study.rows)]
+    used = [q for q in QUANTITIES.values() if q.symbol and any(row.get(q.key) is not None for row in rows)]
+    if used:
+        yield heading("Symbols in the tables")
+        yield facts({quantity.symbol: quantity.label for quantity in used})
 
 
 def _study(study: Study) -> Iterator[Block]:
@@ -85,18 +111,18 @@ def _study(study: Study) -> Iterator[Block]:
 
 def comparison(result: CampaignResult) -> Iterator[Block]:
     for measured in (True, False):
-        curves = [each for each in result.curves.values() if each.measured == measured and each.is_of_a_hull]
-        if len(curves) > 1 and (svg := plots.curve_plots(curves, list(CURVES), with_points=False)):
+        curves = [curve for curve in result.curves.values() if curve.measured == measured and curve.is_of_a_hull]
+        if len(curves) > 1 and (svg := plots.curve_plots(curves, keys_shown_in(Where.PLOTS), with_points=False)):
             yield heading("The conditions compared" + ("" if measured else " (made-up data)"))
-            yield figure(svg, "Faired curves with their 95% bands.", colours_of([each.name for each in curves]))
+            yield figure(svg, "Faired curves with their 95% bands.", colours_of([curve.name for curve in curves]))
             headings, cells = tables.compared(curves)
             if cells:
-                yield table(headings, cells, "", f"Resistance against that of {curves[0].name}, in percent.")
+                yield table(headings, cells, "", f"Resistance compared with {curves[0].name}, in percent.")
 
 
 def _curves(curve: Curve) -> Iterator[Block]:
     at = "" if curve.temperature_c is None else f" at {curve.temperature_c:g} °C"
-    if svg := plots.curve_plots([curve], list(CURVES) if curve.is_of_a_hull else ["resistance_n"]):
+    if svg := plots.curve_plots([curve], keys_shown_in(Where.PLOTS) if curve.is_of_a_hull else ["resistance_n"]):
         yield heading(f"Faired curves{at}" if curve.is_faired else f"Points{at}", 2)
         band = ", and the faired curve with its 95% band" if curve.is_faired else ""
         yield figure(svg, f"{curve.name}: each point with its 95% error bar{band}.")
@@ -112,16 +138,18 @@ def _budget(rows: Rows, result: CampaignResult, condition: Condition, measured: 
     budgets = [(point.results["speed_m_s"] or 0.0, point.budget) for _, point in rows if point.budget]
     yield heading("Uncertainty budget", 2)
     if not budgets:
-        yield paragraph("None can be given: these points have no records, calibrations or stated uncertainties.")
+        yield paragraph(
+            "There is no budget, because these points have no time series, calibrations or stated uncertainties."
+        )
         return
-    known: Sequence[str] = [name for name in SOURCES if any(each.sources.get(name) is not None for _, each in budgets)]
+    known = tables.known_sources([budget for _, budget in budgets])
     if unknown := [name for name in SOURCES[:4] if name not in known]:
         yield paragraph(f"Nothing is known about these sources, so they are left out: {', '.join(unknown)}.")
     if len(budgets) > 2:
-        parts = {name: [100 * (each.sources.get(name) or float("nan")) for _, each in budgets] for name in known}
+        parts = {name: [100 * (budget.sources.get(name) or float("nan")) for _, budget in budgets] for name in known}
         svg = plots.budget_plot([speed for speed, _ in budgets], parts)
         yield figure(svg, "The sources of uncertainty in the resistance.", colours_of(known))
     caption = "Each point. Sources are standard uncertainties, and all figures are percentages."
     yield table(*tables.point_budgets(rows), "l", caption)
-    if repeats := [each for each in result.conditions[condition.name].repeats if each.measured == measured]:
+    if repeats := [group for group in result.conditions[condition.name].repeats if group.measured == measured]:
         yield table(*tables.repeat_budgets(repeats), "l", "The mean of each set of repeats.")

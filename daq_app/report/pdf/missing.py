@@ -8,6 +8,8 @@ from daq_app.analysis.results import Point
 from daq_app.config.campaign import Condition
 from daq_app.report.pdf.provenance import Provenance
 from daq_app.report.text.labels import words_and_unit
+from daq_app.report.text.quantities import QUANTITIES, keys_shown_in
+from daq_app.report.text.quantity import Where
 from daq_app.storage.review import Wetted
 
 _OF_EVERY_TEST = (
@@ -17,15 +19,8 @@ _OF_EVERY_TEST = (
     *(f"tank.{key}" for key in ("length_m", "width_m", "depth_m")),
 )
 _OF_FAST_CRAFT = ("model.tow_method", "model.tow_angle_deg", "ship.correlation_allowance")
-_OF_EACH_POINT = {
-    "resistance_n": "Resistance",
-    "sinkage_m": "Sinkage",
-    "trim_deg": "Trim",
-    "water_temperature_c": "Water temperature",
-    "water_density_kg_m3": "Water density",
-    "water_viscosity_m2_s": "Water viscosity",
-}
-_OF_AIR = {"caa": "Air resistance coefficients"}
+_OF_EACH_POINT = {key: QUANTITIES[key].label for key in keys_shown_in(Where.REQUIRED)}
+_OF_AIR = {"caa": QUANTITIES["caa"].label}
 _OF_A_CUSHION = {"cushion_pressure": "Cushion pressure", "cushion_flow": "Cushion flow"}
 
 

@@ -7,7 +7,7 @@ from daq_app.analysis.results import ConditionResult
 from daq_app.config.campaign import Condition
 from daq_app.report.pdf.method import EXTRAPOLATED, FRICTION_LINES
 from daq_app.report.pdf.particulars import section_facts
-from daq_app.report.text.quantities import FORM_FACTOR
+from daq_app.report.text.quantities import QUANTITIES
 
 
 def parameters(condition: Condition, found: ConditionResult) -> dict[str, str]:
@@ -33,7 +33,8 @@ def parameters(condition: Condition, found: ConditionResult) -> dict[str, str]:
         rows |= {
             "Air drag of the ship": _ship_air(condition),
             "Correlation allowance": usual if allowance is None else f"{allowance:g}",
-            "Sea water": f"{sea.density_kg_m3:.2f} kg/m³, {1e6 * sea.viscosity_m2_s:.4f} mm²/s",
+            "Sea water": f"{_with_unit('water_density_kg_m3', sea.density_kg_m3)}, "
+            f"{_with_unit('water_viscosity_m2_s', sea.viscosity_m2_s)}",
         }
         rows |= (
             {"Roughness of the ship": f"{1e6 * ship.roughness_m:g} µm"} if condition.method == "displacement" else {}
@@ -53,7 +54,11 @@ def _form_factor(condition: Condition, found: ConditionResult) -> str:
         how = f"that of {analysis.bare_hull}" if analysis.bare_hull else "by Prohaska's method"
     else:
         how = "as given" if analysis.one_plus_k else "as H3.6.3 advises"
-    return f"{FORM_FACTOR.with_uncertainty(found.one_plus_k, found.one_plus_k_u95)}, {how}"
+    return f"{QUANTITIES['one_plus_k'].with_uncertainty(found.one_plus_k, found.one_plus_k_u95)}, {how}"
+
+
+def _with_unit(key: str, value: float) -> str:
+    return f"{QUANTITIES[key].text(value)} {QUANTITIES[key].unit}"
 
 
 def _model_air(condition: Condition) -> str:

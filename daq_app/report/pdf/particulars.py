@@ -11,7 +11,8 @@ from daq_app.report.pdf.document import Block, facts, heading, table
 from daq_app.report.text import tables
 from daq_app.report.text.display import runs_text, started_text
 from daq_app.report.text.labels import label_of
-from daq_app.report.text.quantities import NO_VALUE, TEMPERATURE
+from daq_app.report.text.quantities import QUANTITIES, keys_shown_in
+from daq_app.report.text.quantity import NO_VALUE, Where
 
 # Their defaults may go unused, so each condition's chapter says what held.
 _TOLD_ELSEWHERE = ("tank.water_temperature_c", "propeller.open_water", "ship.air_drag_coefficient", "ship.roughness_m")
@@ -75,23 +76,24 @@ def dates_tested(result: CampaignResult) -> str:
 
 def dates_and_water(result: CampaignResult) -> Iterator[Block]:
     runs, rows = {run.name: run for run in result.runs}, []
-    for each in result.sequences:
-        first = runs[each.runs[0]]
-        water = first.points[0].results
-        density, viscosity = water["water_density_kg_m3"], water["water_viscosity_m2_s"]
+    temperature = QUANTITIES["water_temperature_c"]
+    properties = [QUANTITIES[key] for key in keys_shown_in(Where.WATER)]
+    for sequence in result.sequences:
+        first = runs[sequence.runs[0]]
         rows.append(
             [
                 started_text(first) or "Imported",
-                each.condition,
-                runs_text(each.runs),
-                TEMPERATURE.text(each.start_temperature_c),
-                TEMPERATURE.text(each.end_temperature_c),
-                f"{density:.2f}" if density else NO_VALUE,
-                f"{1e6 * viscosity:.4f}" if viscosity else NO_VALUE,
-                TEMPERATURE_SOURCES[each.temperature_from],
+                sequence.condition,
+                runs_text(sequence.runs),
+                temperature.text(sequence.start_temperature_c),
+                temperature.text(sequence.end_temperature_c),
+                *(quantity.cell(first.points[0].results) for quantity in properties),
+                TEMPERATURE_SOURCES[sequence.temperature_from],
             ]
         )
     if rows:
         yield heading("Test dates and water")
-        headings = ["Begun", "Condition", "Runs", "Start, °C", "End, °C", "ρ, kg/m³", "ν, mm²/s", "Temperature"]
-        yield table(headings, rows, "lLlrrrrl", "Each sequence of runs. Density and viscosity are those at its start.")
+        headings = ["Started", "Condition", "Runs", f"Start, {temperature.unit}", f"End, {temperature.unit}"]
+        headings += [*(quantity.heading for quantity in properties), "Temperature"]
+        caption = "One row for each sequence of runs, with the density and viscosity at its start."
+        yield table(headings, rows, f"lLlrr{'r' * len(properties)}l", caption)

@@ -11,7 +11,9 @@ from daq_app.analysis.curves.curve import Curve
 from daq_app.analysis.estimate import Values
 from daq_app.analysis.results import Study
 from daq_app.report.text.display import COLOURS, colours_of, column
-from daq_app.report.text.quantities import CURVES, SHOWN
+from daq_app.report.text.quantities import QUANTITIES, SPEED
+
+_SPEED_AXIS = f"Model speed, {SPEED.unit}"
 
 
 def curve_plots(curves: Sequence[Curve], keys: Sequence[str], with_points: bool = True) -> str | None:
@@ -25,15 +27,15 @@ def curve_plots(curves: Sequence[Curve], keys: Sequence[str], with_points: bool 
     for axes, key in zip(panels, keys, strict=True):
         for curve, line, points in drawn:
             _draw(axes, key, line, points if with_points or not line else [], colours[curve.name])
-        label(axes, "Model speed, m/s", CURVES[key].heading)
+        label(axes, _SPEED_AXIS, QUANTITIES[key].heading)
     return as_svg(panels)
 
 
 def _draw(axes: Any, key: str, line: Sequence[Values], points: Sequence[Values], colour: str) -> None:
-    speed, (value, u95) = column(line, "speed_m_s")[0], column(line, key, CURVES[key].factor)
+    speed, (value, u95) = column(line, "speed_m_s")[0], column(line, key, QUANTITIES[key].factor)
     axes.fill_between(speed, value - u95, value + u95, color=colour, alpha=0.2, linewidth=0)
     axes.plot(speed, value, color=colour, linewidth=0.9)
-    draw_points(axes, column(points, "speed_m_s")[0], *column(points, key, CURVES[key].factor), colour)
+    draw_points(axes, column(points, "speed_m_s")[0], *column(points, key, QUANTITIES[key].factor), colour)
 
 
 def draw_points(axes: Any, x: np.ndarray, y: np.ndarray, u95: np.ndarray, colour: str) -> None:
@@ -45,7 +47,7 @@ def draw_points(axes: Any, x: np.ndarray, y: np.ndarray, u95: np.ndarray, colour
 def study_plot(study: Study) -> str | None:
     if study.plot is None or sum(row.get(study.plot.y) is not None for row in study.rows) < 2:
         return None
-    across, up = SHOWN[study.plot.x], SHOWN[study.plot.y]
+    across, up = QUANTITIES[study.plot.x], QUANTITIES[study.plot.y]
     (axes,) = panels = new_panels(1, height=2.1)
     x = column(study.rows, study.plot.x, across.factor)[0]
     draw_points(axes, x, *column(study.rows, study.plot.y, up.factor), COLOURS[0])
@@ -61,7 +63,7 @@ def budget_plot(speeds: Sequence[float], parts: Mapping[str, Sequence[float]]) -
     for (_, percent), colour in zip(parts.items(), colours_of(list(parts)).values(), strict=True):
         axes.plot(speeds, percent, "o-", color=colour, markersize=2.5, linewidth=0.6)
     axes.set_ylim(bottom=0)
-    label(axes, "Model speed, m/s", "Standard uncertainty, % of R")
+    label(axes, _SPEED_AXIS, "Standard uncertainty, % of R")
     return as_svg(panels)
 
 

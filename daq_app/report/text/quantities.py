@@ -1,146 +1,155 @@
-"""Each result's name, unit and decimals, as people read it."""
+"""The one table of quantities. The command, the window, the report and the exports all read it."""
 
-import math
-from dataclasses import dataclass
+from daq_app.report.text.quantity import DisplayUnit, Quantity, Where
 
-from daq_app.analysis.estimate import Values
-
-NO_VALUE = "–"
 KNOT_M_S = 1852 / 3600
 
+RATIO = DisplayUnit("")
+TENTHS = DisplayUnit("", factor=10)
+THOUSANDTHS = DisplayUnit("", factor=1e3)
+MILLIONS = DisplayUnit("millions", factor=1e-6)
+PERCENT = DisplayUnit("%", factor=100)
+S = DisplayUnit("s", "s")
+M = DisplayUnit("m", "m")
+MM = DisplayUnit("mm", "m", 1e3)
+MM_FORWARD = DisplayUnit("mm forward", "m", 1e3)
+M2 = DisplayUnit("m²", "m2")
+M_S = DisplayUnit("m/s", "m/s")
+KNOTS = DisplayUnit("knots", "m/s", 1 / KNOT_M_S)
+DEG = DisplayUnit("deg", "deg")
+CELSIUS = DisplayUnit("°C", "°C")
+KG_M3 = DisplayUnit("kg/m³", "kg/m3")
+MM2_S = DisplayUnit("mm²/s", "m2/s", 1e6)
+N = DisplayUnit("N", "N")
+KN = DisplayUnit("kN", "N", 1e-3)
+N_M = DisplayUnit("N m", "N m")
+N_M2 = DisplayUnit("N/m²", "N/m2")
+KW = DisplayUnit("kW", "W", 1e-3)
+REV_S = DisplayUnit("rev/s", "rev/s")
+RPM = DisplayUnit("rpm", "rev/s", 60)
 
-@dataclass(frozen=True)
-class Shown:
-    label: str
-    unit: str
-    factor: float = 1.0
-    decimals: int = 3
-    is_a_place: bool = False
-    """It only says where a point lies, so its uncertainty is not shown."""
+MAIN, MEASURED, ATTITUDE, FURTHER = Where.MAIN, Where.MEASURED, Where.ATTITUDE, Where.FURTHER
+COEFFICIENTS, CORRECTIONS, PLOTS, FAIRED = Where.COEFFICIENTS, Where.CORRECTIONS, Where.PLOTS, Where.FAIRED
+WATER, REQUIRED, STUDY, PLAN, EXPORT = Where.WATER, Where.REQUIRED, Where.STUDY, Where.PLAN, Where.EXPORT
 
-    @property
-    def heading(self) -> str:
-        return f"{self.label}, {self.unit}" if self.unit else self.label
-
-    @property
-    def stacked(self) -> str:
-        return f"{self.label}\n{self.unit}"
-
-    def text(self, value: float | None) -> str:
-        if value is None or not math.isfinite(value):
-            return NO_VALUE
-        return f"{round(value * self.factor, self.decimals) + 0.0:.{self.decimals}f}"
-
-    def with_uncertainty(self, value: float | None, u95: float | None) -> str:
-        """To the uncertainty's second figure, and no finer than a decimal more than usual."""
-        if value is None or not u95:
-            return self.text(value)
-        u95 *= self.factor
-        decimals = max(0, min(1 - math.floor(math.log10(u95)), self.decimals + 1))
-        rounded_up = max(1, math.ceil(u95 * 10**decimals - 1e-9)) / 10**decimals
-        return f"{round(value * self.factor, decimals) + 0.0:.{decimals}f} ± {rounded_up:.{decimals}f}"
-
-    def of(self, results: Values, key: str) -> str:
-        if isinstance(results.get(key), bool):
-            return "yes" if results[key] else "no"
-        return self.with_uncertainty(results.get(key), None if self.is_a_place else results.get(f"{key}_u95"))
-
-
-RESULTS = {
-    "speed_m_s": Shown("Speed", "m/s", decimals=3),
-    "resistance_n": Shown("Resistance", "N", decimals=2),
-    "sinkage_m": Shown("Sinkage", "mm", 1e3, 1),
-    "trim_deg": Shown("Trim", "deg", decimals=2),
-    "froude": Shown("Fr", "", is_a_place=True),
-    "ct": Shown("1000 CT", "", 1e3, 2),
-    "cr": Shown("1000 CR", "", 1e3, 2),
-    "ship_power_w": Shown("Ship power", "kW", 1e-3, 0),
-}
-
-TEMPERATURE = Shown("Water", "°C", decimals=1, is_a_place=True)
-FORM_FACTOR = Shown("1+k", "")
-SHOWN = RESULTS | {
-    "water_temperature_c": TEMPERATURE,
-    "wetted_area_m2": Shown("Wetted area", "m²"),
-    "wetted_length_m": Shown("Wetted length", "m"),
-    "reynolds": Shown("Re", "millions", 1e-6, is_a_place=True),
-    "cf": Shown("1000 CF", "", 1e3, is_a_place=True),
-    "ship_speed_m_s": Shown("Ship speed", "knots", 1 / KNOT_M_S, 2, is_a_place=True),
-    "ship_resistance_n": Shown("Ship resistance", "kN", 1e-3, 1),
-    "water_speed_m_s": Shown("Through water", "m/s"),
-    "air_speed_m_s": Shown("Air speed", "m/s", decimals=2),
-    "blockage_dv_v": Shown("Blockage", "%", 100, is_a_place=True),
-    "sinkage_lcg_m": Shown("Sinkage at LCG", "mm", 1e3, 1),
-    "trim_absolute_deg": Shown("Absolute trim", "deg", decimals=2),
-    "next_sinkage_m": Shown("Next sinkage", "mm", 1e3, 1),
-    "next_trim_deg": Shown("Next trim", "deg", decimals=2),
-    "lcg_m": Shown("LCG", "m"),
-    "lcg_shift_m": Shown("LCG shift", "mm forward", 1e3, 1),
-    "ship_reynolds": Shown("Ship Re", "millions", 1e-6, 0, is_a_place=True),
-    "wave_amplitude_m": Shown("Amplitude", "mm", 1e3, 1),
-    "wave_height_m": Shown("Significant height", "mm", 1e3, 0),
-    "wave_period_s": Shown("Wave period", "s", is_a_place=True),
-    "encounter_period_s": Shown("Encounter period", "s", is_a_place=True),
-    "wave_response_n_m2": Shown("Added / amplitude²", "N/m²", decimals=0),
-    "speed_loss_m_s": Shown("Speed loss", "m/s"),
-    "sea_height_m": Shown("Significant height", "m", decimals=2),
-    "sea_period_s": Shown("Mean period", "s", decimals=1),
-    "energy_share": Shown("Energy covered", "%", 100, 0),
-    "torque_n_m": Shown("Torque", "N m"),
-    "shaft_speed_rev_s": Shown("Rate", "rev/s"),
-    "ship_rate_rev_s": Shown("Ship rate", "rpm", 60, 1),
-    "is_significant": Shown("Significant", ""),
-    "kq": Shown("10 KQ", "", 10),
-    "one_plus_k": FORM_FACTOR,
-}
-_FORCES = {
-    "tare_n": "Tare",
-    "momentum_drag_n": "Momentum drag",
-    "tow_force_n": "Tow force FD",
-    "applied_force_n": "Applied force",
-    "thrust_n": "Thrust",
-    "control_force_n": "Control force",
-    "ballast_to_remove_n": "Weight to remove",
-    "calm_resistance_n": "In calm water",
-    "added_resistance_n": "Added resistance",
-}
-_COEFFICIENTS = {"caa": "CAA", "capp": "CAPP", "plate_cf": "CF measured", "extra_ct": "extra CT", "ship_ct": "CTS"}
-_COEFFICIENTS |= {"ship_cf": "CFS", "ship_roughness": "dCF", "ship_ca": "CA", "ship_caa": "CAAS", "ship_capp": "CAPPS"}
-_RATIOS = {
-    "alpha": "Alpha",
-    "ship_alpha": "Ship alpha",
-    "k_increment": "Increment of k",
-    "prohaska_x": "Fr⁴/CF",
-    "prohaska_y": "CT/CF",
-    "prohaska_slope": "Slope",
-    "roughness_function": "ΔU+",
-    "advance_ratio": "J",
-    "kt": "KT",
-    "thrust_deduction": "t",
-    "wake_fraction": "w",
-    "ship_wake_fraction": "Ship w",
-    "open_water_efficiency": "η0",
-    "rotative_efficiency": "ηR",
-    "hull_efficiency": "ηH",
-    "propulsive_efficiency": "ηD",
-}
-_POWERS = {
-    "baseline_power_w": "Baseline's power",
-    "ship_added_power_w": "Added power",
-    "delivered_power_w": "Delivered power",
-}
-_SHIP_FORCES = {"ship_added_froude_n": "Ship added, by Froude", "ship_added_resistance_n": "Ship added"}
-SHOWN |= {key: Shown(label, "N", decimals=2) for key, label in _FORCES.items()}
-SHOWN |= {key: Shown(f"1000 {label}", "", 1e3) for key, label in _COEFFICIENTS.items()}
-SHOWN |= {key: Shown(label, "") for key, label in _RATIOS.items()}
-SHOWN |= {key: Shown(label, "kW", 1e-3, 0) for key, label in _POWERS.items()}
-SHOWN |= {key: Shown(label, "kN", 1e-3, 1) for key, label in _SHIP_FORCES.items()}
-
-# What a point has beyond the usual results, by its kind of test.
-FURTHER = (
-    *("water_speed_m_s", "tare_n", "air_speed_m_s", "caa", "capp", "momentum_drag_n", "plate_cf", "alpha"),
-    *("lcg_shift_m", "ballast_to_remove_n", "wave_amplitude_m", "wave_height_m", "wave_period_s", "added_resistance_n"),
-    *("speed_loss_m_s", "ship_added_resistance_n", "ship_added_power_w", "advance_ratio", "kt", "kq"),
-    *("applied_force_n", "thrust_n", "torque_n_m", "shaft_speed_rev_s"),
+# Key, label, symbol, unit, decimals, and where it is shown. Columns and plots appear in this order.
+_TABLE = (
+    # The tow
+    Quantity("speed_m_s", "Speed", "", M_S, 3, MAIN | MEASURED | COEFFICIENTS | FAIRED),
+    Quantity("water_speed_m_s", "Speed through water", "", M_S, 3, FURTHER),
+    Quantity("resistance_n", "Resistance", "", N, 2, MAIN | MEASURED | PLOTS | FAIRED | REQUIRED),
+    # Sinkage and trim
+    Quantity("sinkage_m", "Sinkage", "", MM, 1, MAIN | MEASURED | PLOTS | FAIRED | REQUIRED),
+    Quantity("trim_deg", "Trim", "", DEG, 2, MAIN | MEASURED | PLOTS | FAIRED | REQUIRED),
+    Quantity("sinkage_fans_off_m", "Sinkage from fans off", "", MM, 1, ATTITUDE),
+    Quantity("trim_fans_off_deg", "Trim from fans off", "", DEG, 2, ATTITUDE),
+    Quantity("sinkage_hovering_m", "Sinkage from hovering", "", MM, 1, ATTITUDE),
+    Quantity("trim_hovering_deg", "Trim from hovering", "", DEG, 2, ATTITUDE),
+    Quantity("sinkage_fp_m", "Sinkage at FP", "", MM, 1, ATTITUDE),
+    Quantity("sinkage_ap_m", "Sinkage at AP", "", MM, 1, ATTITUDE),
+    Quantity("sinkage_lcg_m", "Sinkage at LCG", "", MM, 1, ATTITUDE),
+    Quantity("trim_absolute_deg", "Absolute trim", "", DEG, 2, ATTITUDE),
+    Quantity("next_sinkage_m", "Next sinkage", "", MM, 1, PLAN),
+    Quantity("next_trim_deg", "Next trim", "", DEG, 2, PLAN),
+    # The water and the wetted surface
+    Quantity("water_temperature_c", "Water temperature", "", CELSIUS, 1, MEASURED | REQUIRED, hide_uncertainty=True),
+    Quantity("water_density_kg_m3", "Water density", "ρ", KG_M3, 2, WATER | REQUIRED, hide_uncertainty=True),
+    Quantity("water_viscosity_m2_s", "Water viscosity", "ν", MM2_S, 4, WATER | REQUIRED, hide_uncertainty=True),
+    Quantity("wetted_length_m", "Wetted length", "", M, 3, MEASURED),
+    Quantity("wetted_area_m2", "Wetted area", "", M2, 3, MEASURED),
+    # The model's coefficients
+    Quantity("froude", "Froude number", "Fr", RATIO, 3, MAIN | COEFFICIENTS | FAIRED, hide_uncertainty=True),
+    Quantity("depth_froude", "Depth Froude number", "Frh", RATIO, 3, COEFFICIENTS, hide_uncertainty=True),
+    Quantity("reynolds", "Reynolds number", "Re", MILLIONS, 3, COEFFICIENTS, hide_uncertainty=True),
+    Quantity("ct", "Total resistance coefficient", "CT", THOUSANDTHS, 2, MAIN | COEFFICIENTS | PLOTS | FAIRED),
+    Quantity("cf", "Friction coefficient", "CF", THOUSANDTHS, 3, COEFFICIENTS, hide_uncertainty=True),
+    Quantity("cr", "Residuary resistance coefficient", "CR", THOUSANDTHS, 2, MAIN | COEFFICIENTS | PLOTS | FAIRED),
+    Quantity("blockage_dv_v", "Blockage", "", PERCENT, 3, CORRECTIONS, hide_uncertainty=True),
+    Quantity("friction_factor", "Factor on CF", "", RATIO, 3, CORRECTIONS),
+    # Other parts of the model's force
+    Quantity("tare_n", "Tare", "", N, 2, FURTHER),
+    Quantity("air_speed_m_s", "Air speed", "", M_S, 2, FURTHER),
+    Quantity("caa", "Air resistance coefficient", "CAA", THOUSANDTHS, 3, FURTHER),
+    Quantity("capp", "Appendage resistance coefficient", "CAPP", THOUSANDTHS, 3, FURTHER),
+    Quantity("momentum_drag_n", "Momentum drag", "", N, 2, FURTHER),
+    # The ship
+    Quantity("ship_speed_m_s", "Ship speed", "", KNOTS, 2, COEFFICIENTS | FAIRED, hide_uncertainty=True),
+    Quantity("ship_resistance_n", "Ship resistance", "", KN, 1, COEFFICIENTS),
+    Quantity("ship_power_w", "Ship power", "", KW, 0, MAIN | COEFFICIENTS | PLOTS | FAIRED),
+    Quantity(
+        "ship_reynolds", "Reynolds number of the ship", "Ship Re", MILLIONS, 0, CORRECTIONS, hide_uncertainty=True
+    ),
+    Quantity("ship_cf", "Friction coefficient of the ship", "CFS", THOUSANDTHS, 3, CORRECTIONS),
+    Quantity("ship_roughness", "Roughness allowance", "dCF", THOUSANDTHS, 3, CORRECTIONS),
+    Quantity("ship_ca", "Correlation allowance", "CA", THOUSANDTHS, 3, CORRECTIONS),
+    Quantity("ship_caa", "Air resistance coefficient of the ship", "CAAS", THOUSANDTHS, 3, CORRECTIONS),
+    Quantity("ship_capp", "Appendage resistance coefficient of the ship", "CAPPS", THOUSANDTHS, 3, CORRECTIONS),
+    Quantity("ship_alpha", "Friction of the ship, divided by the baseline's", "Ship alpha", RATIO, 3, CORRECTIONS),
+    Quantity("ship_ct", "Total resistance coefficient of the ship", "CTS", THOUSANDTHS, 3, CORRECTIONS),
+    Quantity("tow_force_n", "Tow force", "", N, 2, CORRECTIONS),
+    # The form factor
+    Quantity("one_plus_k", "Form factor", "1+k", RATIO, 3, STUDY),
+    Quantity("k_increment", "Increment of k", "", RATIO, 3, STUDY),
+    Quantity("extra_ct", "Increase of CT caused by the appendages", "extra CT", THOUSANDTHS, 3, STUDY),
+    Quantity("prohaska_x", "Horizontal axis of Prohaska's plot", "Fr⁴/CF", RATIO, 3, STUDY),
+    Quantity("prohaska_y", "Vertical axis of Prohaska's plot", "CT/CF", RATIO, 3, STUDY),
+    Quantity("prohaska_slope", "Slope", "", RATIO, 3, STUDY),
+    # Reduced friction
+    Quantity("plate_cf", "Measured friction coefficient of a plate", "CF measured", THOUSANDTHS, 3, FURTHER | FAIRED),
+    Quantity("alpha", "Friction, divided by the baseline's", "Alpha", RATIO, 3, FURTHER | FAIRED),
+    Quantity("is_significant", "Significant", "", RATIO, 0, STUDY),
+    Quantity("baseline_power_w", "Baseline's power", "", KW, 0, STUDY),
+    Quantity("roughness_function", "Roughness function", "ΔU+", RATIO, 3, STUDY),
+    # Trimming the model as the driven ship
+    Quantity("lcg_shift_m", "LCG shift", "", MM_FORWARD, 1, FURTHER),
+    Quantity("ballast_to_remove_n", "Weight to remove", "", N, 2, FURTHER),
+    Quantity("lcg_m", "Longitudinal centre of gravity, forward of AP", "LCG", M, 3, STUDY),
+    Quantity("control_force_n", "Control force", "", N, 2, STUDY),
+    # Waves
+    Quantity("wave_amplitude_m", "Amplitude", "", MM, 1, FURTHER),
+    Quantity("wave_height_m", "Significant height", "", MM, 0, FURTHER),
+    Quantity("wave_period_s", "Wave period", "", S, 3, FURTHER, hide_uncertainty=True),
+    Quantity("encounter_period_s", "Encounter period", "", S, 3, FURTHER, hide_uncertainty=True),
+    Quantity("calm_resistance_n", "In calm water", "", N, 2, FURTHER),
+    Quantity("added_resistance_n", "Added resistance", "", N, 2, FURTHER),
+    Quantity("wave_response_n_m2", "Added / amplitude²", "", N_M2, 0, FURTHER),
+    Quantity("speed_loss_m_s", "Speed loss", "", M_S, 3, FURTHER),
+    Quantity("ship_added_froude_n", "Ship added, by Froude", "", KN, 1, FURTHER),
+    Quantity("ship_added_resistance_n", "Ship added", "", KN, 1, FURTHER),
+    Quantity("ship_added_power_w", "Added power", "", KW, 0, FURTHER),
+    Quantity("sea_height_m", "Significant height", "", M, 2, STUDY),
+    Quantity("sea_period_s", "Mean period", "", S, 1, STUDY),
+    Quantity("energy_share", "Energy covered", "", PERCENT, 0, STUDY),
+    # Propellers
+    Quantity("advance_ratio", "Advance ratio", "J", RATIO, 3, FURTHER),
+    Quantity("kt", "Thrust coefficient", "KT", RATIO, 3, FURTHER),
+    Quantity("kq", "Torque coefficient", "KQ", TENTHS, 3, FURTHER),
+    Quantity("open_water_efficiency", "Open-water efficiency", "η0", RATIO, 3, FURTHER),
+    Quantity("applied_force_n", "Applied force", "", N, 2, FURTHER),
+    Quantity("thrust_n", "Thrust", "", N, 2, FURTHER),
+    Quantity("torque_n_m", "Torque", "", N_M, 3, FURTHER),
+    Quantity("shaft_speed_rev_s", "Rate", "", REV_S, 3, FURTHER),
+    Quantity("thrust_deduction", "Thrust deduction", "t", RATIO, 3, STUDY),
+    Quantity("wake_fraction", "Wake fraction", "w", RATIO, 3, STUDY),
+    Quantity("rotative_efficiency", "Relative rotative efficiency", "ηR", RATIO, 3, STUDY),
+    Quantity("hull_efficiency", "Hull efficiency", "ηH", RATIO, 3, STUDY),
+    Quantity("ship_wake_fraction", "Wake fraction of the ship", "Ship w", RATIO, 3, STUDY),
+    Quantity("ship_rate_rev_s", "Ship rate", "", RPM, 1, STUDY),
+    Quantity("delivered_power_w", "Delivered power", "", KW, 0, STUDY),
+    Quantity("propulsive_efficiency", "Propulsive efficiency", "ηD", RATIO, 3, STUDY),
+    # Other columns of the exports
+    Quantity("std_n", "Standard deviation of the repeats", "", N, 2, EXPORT),
+    Quantity("wait_s", "Wait before the run", "", S, 0, EXPORT),
+    Quantity("window_start_s", "Start of the window", "", S, 1, EXPORT),
+    Quantity("window_end_s", "End of the window", "", S, 1, EXPORT),
 )
-CURVES = {key: SHOWN[key] for key in ("resistance_n", "ct", "cr", "sinkage_m", "trim_deg", "ship_power_w")}
+QUANTITIES = {quantity.key: quantity for quantity in _TABLE}
+SPEED, RESISTANCE = QUANTITIES["speed_m_s"], QUANTITIES["resistance_n"]
+
+# Channels whose means the report gives with the measured results.
+REPORTED_CHANNELS = ("cushion_pressure", "cushion_flow", "lift", "pitch_moment", "wall_stress")
+
+
+def keys_shown_in(where: Where) -> list[str]:
+    """Return the keys of the quantities that any of these places shows, in the table's order."""
+    return [quantity.key for quantity in _TABLE if quantity.where & where]

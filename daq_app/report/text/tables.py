@@ -1,7 +1,7 @@
 """Tables of text that the report, the window and the command line share, so that their numbers agree."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -13,47 +13,62 @@ from daq_app.analysis.flags import gravest_first
 from daq_app.analysis.model_check.tank_and_mass import ModelCheck
 from daq_app.analysis.results import Budget, Point, RepeatSet, RunResult, Study
 from daq_app.report.text.display import runs_text, shown_channel, summary_text
-from daq_app.report.text.quantities import NO_VALUE, SHOWN, Shown
+from daq_app.report.text.quantities import PERCENT, QUANTITIES, RESISTANCE, SPEED, keys_shown_in
+from daq_app.report.text.quantity import NO_VALUE, Quantity, Where
 
 Rows = Sequence[tuple[RunResult, Point]]
 TextTable = tuple[list[str], list[list[str]]]
 
-_FAIRED_KEYS = ("speed_m_s", "froude", "resistance_n", "ct", "cr", "sinkage_m", "trim_deg", "ship_speed_m_s")
-_PERCENT = Shown("", "%", 100, 2)
+_SHARE = Quantity("share", "Share of the resistance", "", PERCENT, 2)
+_DIFFERENCE = Quantity("difference", "Difference in resistance", "", PERCENT, 1)
+
+
+def known_keys(rows: Rows, keys: Iterable[str]) -> list[str]:
+    """Return those of `keys` for which any point has a value."""
+    return [key for key in keys if any(point.results.get(key) is not None for _, point in rows)]
 
 
 def points(rows: Rows, keys: Sequence[str], channels: Sequence[str] = ()) -> TextTable:
-    """With those of `keys` and `channels` that any point has."""
-    keys = [key for key in keys if any(point.results.get(key) is not None for _, point in rows)]
+    """Return a row for each point. A result or channel that no point has is left out."""
+    results = [QUANTITIES[key] for key in known_keys(rows, keys)]
     shown = {
         name: shown_channel(name, p.channels[name].unit) for name in channels for _, p in rows if name in p.channels
     }
     cells = []
     for run, point in rows:
-        means = [(each, point.channels.get(name)) for name, each in shown.items()]
+        means = [(quantity, point.channels.get(name)) for name, quantity in shown.items()]
+        has_warning = any(flag.severity == "warning" for flag in (*run.flags, *point.flags))
         cells.append(
             [
-                run.name + "*" * any(flag.severity == "warning" for flag in (*run.flags, *point.flags)),
-                *(SHOWN[key].of(point.results, key) for key in keys),
-                *(each.with_uncertainty(mean.mean, mean.u95) if mean else NO_VALUE for each, mean in means),
+                f"{run.name}*" if has_warning else run.name,
+                *(quantity.cell(point.results) for quantity in results),
+                *(quantity.with_uncertainty(mean.mean, mean.u95) if mean else NO_VALUE for quantity, mean in means),
             ]
         )
-    return ["Run", *(each.stacked for each in (*map(SHOWN.__getitem__, keys), *shown.values()))], cells
+    return ["Run", *(quantity.two_line_heading for quantity in (*results, *shown.values()))], cells
+
+
+def attitudes(rows: Rows) -> list[TextTable]:
+    """Return the details of sinkage and trim against speed: one table, or none if no point has them."""
+    keys = known_keys(rows, keys_shown_in(Where.ATTITUDE))
+    return [points(rows, [SPEED.key, *keys])] if keys else []
 
 
 def faired(rows: Sequence[Values]) -> TextTable:
-    return values(rows, (*_FAIRED_KEYS, "ship_power_w", "plate_cf", "alpha"))
+    return values(rows, keys_shown_in(Where.FAIRED))
 
 
 def values(rows: Sequence[Values], keys: Sequence[str] = ()) -> TextTable:
-    """Of those of `keys`, by default the rows' own, that any row has."""
-    wanted = keys or dict.fromkeys(key for row in sorted(rows, key=len, reverse=True) for key in row if key in SHOWN)
-    keys = [key for key in wanted if any(row.get(key) is not None for row in rows)]
-    return [SHOWN[key].stacked for key in keys], [[SHOWN[key].of(row, key) for key in keys] for row in rows]
+    """Return a table of `keys`, by default all keys of the rows. A column without any value is left out."""
+    wanted = keys or dict.fromkeys(
+        key for row in sorted(rows, key=len, reverse=True) for key in row if key in QUANTITIES
+    )
+    columns = [QUANTITIES[key] for key in wanted if any(row.get(key) is not None for row in rows)]
+    return [column.two_line_heading for column in columns], [[column.cell(row) for column in columns] for row in rows]
 
 
 def in_parts(table: TextTable, most: int = 9) -> list[TextTable]:
-    """A wide table as several, each beginning with its first column."""
+    """Split a wide table into tables of at most `most` columns. Each repeats the first column."""
     headings, rows = table
     others = np.arange(1, len(headings))
     parts = np.array_split(others, -(-len(others) // (most - 1))) if len(others) and rows else []
@@ -91,57 +106,64 @@ def curve_title(curve: Curve) -> str:
 
 
 def round_speeds(curve: Curve) -> list[float]:
-    """Some ten to twenty, within the curve."""
+    """Return about ten to twenty round speeds within the curve."""
     low, high = sorted(curve.speed_range_m_s)
     decade = 10 ** math.floor(math.log10((high - low) / 20))
-    step = next(decade * each for each in (1, 2, 2.5, 5, 10) if (high - low) / (decade * each) <= 20)
+    step = next(decade * multiple for multiple in (1, 2, 2.5, 5, 10) if (high - low) / (decade * multiple) <= 20)
     speeds = np.arange(math.floor(low / step), math.ceil(high / step) + 1) * step
     return [round(float(speed), 6) for speed in speeds if curve.covers(speed)]
 
 
 def compared(curves: Sequence[Curve]) -> TextTable:
-    """Each curve's resistance against the first one's. Their bands are taken as independent, which errs wide."""
+    """Compare each curve's resistance with the first curve's.
+
+    The bands are taken as independent, so the uncertainty is on the safe side.
+    """
     first, *others = curves
     cells = []
     for speed in round_speeds(first) if first.is_faired else ():
         if any(other.covers(speed) for other in others):
-            cells.append([SHOWN["speed_m_s"].text(speed), *(_difference(first, other, speed) for other in others)])
-    return [SHOWN["speed_m_s"].stacked, *(other.name for other in others)], cells
+            cells.append([SPEED.text(speed), *(_difference(first, other, speed) for other in others)])
+    return [SPEED.two_line_heading, *(other.name for other in others)], cells
 
 
 def _difference(first: Curve, other: Curve, speed: float) -> str:
     if not other.covers(speed):
         return NO_VALUE
-    (base, base_u95), (own, own_u95) = (np.ravel(curve.resistance(np.array([speed]))) for curve in (first, other))
-    return Shown("", "%", 100, 1).with_uncertainty(
-        own / base - 1, math.hypot(own_u95, base_u95 * own / base) / abs(base)
-    )
+    (base, base_u95), (value, u95) = (np.ravel(curve.resistance(np.array([speed]))) for curve in (first, other))
+    return _DIFFERENCE.with_uncertainty(value / base - 1, math.hypot(u95, base_u95 * value / base) / abs(base))
 
 
 def point_budgets(rows: Rows) -> TextTable:
-    own = [(run, point, point.budget) for run, point in rows if point.budget]
-    headings, cells = _budgets([budget for _, _, budget in own])
-    leads = [[run.name, SHOWN["speed_m_s"].text(point.results["speed_m_s"])] for run, point, _ in own]
-    return ["Run", SHOWN["speed_m_s"].stacked, *headings], [a + b for a, b in zip(leads, cells, strict=True)]
+    with_budget = [(run, point, point.budget) for run, point in rows if point.budget]
+    headings, cells = _budgets([budget for _, _, budget in with_budget])
+    leads = [[run.name, SPEED.text(point.results["speed_m_s"])] for run, point, _ in with_budget]
+    return ["Run", SPEED.two_line_heading, *headings], [a + b for a, b in zip(leads, cells, strict=True)]
 
 
 def repeat_budgets(sets: Sequence[RepeatSet]) -> TextTable:
-    headings, cells = _budgets([each.budget for each in sets])
-    speed, force = SHOWN["speed_m_s"], SHOWN["resistance_n"]
+    headings, cells = _budgets([repeats.budget for repeats in sets])
     leads = [
         [
-            runs_text(each.runs),
-            speed.text(each.speed_m_s),
-            force.with_uncertainty(each.resistance_n, abs(each.resistance_n) * each.budget.u95),
+            runs_text(repeats.runs),
+            SPEED.text(repeats.speed_m_s),
+            RESISTANCE.with_uncertainty(repeats.resistance_n, abs(repeats.resistance_n) * repeats.budget.u95),
         ]
-        for each in sets
+        for repeats in sets
     ]
-    return ["Runs", speed.stacked, force.stacked, *headings], [a + b for a, b in zip(leads, cells, strict=True)]
+    headings = ["Runs", SPEED.two_line_heading, RESISTANCE.two_line_heading, *headings]
+    return headings, [a + b for a, b in zip(leads, cells, strict=True)]
 
 
 def _budgets(budgets: Sequence[Budget]) -> TextTable:
-    names = [name for name in SOURCES if any(each.sources.get(name) is not None for each in budgets)]
+    names = known_sources(budgets)
     headings = [*(f"{name.capitalize()}\n%" for name in names), "95% of R\n%", "95% of CT\n%", "Largest"]
     return headings, [
-        [*map(_PERCENT.text, (*map(each.sources.get, names), each.u95, each.ct_u95)), each.dominant] for each in budgets
+        [*map(_SHARE.text, (*map(budget.sources.get, names), budget.u95, budget.ct_u95)), budget.dominant]
+        for budget in budgets
     ]
+
+
+def known_sources(budgets: Sequence[Budget]) -> list[str]:
+    """Return the sources of uncertainty for which any budget has a value."""
+    return [name for name in SOURCES if any(budget.sources.get(name) is not None for budget in budgets)]

@@ -8,7 +8,7 @@ from typing import Any
 from daq_app.analysis.run.running_mean import RunningMean, running_mean
 from daq_app.config.campaign import Condition
 from daq_app.report.text.display import clock_text
-from daq_app.report.text.quantities import RESULTS
+from daq_app.report.text.quantities import RESISTANCE
 from daq_app.workflow.desktop.tow_buffer import TowBuffer
 from daq_app.workflow.recording.live_session import LiveSession
 from daq_app.workflow.recording.session import Session
@@ -54,8 +54,8 @@ class StatusLineUpdater:
 
     def _on_mean(self, mean: RunningMean | None) -> None:
         if mean and self._is_towing:
-            value = RESULTS["resistance_n"].with_uncertainty(mean.resistance_n, mean.u95_n)
-            text = f"Mean {value} N over {mean.seconds:.0f} s: {mean.lacks or 'ENOUGH'}"
+            value = RESISTANCE.with_uncertainty(mean.resistance_n, mean.u95_n)
+            text = f"Mean {value} {RESISTANCE.unit} over {mean.seconds:.0f} s: {mean.lacks or 'ENOUGH'}"
             self.line, self._last_resistance_n = StatusLine(text, mean.lacks is None), mean.resistance_n
 
     def _between_runs(self, session: LiveSession, condition: Condition) -> StatusLine:

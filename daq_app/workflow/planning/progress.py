@@ -11,7 +11,7 @@ from daq_app.analysis.point.coefficients import coefficients
 from daq_app.config.campaign import Condition
 from daq_app.config.rig import Rig
 from daq_app.errors import InputError
-from daq_app.report.text.quantities import SHOWN
+from daq_app.report.text.quantities import QUANTITIES
 from daq_app.storage.folder import CampaignFolder
 from daq_app.workflow.planning.speed_plan import obstacles
 
@@ -48,10 +48,12 @@ class Progress:
     def settings_for(self, speed: float | None) -> str:
         """What the operator has to set on the model for a run at this speed."""
         if force := next((s.tow_force_n for s in self.steps if abs(s.speed_m_s) == abs(speed or 0.0)), None):
-            return f"Tow force F_D: {SHOWN['tow_force_n'].text(force)} N."
+            return f"Tow force F_D: {QUANTITIES['tow_force_n'].text(force)} N."
         for row in self.next_attitudes:
             if speed and abs(abs((row["speed_m_s"] or 0.0) / speed) - 1) < _NEAR:
-                shown = [(SHOWN[key], row[key]) for key in ("next_sinkage_m", "next_trim_deg") if row[key] is not None]
+                shown = [
+                    (QUANTITIES[key], row[key]) for key in ("next_sinkage_m", "next_trim_deg") if row[key] is not None
+                ]
                 return " ".join(f"{each.label}: {each.text(value)} {each.unit}." for each, value in shown)
         return ""
 
