@@ -83,11 +83,11 @@ class RunSummary(QWidget):
         if point and (further := further_results(point)):
             lines.append(further)
         lines += [*run.notes, f"{run_facts(run, point)} ± is the 95% uncertainty.".lstrip()]
-        if point:
-            attitudes = summary_text(point.results, keys_shown_in(Where.ATTITUDE))
-            lines += [text for text in (zero_text(run, point), attitudes) if text]
-        if self._with_budget and point and point.budget:
-            lines.append(budget_text(point.budget))
-        self.flags.setPlainText(
-            "\n".join([*lines, *(text for flag, text in flag_texts.items() if flag.severity == "note")])
-        )
+        details = [summary_text(point.results, keys_shown_in(Where.ATTITUDE)), zero_text(run, point)] if point else []
+        notes = [text for flag, text in flag_texts.items() if flag.severity == "note"]
+        if self._with_budget:
+            lines += [*details, budget_text(point.budget) if point and point.budget else "", *notes]
+        else:
+            # The operator sees only three lines, and needs the notes more than the details.
+            lines += [*notes, *details]
+        self.flags.setPlainText("\n".join(filter(None, lines)))

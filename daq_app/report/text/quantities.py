@@ -52,14 +52,16 @@ _TABLE = (
     Quantity("next_sinkage_m", "Next sinkage", "", MM, 1, PLAN),
     Quantity("next_trim_deg", "Next trim", "", DEG, 2, PLAN),
     # The water and the wetted surface
-    Quantity("water_temperature_c", "Water temperature", "", CELSIUS, 1, MEASURED | REQUIRED, hide_uncertainty=True),
+    Quantity(
+        "water_temperature_c", "Water temperature", "Temp.", CELSIUS, 1, MEASURED | REQUIRED, hide_uncertainty=True
+    ),
     Quantity("water_density_kg_m3", "Water density", "ρ", KG_M3, 2, WATER | REQUIRED, hide_uncertainty=True),
     Quantity("water_viscosity_m2_s", "Water viscosity", "ν", MM2_S, 4, WATER | REQUIRED, hide_uncertainty=True),
     Quantity("wetted_length_m", "Wetted length", "", M, 3, MEASURED),
     Quantity("wetted_area_m2", "Wetted area", "", M2, 3, MEASURED),
     # The model's coefficients
     Quantity("froude", "Froude number", "Fr", RATIO, 3, MAIN | COEFFICIENTS | FAIRED, hide_uncertainty=True),
-    Quantity("depth_froude", "Depth Froude number", "Frh", RATIO, 3, COEFFICIENTS, hide_uncertainty=True),
+    Quantity("depth_froude", "Depth Froude number", "Frh", RATIO, 3, CORRECTIONS, hide_uncertainty=True),
     Quantity("reynolds", "Reynolds number", "Re", MILLIONS, 3, COEFFICIENTS, hide_uncertainty=True),
     Quantity("ct", "Total resistance coefficient", "CT", THOUSANDTHS, 2, MAIN | COEFFICIENTS | PLOTS | FAIRED),
     Quantity("cf", "Friction coefficient", "CF", THOUSANDTHS, 3, COEFFICIENTS, hide_uncertainty=True),

@@ -49,9 +49,9 @@ def points(rows: Rows, keys: Sequence[str], channels: Sequence[str] = ()) -> Tex
 
 
 def attitudes(rows: Rows) -> list[TextTable]:
-    """Return the details of sinkage and trim against speed: one table, or none if no point has them."""
+    """Return the details of sinkage and trim against speed, in tables narrow enough for a page. There may be none."""
     keys = known_keys(rows, keys_shown_in(Where.ATTITUDE))
-    return [points(rows, [SPEED.key, *keys])] if keys else []
+    return in_parts(points(rows, [SPEED.key, *keys]), 6) if keys else []
 
 
 def faired(rows: Sequence[Values]) -> TextTable:
