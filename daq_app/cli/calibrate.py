@@ -73,7 +73,7 @@ def run(
     anew: Anew = False,
 ) -> None:
     """Calibrate a sensor on the live rig, step by step. An unfinished calibration is taken up again."""
-    from daq_app.cli.calibrate_dialogue import walk_through
+    from daq_app.cli.terminal.calibrate_dialogue import walk_through
 
     folder, target = _prepared(campaign, channel)
     choices = _choices(
@@ -105,7 +105,7 @@ def check(
     anew: Anew = False,
 ) -> None:
     """Hold known loads against the present record, and store whether it passed. For an encoder, check speed."""
-    from daq_app.cli.calibrate_dialogue import walk_through
+    from daq_app.cli.terminal.calibrate_dialogue import walk_through
 
     folder, target = _prepared(campaign, channel)
     choices = _choices(folder, target, entered_in=unit, top=top, person=person, sign=1)
@@ -136,8 +136,8 @@ def fit(
     """Fit a curve to a table of points."""
     from calibrations.errors import CalibrationError
     from calibrations.fit import Shape, fit_curve
-    from daq_app.cli.calibrate_output import fit_as_json, print_fit
-    from daq_app.cli.output import say
+    from daq_app.cli.terminal.calibrate_output import fit_as_json, print_fit
+    from daq_app.cli.terminal.output import say
     from daq_app.importers.table import ReadOptions
     from daq_app.workflow.calibration import offline
 
@@ -200,7 +200,7 @@ def show(
     output: Annotated[Path | None, typer.Option("-o", "--output", help="Write its certificate to this PDF.")] = None,
 ) -> None:
     """Show the records, down to their points, that stand behind a run or a rig."""
-    from daq_app.cli.calibrate_output import print_record
+    from daq_app.cli.terminal.calibrate_output import print_record
     from daq_app.errors import suggest
     from daq_app.workflow.calibration import offline
 

@@ -30,7 +30,7 @@ def demo(
     headless: Annotated[bool, typer.Option("--headless", help="Tow the whole plan and print the results.")] = False,
 ) -> None:
     """Tow a simulated campaign, in the window if there is a display."""
-    from daq_app.cli.output import print_results, say
+    from daq_app.cli.terminal.output import print_results, say
     from daq_app.cli.window import has_display, open_window
     from daq_app.workflow.headless.demo import demo_campaign, tow_the_plan
     from daq_app.workflow.results.analyse import analyse_campaign

@@ -63,7 +63,7 @@ def import_(
 
 
 def _import(files: list[Path], into: Path, chosen: "ImportOptions", condition: str | None) -> list[str]:
-    from daq_app.cli.output import say
+    from daq_app.cli.terminal.output import say
     from daq_app.workflow.importing.import_files import import_files
 
     errors = []
@@ -78,7 +78,7 @@ def _import(files: list[Path], into: Path, chosen: "ImportOptions", condition: s
 
 
 def _list(files: list[Path], chosen: "ImportOptions") -> list[str]:
-    from daq_app.cli.output import print_table
+    from daq_app.cli.terminal.output import print_table
     from daq_app.workflow.importing.import_files import files_in
     from daq_app.workflow.importing.preview import listing
 

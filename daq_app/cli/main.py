@@ -22,7 +22,7 @@ from daq_app.cli import (
     safekeeping,
     shortcut,
 )
-from daq_app.cli.console import tolerate_any_encoding
+from daq_app.cli.terminal.encoding import tolerate_any_encoding
 from daq_app.errors import BAD_INPUT, EXPECTED, explained
 from daq_app.interrupts import on_interrupt
 from daq_app.version import __version__

@@ -19,7 +19,7 @@ def check(
     as_json: options.Json = False,
 ) -> None:
     """Say whether the waterway is restricted, what to ballast to, and whether the model is within its tolerances."""
-    from daq_app.cli.output import print_table, track
+    from daq_app.cli.terminal.output import print_table, track
     from daq_app.report.text import tables
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow.results.analyse import analyse_campaign

@@ -27,7 +27,7 @@ def plan(
     as_json: options.Json = False,
 ) -> None:
     """Show the plan and the next speed, or lay out a new plan."""
-    from daq_app.cli.output import print_table, track
+    from daq_app.cli.terminal.output import print_table, track
     from daq_app.report.text.quantities import SPEED
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow.campaign.settings_forms import save_plan

@@ -28,7 +28,7 @@ def record(
     ] = None,
 ) -> None:
     """Record one tow, and print its results. Ctrl+C keeps what was recorded."""
-    from daq_app.cli.progress import ProgressLine
+    from daq_app.cli.terminal.progress import ProgressLine
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow.headless import record as unattended
 
@@ -50,8 +50,8 @@ def zero(campaign: options.Campaign, hardware: options.Hardware = None, fast: op
     """Take a held zero, for runs that begin clamped or hovering."""
     from statistics import fmean
 
-    from daq_app.cli.output import say
-    from daq_app.cli.progress import ProgressLine
+    from daq_app.cli.terminal.output import say
+    from daq_app.cli.terminal.progress import ProgressLine
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow.headless.record import hold_zero
 
@@ -70,7 +70,7 @@ def replay(
     hardware: options.Hardware = None,
 ) -> None:
     """Play a run's raw signals through the recorder again."""
-    from daq_app.cli.progress import ProgressLine
+    from daq_app.cli.terminal.progress import ProgressLine
     from daq_app.workflow.headless import record as unattended
 
     with ProgressLine() as progress:
@@ -81,7 +81,7 @@ def replay(
 
 
 def _report(outcome: "RecordResult") -> None:
-    from daq_app.cli.output import print_results, say, track
+    from daq_app.cli.terminal.output import print_results, say, track
     from daq_app.workflow.results.analyse import analyse_run
 
     if outcome.run:

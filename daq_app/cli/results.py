@@ -38,7 +38,7 @@ def analyze(
     budget: Annotated[bool, typer.Option("--budget", help="Also print the uncertainty budgets.")] = False,
 ) -> None:
     """Print statistics, coefficients and flags."""
-    from daq_app.cli.output import print_budgets, print_results, say, track
+    from daq_app.cli.terminal.output import print_budgets, print_results, say, track
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow.results.analyse import analyse_path
 
@@ -64,7 +64,7 @@ def curve(
     as_json: options.Json = False,
 ) -> None:
     """Print values of the faired curves, with their 95% band."""
-    from daq_app.cli.output import print_table, track
+    from daq_app.cli.terminal.output import print_table, track
     from daq_app.report.text import tables
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow.results.analyse import analyse_campaign
@@ -106,7 +106,7 @@ def report(
     ] = None,
 ) -> None:
     """Write the test report as a PDF."""
-    from daq_app.cli.output import track
+    from daq_app.cli.terminal.output import track
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow.results.report_and_export import write_report
 
@@ -119,14 +119,14 @@ def export(
     series: Annotated[bool, typer.Option("--series", help="Add every run's time series to a campaign's.")] = False,
 ) -> None:
     """Write a campaign's results, or a run's time series and results."""
-    from daq_app.cli.output import track
+    from daq_app.cli.terminal.output import track
     from daq_app.workflow.results import report_and_export
 
     _tell(report_and_export.export(path, output, series, track))
 
 
 def _tell(written: "Written") -> None:
-    from daq_app.cli.output import say
+    from daq_app.cli.terminal.output import say
 
     for remark in written.remarks:
         say(remark)

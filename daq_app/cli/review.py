@@ -36,7 +36,7 @@ def review(
     """Change a run's window or zero, exclude it, or add to it; then show its results and its log."""
     from dataclasses import asdict, replace
 
-    from daq_app.cli.output import print_results, track
+    from daq_app.cli.terminal.output import print_results, track
     from daq_app.report.text.review_log import log_of
     from daq_app.storage import review as kinds
     from daq_app.storage.folder import CampaignFolder

@@ -22,7 +22,7 @@ def check(
     fast: options.Fast = False,
 ) -> None:
     """List the devices, read back their settings, and compare each signal with the ITTC limits."""
-    from daq_app.cli.rig_output import TerminalCheckDialogue
+    from daq_app.cli.terminal.rig_dialogue import TerminalCheckDialogue
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow.headless.rig_check import check_rig
     from daq_app.workflow.rig_check import at_rest

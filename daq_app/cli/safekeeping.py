@@ -37,7 +37,7 @@ def recover(
 
 def verify(campaign: options.Campaign, as_json: options.Json = False) -> None:
     """Check every checksum of a campaign and its mirror. Exits with 1 if anything is damaged."""
-    from daq_app.cli.output import track
+    from daq_app.cli.terminal.output import track
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow.safekeeping.verify import verify_campaign
 
@@ -69,7 +69,7 @@ def mirror(campaign: options.Campaign) -> None:
 
 def update_mirror(path: Path) -> None:
     """After a command has changed the campaign or run at `path`. A mirror that is offline fails no command."""
-    from daq_app.cli.output import say
+    from daq_app.cli.terminal.output import say
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow.safekeeping.mirror import catch_up
 

@@ -7,9 +7,9 @@ from contextlib import closing
 import typer
 
 from calibrations.errors import CalibrationError
-from daq_app.cli.calibrate_output import print_facts
-from daq_app.cli.output import say
-from daq_app.cli.progress import ProgressLine
+from daq_app.cli.terminal.calibrate_output import print_facts
+from daq_app.cli.terminal.output import say
+from daq_app.cli.terminal.progress import ProgressLine
 from daq_app.config.rig import Hardware
 from daq_app.errors import BAD_INPUT, InputError, TowdaqError
 from daq_app.storage.folder import CampaignFolder

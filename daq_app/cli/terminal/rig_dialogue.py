@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import typer
 
-from daq_app.cli.output import say
+from daq_app.cli.terminal.output import say
 from daq_app.workflow.headless.rig_check import CheckDialogue
 from daq_app.workflow.rig_check.at_rest import STATUS_LABELS, Finding
 from daq_app.workflow.rig_check.commissioning import CommissioningStep

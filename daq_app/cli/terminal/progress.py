@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from daq_app.cli.output import say, track
+from daq_app.cli.terminal.output import say, track
 from daq_app.report.text.display import shown_channel
 from daq_app.workflow.desktop.status_line import StatusLineUpdater
 from daq_app.workflow.headless.record import Observer
