@@ -1,4 +1,4 @@
-"""Run towdaq from a checkout, making .venv and installing what is missing first.
+"""Run towdaq from a checkout, after creating .venv and installing what is missing.
 
 python bootstrap.py demo [ARGS]     the demo; any other towdaq command works the same way
 python bootstrap.py test [ARGS]     the tests; ARGS go to pytest
@@ -60,7 +60,7 @@ def succeeds(command: list[str]) -> bool:
     return subprocess.call(command, stdout=sys.stderr, env=environment) == 0
 
 
-def loads(library: str) -> bool:
+def can_load(library: str) -> bool:
     try:
         ctypes.CDLL(library)
     except OSError:
@@ -69,8 +69,8 @@ def loads(library: str) -> bool:
 
 
 def provide_qt_libraries(as_root: bool) -> None:
-    """Install the missing system libraries, or name them. Everything but the window works without."""
-    missing = [library for library in QT_LIBRARIES if not loads(library)]
+    """Install the missing system libraries, or list them. Only the window needs them."""
+    missing = [library for library in QT_LIBRARIES if not can_load(library)]
     if not missing:
         return
     if shutil.which("apt-get"):
@@ -84,7 +84,7 @@ def provide_qt_libraries(as_root: bool) -> None:
         return
     if as_root:
         say("installing the system libraries that Qt needs")
-        # One unreachable repository fails the update, yet the install may still work.
+        # One unreachable repository makes the update fail, but the install may still work.
         outcomes = [succeeds(command) for command in commands]
         if outcomes[-1]:
             return
@@ -124,7 +124,7 @@ def provide_venv(with_test_tools: bool) -> None:
 
 
 def resolve(tools: Path, python: str, platform: str) -> Path:
-    """A file of the versions to bundle. uv chooses them, since pip would go by this machine's markers."""
+    """Return a file of the versions to bundle. uv chooses them, because pip would choose for this machine."""
     run_tool(tools, "pip", "install", "uv")
     settings = subprocess.check_output([venv_python(tools), "-m", "pip", "config", "list"], text=True)
     for index in re.findall(r"\.index-url='(.+)'", settings)[-1:]:
@@ -172,18 +172,18 @@ def this_python() -> str:
 
 def bundle(arguments: list[str]) -> None:
     parser = argparse.ArgumentParser("bootstrap.py bundle", description="Write a folder that installs towdaq offline.")
-    parser.add_argument("folder", nargs="?", type=Path, help="where it goes; by default into dist")
+    parser.add_argument("folder", nargs="?", type=Path, help="the bundle's folder; by default in dist")
     parser.add_argument("--windows", action="store_true", help="for 64-bit Windows, not for this platform")
     parser.add_argument("--python", default=this_python(), help="the other PC's Python; by default %(default)s")
-    given = parser.parse_args(arguments)
-    version = re.fullmatch(r"(3\.(\d+))(\.\d+)?", given.python)
+    options = parser.parse_args(arguments)
+    version = re.fullmatch(r"(3\.(\d+))(\.\d+)?", options.python)
     if not version or (3, int(version[2])) < OLDEST_PYTHON:
-        parser.error(f"--python {given.python}: give 3.11 or a newer version, such as 3.12.")
-    python, platform = version[1], WINDOWS if given.windows else sysconfig.get_platform()
-    folder = (given.folder or ROOT / "dist" / f"towdaq-{platform}-python{python}").resolve()
+        parser.error(f"--python {options.python}: give 3.11 or a newer version, such as 3.12.")
+    python, platform = version[1], WINDOWS if options.windows else sysconfig.get_platform()
+    folder = (options.folder or ROOT / "dist" / f"towdaq-{platform}-python{python}").resolve()
     is_free = not folder.exists() or (folder.is_dir() and not any(folder.iterdir()))
     if not (is_free or ((folder / "bundle.json").is_file() and (folder / "install.py").is_file())):
-        parser.error(f"{folder} holds other files than a bundle. Name a new folder.")
+        parser.error(f"{folder} contains files that are not a bundle. Name a new folder.")
     say(f"gathering the wheels for Python {python} on {platform}; this takes a few minutes")
     with tempfile.TemporaryDirectory() as scratch:
         tools, wheels = Path(scratch, "tools"), Path(scratch, "wheels")
@@ -220,7 +220,7 @@ def main(arguments: list[str]) -> int:
         os.chdir(ROOT)
     if os.name == "posix":
         os.execv(command[0], command)
-    # Ctrl+C reaches the child too, and it must be left to finish saving its run.
+    # Ctrl+C reaches the child too, and it needs time to finish saving its run.
     signal.signal(signal.SIGINT, lambda *_: None)
     return subprocess.call(command)
 

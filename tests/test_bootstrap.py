@@ -7,7 +7,7 @@ import bootstrap
 def commands(monkeypatch):
     """What bootstrap runs on a Debian machine that lacks one library."""
     ran = []
-    monkeypatch.setattr(bootstrap, "loads", lambda library: library != "libxcb-cursor.so.0")
+    monkeypatch.setattr(bootstrap, "can_load", lambda library: library != "libxcb-cursor.so.0")
     monkeypatch.setattr(bootstrap.shutil, "which", lambda name: name == "apt-get")
     monkeypatch.setattr(bootstrap, "succeeds", lambda command: ran.append(command) or True)
     return ran

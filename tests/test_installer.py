@@ -46,7 +46,7 @@ def test_an_upgrade_that_fails_leaves_the_earlier_installation(tmp_path, monkeyp
     venv = tmp_path / "env"
 
     def install_version(name, succeeds):
-        monkeypatch.setattr(install, "fill", lambda *_: (venv / name).mkdir(parents=True) or succeeds)
+        monkeypatch.setattr(install, "create_venv", lambda *_: (venv / name).mkdir(parents=True) or succeeds)
         install.install(venv, [])
 
     install_version("1", True)

@@ -1,4 +1,4 @@
-"""towdaq calibrate ..."""
+"""The commands under `towdaq calibrate`."""
 
 import json
 from datetime import datetime
@@ -26,20 +26,20 @@ class Direction(StrEnum):
 
 
 Channel = Annotated[str, typer.Argument(help="A channel of rig.toml.")]
-Unit = Annotated[str | None, typer.Option(help="Of the references, such as kg, g, lbf, mm or mmH2O.")]
+Unit = Annotated[str | None, typer.Option(help="The unit of the reference values, such as kg, g, lbf, mm or mmH2O.")]
 Top = Annotated[float | None, typer.Option(help="The largest reference; for a fan map, the top speed in rev/s.")]
-Sensor = Annotated[str | None, typer.Option(help="Its serial number; by default that of its present record.")]
+Sensor = Annotated[str | None, typer.Option(help="The sensor's serial number. Default: the one in its current record.")]
 Standard = Annotated[str | None, typer.Option(help="Which weights, gauge or certificate the references come from.")]
 StandardU95 = Annotated[float | None, typer.Option(help="The standard's 95% uncertainty, in the references' unit.")]
-ValidDays = Annotated[int | None, typer.Option(help="Until it is due again; 365 by default.")]
-Degree = Annotated[int, typer.Option(help="Of the polynomial.")]
-Lookup = Annotated[bool, typer.Option("--table", help="Straight lines between the points, not a polynomial.")]
-Yes = Annotated[bool, typer.Option("--yes", help="On made-up hardware, take every step without asking.")]
-Anew = Annotated[bool, typer.Option("--anew", help="Set the points of an unfinished attempt aside.")]
-Runs = Annotated[str, typer.Option(help="Run numbers, as in 3,5-9, or all.")]
+ValidDays = Annotated[int | None, typer.Option(help="Days until the next calibration is due. Default: 365.")]
+Degree = Annotated[int, typer.Option(help="The degree of the polynomial.")]
+Lookup = Annotated[bool, typer.Option("--table", help="Use straight lines between the points instead of a polynomial.")]
+Yes = Annotated[bool, typer.Option("--yes", help="Do every step without asking. Not for real hardware.")]
+Anew = Annotated[bool, typer.Option("--anew", help="Start again, without the points of an unfinished attempt.")]
+Runs = Annotated[str, typer.Option(help="Run numbers, such as 3,5-9, or all.")]
 
 
-def _prepared(campaign: Path, channel: str) -> tuple["CampaignFolder", "Target"]:
+def _open_target(campaign: Path, channel: str) -> tuple["CampaignFolder", "Target"]:
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow.calibration.targets import target_named
 
@@ -47,10 +47,10 @@ def _prepared(campaign: Path, channel: str) -> tuple["CampaignFolder", "Target"]
     return folder, target_named(folder.rig(), channel)
 
 
-def _choices(folder: "CampaignFolder", target: "Target", **given: Any) -> "Choices":
+def _choices(folder: "CampaignFolder", target: "Target", **options_given: Any) -> "Choices":
     from daq_app.workflow.calibration.wizard import choices_for
 
-    return choices_for(target, folder.config(), **given)
+    return choices_for(target, folder.config(), **options_given)
 
 
 @app.command()
@@ -59,7 +59,7 @@ def run(
     channel: Channel,
     unit: Unit = None,
     top: Top = None,
-    direction: Annotated[Direction | None, typer.Option(help="Which way to load it.")] = None,
+    direction: Annotated[Direction | None, typer.Option(help="The direction in which to load the sensor.")] = None,
     degree: Degree = 1,
     table: Lookup = False,
     sensor: Sensor = None,
@@ -72,10 +72,10 @@ def run(
     yes: Yes = False,
     anew: Anew = False,
 ) -> None:
-    """Calibrate a sensor on the live rig, step by step. An unfinished calibration is taken up again."""
-    from daq_app.cli.terminal.calibrate_dialogue import walk_through
+    """Calibrate a sensor on the live rig, step by step. An unfinished calibration is continued."""
+    from daq_app.cli.terminal.calibrate_dialogue import run_wizard
 
-    folder, target = _prepared(campaign, channel)
+    folder, target = _open_target(campaign, channel)
     choices = _choices(
         folder,
         target,
@@ -89,7 +89,7 @@ def run(
         standard_u95=standard_u95,
         valid_days=valid_days,
     )
-    walk_through(folder, target, "calibration", choices, hardware.value if hardware else None, fast, yes, anew)
+    run_wizard(folder, target, "calibration", choices, hardware.value if hardware else None, fast, yes, anew)
 
 
 @app.command()
@@ -104,17 +104,17 @@ def check(
     yes: Yes = False,
     anew: Anew = False,
 ) -> None:
-    """Hold known loads against the present record, and store whether it passed. For an encoder, check speed."""
-    from daq_app.cli.terminal.calibrate_dialogue import walk_through
+    """Check the current calibration with known loads, and store the result. For an encoder, check the speed."""
+    from daq_app.cli.terminal.calibrate_dialogue import run_wizard
 
-    folder, target = _prepared(campaign, channel)
+    folder, target = _open_target(campaign, channel)
     choices = _choices(folder, target, entered_in=unit, top=top, person=person, sign=1)
-    walk_through(folder, target, "check", choices, hardware.value if hardware else None, fast, yes, anew)
+    run_wizard(folder, target, "check", choices, hardware.value if hardware else None, fast, yes, anew)
 
 
 @app.command()
 def fit(
-    tables: Annotated[list[Path], typer.Argument(metavar="TABLE...", help="Points, in the order of loading.")],
+    tables: Annotated[list[Path], typer.Argument(metavar="TABLE...", help="Files of points, in the order of loading.")],
     raw: Annotated[str, typer.Option(help="The column of raw readings.")],
     reference: Annotated[str, typer.Option(help="The column of known values.")],
     degree: Degree = 1,
@@ -123,9 +123,9 @@ def fit(
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
     part: options.Part = None,
-    into: Annotated[Path | None, typer.Option(help="Also make it this campaign's record for --channel.")] = None,
-    channel: Annotated[str | None, typer.Option(help="With --into.")] = None,
-    unit: Annotated[str | None, typer.Option(help="With --into: of the references; by default the channel's.")] = None,
+    into: Annotated[Path | None, typer.Option(help="Also store the fit in this campaign, for --channel.")] = None,
+    channel: Annotated[str | None, typer.Option(help="With --into: the channel that gets the fit.")] = None,
+    unit: Annotated[str | None, typer.Option(help="With --into: the references' unit. Default: the channel's.")] = None,
     sensor: Sensor = None,
     person: options.Person = None,
     standard: Standard = None,
@@ -148,22 +148,22 @@ def fit(
     reading = ReadOptions(decimal.value if decimal else None, encoding, part, transpose)
     points, remarks = offline.read_points(tables, [raw, reference], reading)
     try:
-        found = fit_curve(*points.T, shape=shape)  # type: ignore[misc]
+        fitted = fit_curve(*points.T, shape=shape)  # type: ignore[misc]
     except CalibrationError as error:
         raise InputError(f"{source}: {error}") from None
     for remark in remarks:
         say(remark)
     if into and channel:
-        folder, target = _prepared(into, channel)
-        who = {"sensor": sensor, "person": person, "standard": standard, "standard_u95": standard_u95}
+        folder, target = _open_target(into, channel)
+        details = {"sensor": sensor, "person": person, "standard": standard, "standard_u95": standard_u95}
         choices = _choices(
-            folder, target, entered_in=unit or target.unit or None, shape=shape, valid_days=valid_days, **who
+            folder, target, entered_in=unit or target.unit or None, shape=shape, valid_days=valid_days, **details
         )
         say(offline.adopt_points(folder, target, choices, points, source))
     if as_json:
-        print(json.dumps(fit_as_json(found), indent=1))
+        print(json.dumps(fit_as_json(fitted), indent=1))
     else:
-        print_fit(found, points)
+        print_fit(fitted, points)
 
 
 @app.command()
@@ -171,44 +171,48 @@ def enter(
     campaign: options.Campaign,
     channel: Channel,
     low: Annotated[str, typer.Option(metavar="RAW:REFERENCE", help="The lower end of the certificate's line.")],
-    high: Annotated[str, typer.Option(metavar="RAW:REFERENCE", help="Its upper end.")],
-    accuracy: Annotated[float, typer.Option(help="As the certificate states it, in the references' unit.")],
-    unit: Annotated[str | None, typer.Option(help="Of the references; by default the channel's.")] = None,
-    date: Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], help="The certificate's.")] = None,
+    high: Annotated[str, typer.Option(metavar="RAW:REFERENCE", help="The upper end of that line.")],
+    accuracy: Annotated[float, typer.Option(help="The certificate's accuracy, in the references' unit.")],
+    unit: Annotated[str | None, typer.Option(help="The references' unit. Default: the channel's.")] = None,
+    date: Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], help="The certificate's date.")] = None,
     sensor: Sensor = None,
     person: options.Person = None,
     standard: Standard = None,
     valid_days: ValidDays = None,
 ) -> None:
-    """Type in a maker's certificate."""
+    """Enter a calibration from the manufacturer's certificate."""
     from daq_app.workflow.calibration.offline import adopt_certificate
 
     try:
         ends = [(float(raw), float(known)) for raw, known in (text.split(":") for text in (low, high))]
     except ValueError:
         raise InputError("Give --low and --high as RAW:REFERENCE, such as --low 0:0 --high 2.013:500.") from None
-    folder, target = _prepared(campaign, channel)
-    who = {"sensor": sensor, "person": person, "standard": standard, "standard_u95": accuracy}
-    choices = _choices(folder, target, entered_in=unit or target.unit or None, valid_days=valid_days, **who)
+    folder, target = _open_target(campaign, channel)
+    details = {"sensor": sensor, "person": person, "standard": standard, "standard_u95": accuracy}
+    choices = _choices(folder, target, entered_in=unit or target.unit or None, valid_days=valid_days, **details)
     print(adopt_certificate(folder, target, choices, ends, date.date() if date else None))
 
 
 @app.command()
 def show(
     path: Annotated[Path, typer.Argument(metavar="RUN|CAMPAIGN|RECORD")],
-    channel: Annotated[str | None, typer.Argument(help="By default all.")] = None,
-    output: Annotated[Path | None, typer.Option("-o", "--output", help="Write its certificate to this PDF.")] = None,
+    channel: Annotated[str | None, typer.Argument(help="The channel to show. Default: all.")] = None,
+    output: Annotated[Path | None, typer.Option("-o", "--output", help="Write the certificate to this PDF.")] = None,
 ) -> None:
-    """Show the records, down to their points, that stand behind a run or a rig."""
+    """Show the calibration records of a run or a rig, with their points."""
     from daq_app.cli.terminal.calibrate_output import print_record
     from daq_app.errors import suggest
     from daq_app.workflow.calibration import offline
 
-    found = offline.calibrations_in(path)
-    if channel not in (None, *found) or (output and channel is None and len(found) != 1) or not found:
+    calibrations = offline.calibrations_in(path)
+    if (
+        channel not in (None, *calibrations)
+        or (output and channel is None and len(calibrations) != 1)
+        or not calibrations
+    ):
         problem = f"there is no calibration of '{channel}'" if channel else "name a calibrated channel"
-        raise InputError(f"{path}: {problem}. {suggest(channel or '', found)}")
-    for calibration in [found[channel]] if channel else found.values():
+        raise InputError(f"{path}: {problem}. {suggest(channel or '', calibrations)}")
+    for calibration in [calibrations[channel]] if channel else calibrations.values():
         if output:
             print(f"Wrote {offline.write_certificate(calibration, output)}.")
         else:
@@ -220,10 +224,12 @@ def history(campaign: options.Campaign, channel: Channel) -> None:
     """List the calibrations and checks of a channel's sensor, with its drift."""
     from daq_app.workflow.calibration.texts import history_lines
 
-    folder, target = _prepared(campaign, channel)
+    folder, target = _open_target(campaign, channel)
     rig = folder.rig()
     if target.calibration is None:
-        raise InputError(rig.calibration_problems.get(target.name, f"{channel} has no calibration yet, so no history."))
+        raise InputError(
+            rig.calibration_problems.get(target.name, f"{channel} has no calibration yet, so it has no history.")
+        )
     print(
         f"Sensor {target.calibration.record.sensor}",
         *history_lines(rig.library, target.calibration.record.sensor),
@@ -236,14 +242,16 @@ def apply(
     campaign: options.Campaign,
     channel: Channel,
     runs: Runs,
-    record: Annotated[Path | None, typer.Option(help="A record's file; by default the one in use now.")] = None,
+    record: Annotated[
+        Path | None, typer.Option(help="A calibration record's file. Default: the current record.")
+    ] = None,
     person: options.Person = None,
 ) -> None:
-    """Apply a later calibration to earlier runs, from their raw data. The run files stay as they are."""
+    """Apply a later calibration to earlier runs, from their raw data. The run files do not change."""
     from daq_app.workflow.calibration import offline
     from daq_app.workflow.user_name import this_user
 
-    folder, target = _prepared(campaign, channel)
+    folder, target = _open_target(campaign, channel)
     calibration = next(iter(offline.calibrations_in(record).values()), None) if record else target.calibration
     if calibration is None:
         raise InputError(f"{channel} has no calibration to apply. Calibrate it first, or give --record.")
@@ -254,7 +262,7 @@ def apply(
 
 @app.command()
 def undo(campaign: options.Campaign, channel: Channel, runs: Runs, person: options.Person = None) -> None:
-    """Take back the last calibration that was applied to these runs."""
+    """Undo the last calibration that was applied to these runs."""
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow.calibration.offline import undo_in_runs
     from daq_app.workflow.user_name import this_user
@@ -262,4 +270,4 @@ def undo(campaign: options.Campaign, channel: Channel, runs: Runs, person: optio
     changed = undo_in_runs(CampaignFolder.existing(campaign).chosen_runs(runs), channel, person or this_user())
     if not changed:
         raise InputError(f"No later calibration of {channel} is applied to those runs, so nothing was undone.")
-    print(f"Took it back from {', '.join(path.stem for path in changed)}.")
+    print(f"Undid the calibration in {', '.join(path.stem for path in changed)}.")

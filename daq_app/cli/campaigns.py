@@ -1,4 +1,4 @@
-"""Commands that make a campaign or fill it from files."""
+"""Commands that create a campaign."""
 
 from pathlib import Path
 from typing import Annotated
@@ -9,21 +9,21 @@ from daq_app.cli import options
 
 
 def init(
-    folder: Annotated[Path, typer.Argument(help="Where the campaign goes.")],
+    folder: Annotated[Path, typer.Argument(help="The folder for the new campaign.")],
     craft: options.Craft = None,
     rig: Annotated[Path | None, typer.Option(help="A rig.toml to practise with, on emulated hardware.")] = None,
     test: options.Test = None,
 ) -> None:
-    """Make a campaign that is ready to record on simulated hardware."""
+    """Create a campaign that is ready to record on simulated hardware."""
     from daq_app.workflow.campaign.create import create_campaign
 
     create_campaign(folder, craft.value if craft else None, rig, test.value if test else None)
-    print(f"Made {folder}. Describe your model in its campaign.toml, or try: towdaq record {folder} --fast")
+    print(f"Created {folder}. Describe your model in its campaign.toml, or try: towdaq record {folder} --fast")
 
 
 def demo(
     folder: Annotated[
-        Path | None, typer.Argument(help="Where the campaign goes; by default a temporary folder.")
+        Path | None, typer.Argument(help="The folder for the campaign. Default: a temporary folder.")
     ] = None,
     craft: options.Craft = None,
     test: options.Test = None,
@@ -38,8 +38,8 @@ def demo(
     headless = headless or not has_display()
     campaign = demo_campaign(folder, craft.value if craft else None, test.value if test else None)
     say(f"The demo campaign is in {campaign.path}.")
-    for deed in tow_the_plan(campaign, for_the_window=not headless):
-        say(deed)
+    for message in tow_the_plan(campaign, for_the_window=not headless):
+        say(message)
     if headless:
         print_results(analyse_campaign(campaign))
     else:

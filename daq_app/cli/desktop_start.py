@@ -1,4 +1,4 @@
-"""What a shortcut starts: the window, with a message box in place of the console that it lacks."""
+"""Start the window from a shortcut. There is no console, so errors are shown in a message box."""
 
 import os
 import sys
@@ -16,8 +16,8 @@ def start(arguments: list[str]) -> int:
     # Under pythonw both streams are None, which not every library expects.
     with (
         tempfile.TemporaryFile("w+", encoding="utf-8", errors="backslashreplace") as errors,
-        Path(os.devnull).open("w", encoding="utf-8") as nowhere,
-        redirect_stdout(nowhere),
+        Path(os.devnull).open("w", encoding="utf-8") as null_device,
+        redirect_stdout(null_device),
         redirect_stderr(errors),
     ):
         try:

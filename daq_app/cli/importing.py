@@ -1,4 +1,4 @@
-"""The command that brings in other programs' files."""
+"""The command that imports files from other programs."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -22,25 +22,25 @@ def import_(
     files: Annotated[
         list[Path], typer.Argument(help="Text, catman, LabVIEW, TDMS, Excel or MATLAB files, or folders of them.")
     ],
-    into: Annotated[Path | None, typer.Option(help="The campaign. It is made if it is not there.")] = None,
+    into: Annotated[Path | None, typer.Option(help="The campaign's folder. It is created if needed.")] = None,
     only_list: Annotated[bool, typer.Option("--list", help="Only show the columns, units and rate.")] = False,
     mappings: Annotated[
         list[str] | None,
         typer.Option("--map", metavar="ROLE=EXPR", help=_EXPRESSION),
     ] = None,
     mapping: Annotated[Path | None, typer.Option(help="A saved mapping. Other options override it.")] = None,
-    save_mapping: Annotated[Path | None, typer.Option(help="Keep the mapping and its options in this file.")] = None,
+    save_mapping: Annotated[Path | None, typer.Option(help="Save the mapping and its options in this file.")] = None,
     rate: Annotated[float | None, typer.Option(help="Samples per second, for a file without times.")] = None,
     condition: options.Condition = None,
     means: Annotated[bool, typer.Option("--means", help="Each row is one point's mean values.")] = False,
-    zeroed: Annotated[bool, typer.Option("--zeroed", help="The zeros are subtracted already.")] = False,
+    zeroed: Annotated[bool, typer.Option("--zeroed", help="The zeros are already subtracted.")] = False,
     part: options.Part = None,
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
     transpose: options.Transpose = False,
-    date: Annotated[str | None, typer.Option(help="When it was measured, as 2017-06-09 or '2017-06-09 13:25'.")] = None,
+    date: Annotated[str | None, typer.Option(help="The test date, such as 2017-06-09 or '2017-06-09 13:25'.")] = None,
 ) -> None:
-    """Make a run of each file."""
+    """Import each file as a run."""
     from daq_app.importers.options import ImportOptions, parse_mappings
 
     saved = ImportOptions.read(mapping) if mapping else ImportOptions()
@@ -91,6 +91,10 @@ def _list(files: list[Path], chosen: "ImportOptions") -> list[str]:
             continue
         for table in tables:
             print(table.heading, *table.remarks, sep="\n  ")
-            print_table(headings, [(each.label, each.unit, each.contents) for each in table.columns], words=headings)
+            print_table(
+                headings,
+                [(column.label, column.unit, column.contents) for column in table.columns],
+                text_columns=headings,
+            )
             print()
     return errors

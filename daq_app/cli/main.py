@@ -85,7 +85,7 @@ app.add_typer(rig.app, name="rig")
 
 def main(arguments: list[str] | None = None) -> None:
     tolerate_any_encoding()
-    # The matrices here are small, and numpy's spinning helper threads would take a core from the readers.
+    # The matrices here are small, and numpy's busy-waiting threads would take a core from the device readers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     on_interrupt(signal.default_int_handler)
     try:

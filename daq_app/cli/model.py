@@ -14,11 +14,13 @@ app = typer.Typer(help="Check the model against its tank and its drawing.", rich
 @app.command()
 def check(
     campaign: options.Campaign,
-    condition: Annotated[str | None, typer.Option(help="By default every one.")] = None,
-    temperature: Annotated[float | None, typer.Option(help="Of the water in °C; by default today's latest.")] = None,
+    condition: Annotated[str | None, typer.Option(help="The condition to check. Default: all.")] = None,
+    temperature: Annotated[
+        float | None, typer.Option(help="The water temperature in °C. Default: today's latest.")
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Say whether the waterway is restricted, what to ballast to, and whether the model is within its tolerances."""
+    """Check whether the waterway is restricted and the model is within its tolerances, and give the ballast mass."""
     from daq_app.cli.terminal.output import print_table, track
     from daq_app.report.text import tables
     from daq_app.storage.folder import CampaignFolder
@@ -29,12 +31,15 @@ def check(
     config, result = folder.config(), analyse_campaign(folder, track=track)
     name = condition and config.choose(condition).name
     checks = check_models(config, result, todays_temperature(folder, result) if temperature is None else temperature)
-    checks = [each for each in checks if name in (None, each.condition)]
+    checks = [model for model in checks if name in (None, model.condition)]
     if as_json:
-        found = {"waterway": worst_waterway(checks), "conditions": {each.condition: asdict(each) for each in checks}}
-        print(json.dumps(found, indent=1))
+        document = {
+            "waterway": worst_waterway(checks),
+            "conditions": {model.condition: asdict(model) for model in checks},
+        }
+        print(json.dumps(document, indent=1))
         return
-    for each in checks:
-        print(f"\n{tables.model_title(each)}")
-        headings, rows = tables.model_items(each)
-        print_table(headings, rows, words=headings)
+    for model in checks:
+        print(f"\n{tables.model_title(model)}")
+        headings, rows = tables.model_items(model)
+        print_table(headings, rows, text_columns=headings)

@@ -42,21 +42,21 @@ class UnitChoice(StrEnum):
     knots = "knots"
 
 
-Unit = Annotated[UnitChoice, typer.Option(help="Of the speeds: the model's, Froude numbers, or the ship's in knots.")]
-Person = Annotated[str | None, typer.Option(help="Your name; by default the login's.")]
+Unit = Annotated[UnitChoice, typer.Option(help="The unit of speeds: model m/s, Froude number or ship knots.")]
+Person = Annotated[str | None, typer.Option(help="Your name. Default: your login name.")]
 CampaignOrRun = Annotated[Path, typer.Argument(metavar="CAMPAIGN|RUN", help="A campaign's folder, or one run file.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
-Decimal = Annotated[DecimalChoice | None, typer.Option(help="The decimal mark, where it is in doubt.")]
-Part = Annotated[str | None, typer.Option(help="The sheet, group, struct or segment, where several would fit.")]
-Encoding = Annotated[str | None, typer.Option(help="Of a text file, such as cp1250, where names look wrong.")]
+Decimal = Annotated[DecimalChoice | None, typer.Option(help="The decimal mark, if the file is ambiguous.")]
+Part = Annotated[str | None, typer.Option(help="The sheet, group, struct or segment to read, if there are several.")]
+Encoding = Annotated[str | None, typer.Option(help="The text encoding, such as cp1250, if names look wrong.")]
 Transpose = Annotated[bool, typer.Option("--transpose", help="Each column is a point or a sample.")]
 Campaign = Annotated[Path, typer.Argument(help="The campaign's folder.")]
-Into = Annotated[Path, typer.Option(help="The campaign that gets the run. It is made if it is not there.")]
-Condition = Annotated[str | None, typer.Option(help="A condition of campaign.toml; by default the first.")]
-Hardware = Annotated[HardwareChoice | None, typer.Option(help="In place of rig.toml's hardware line.")]
-Craft = Annotated[CraftChoice | None, typer.Option(help="The simulated model; displacement by default.")]
-Test = Annotated[TestChoice | None, typer.Option(help="An example of a further kind of test.")]
-Fast = Annotated[bool, typer.Option("--fast", help="Let simulated hardware outrun the clock.")]
+Into = Annotated[Path, typer.Option(help="The campaign that gets the run. It is created if needed.")]
+Condition = Annotated[str | None, typer.Option(help="A condition of campaign.toml. Default: the first.")]
+Hardware = Annotated[HardwareChoice | None, typer.Option(help="Overrides the hardware setting in rig.toml.")]
+Craft = Annotated[CraftChoice | None, typer.Option(help="The simulated model. Default: displacement.")]
+Test = Annotated[TestChoice | None, typer.Option(help="Use the example for this kind of test.")]
+Fast = Annotated[bool, typer.Option("--fast", help="Run simulated hardware faster than real time.")]
 
 
 def parse_span(text: str, option: str, form: str) -> tuple[float, float]:

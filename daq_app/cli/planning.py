@@ -14,19 +14,19 @@ def plan(
     campaign: options.Campaign,
     condition: options.Condition = None,
     span: Annotated[
-        str | None, typer.Option("--range", metavar="LOW:HIGH", help="Lay out a new plan for these speeds.")
+        str | None, typer.Option("--range", metavar="LOW:HIGH", help="Create a new plan for this range of speeds.")
     ] = None,
     unit: options.Unit = options.UnitChoice.m_s,
-    count: Annotated[int, typer.Option(help="Speeds across the range.")] = 8,
+    count: Annotated[int, typer.Option(help="The number of speeds in the range.")] = 8,
     design: Annotated[float | None, typer.Option(help="The design speed, which is repeated.")] = None,
-    repeats: Annotated[int, typer.Option(help="Runs at the design speed.")] = 3,
+    repeats: Annotated[int, typer.Option(help="The number of runs at the design speed.")] = 3,
     form_factor: Annotated[
-        bool | None, typer.Option("--form-factor/--no-form-factor", help="Slow runs for Prohaska's method.")
+        bool | None, typer.Option("--form-factor/--no-form-factor", help="Add slow runs for Prohaska's method.")
     ] = None,
-    speeds: Annotated[str | None, typer.Option(metavar="V,V,...", help="Make exactly these the plan.")] = None,
+    speeds: Annotated[str | None, typer.Option(metavar="V,V,...", help="Use exactly these speeds as the plan.")] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Show the plan and the next speed, or lay out a new plan."""
+    """Show the plan and the next speed, or create a new plan."""
     from daq_app.cli.terminal.output import print_table, track
     from daq_app.report.text.quantities import SPEED
     from daq_app.storage.folder import CampaignFolder
@@ -45,10 +45,10 @@ def plan(
         request = PlanRequest(low, high, unit.value, count, design, repeats, form_factor)
         save_plan(folder, chosen.name, lay_out(request, chosen))
     elif design is not None:
-        raise InputError("--design belongs to a new plan. Give its --range too.")
+        raise InputError("--design is only for a new plan. Give --range too.")
     elif speeds is not None:
         typed = parse_numbers(speeds, "--speeds")
-        save_plan(folder, chosen.name, [round(model_speed(each, unit.value, chosen), 4) for each in typed])
+        save_plan(folder, chosen.name, [round(model_speed(speed, unit.value, chosen), 4) for speed in typed])
 
     progress = progress_in(folder, folder.config().choose(chosen.name), analyse_campaign(folder, track=track))
     if as_json:
@@ -58,7 +58,7 @@ def plan(
         [str(number), SPEED.text(step.speed_m_s), f"run {step.run}" if step.run else "", " ".join(step.warnings)]
         for number, step in enumerate(progress.steps, start=1)
     ]
-    print_table(["No.", SPEED.heading, "Done", "Warning"], rows, words=("Done", "Warning"))
+    print_table(["No.", SPEED.heading, "Done", "Warning"], rows, text_columns=("Done", "Warning"))
     for speed in dict.fromkeys(step.speed_m_s for step in progress.steps):
         if settings := progress.settings_for(speed):
             print(f"At {speed:g} m/s. {settings}")
@@ -67,12 +67,12 @@ def plan(
 
 def temperature(
     campaign: options.Campaign,
-    celsius: Annotated[float, typer.Argument(help="As read just now, in °C.")],
+    celsius: Annotated[float, typer.Argument(help="The temperature that you just read, in °C.")],
     person: options.Person = None,
 ) -> None:
-    """Note the water's temperature, for runs that have no thermometer. Do so before and after each sequence."""
+    """Enter the water temperature, for runs without a thermometer. Do this before and after each sequence."""
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow.results.review import type_temperature
 
     type_temperature(CampaignFolder.existing(campaign), celsius, person)
-    print(f"Noted {celsius:g} °C.")
+    print(f"Saved the water temperature: {celsius:g} °C.")

@@ -17,23 +17,23 @@ def record(
     campaign: options.Campaign,
     speed: Annotated[
         float | None,
-        typer.Option(help="Nominal speed in m/s; by default the next planned. Drives a simulated carriage."),
+        typer.Option(help="The nominal speed in m/s. A simulated carriage runs at it. Default: the next in the plan."),
     ] = None,
     condition: options.Condition = None,
-    duration: Annotated[float | None, typer.Option(help="Record this many seconds from now instead.")] = None,
+    duration: Annotated[float | None, typer.Option(help="Record this many seconds, without waiting for a tow.")] = None,
     hardware: options.Hardware = None,
     fast: options.Fast = False,
     seed: Annotated[
-        int | None, typer.Option(min=0, help="Of the simulated noise; by default the run's number.")
+        int | None, typer.Option(min=0, help="The seed of the simulated noise. Default: the run's number.")
     ] = None,
 ) -> None:
     """Record one tow, and print its results. Ctrl+C keeps what was recorded."""
     from daq_app.cli.terminal.progress import ProgressLine
     from daq_app.storage.folder import CampaignFolder
-    from daq_app.workflow.headless import record as unattended
+    from daq_app.workflow.headless import record as headless
 
     with ProgressLine() as progress:
-        outcome = unattended.record(
+        result = headless.record(
             CampaignFolder.existing(campaign),
             speed=speed,
             condition_name=condition,
@@ -43,7 +43,7 @@ def record(
             seed=seed,
             observer=progress,
         )
-    _report(outcome)
+    _print_record_result(result)
 
 
 def zero(campaign: options.Campaign, hardware: options.Hardware = None, fast: options.Fast = False) -> None:
@@ -58,7 +58,7 @@ def zero(campaign: options.Campaign, hardware: options.Hardware = None, fast: op
     folder = CampaignFolder.existing(campaign)
     say("Taking the zero. Keep the model still.")
     held = hold_zero(folder, hardware.value if hardware else None, fast, ProgressLine())
-    print(f"Held for the next runs{', hovering' if held.fans_on else ''}, in SI units:")
+    print(f"Held zero for the next runs{', hovering' if held.fans_on else ''}, in SI units:")
     for name, values in held.values.items():
         print(f"  {name} {fmean(values):.6g}")
 
@@ -71,22 +71,20 @@ def replay(
 ) -> None:
     """Play a run's raw signals through the recorder again."""
     from daq_app.cli.terminal.progress import ProgressLine
-    from daq_app.workflow.headless import record as unattended
+    from daq_app.workflow.headless import record as headless
 
     with ProgressLine() as progress:
-        outcome = unattended.replay(
-            run, into, hardware=hardware.value if hardware else None, fast=fast, observer=progress
-        )
-    _report(outcome)
+        result = headless.replay(run, into, hardware=hardware.value if hardware else None, fast=fast, observer=progress)
+    _print_record_result(result)
 
 
-def _report(outcome: "RecordResult") -> None:
+def _print_record_result(result: "RecordResult") -> None:
     from daq_app.cli.terminal.output import print_results, say, track
     from daq_app.workflow.results.analyse import analyse_run
 
-    if outcome.run:
-        say(f"Saved {outcome.run}.")
-        print_results(analyse_run(outcome.run, track=track))
-        update_mirror(outcome.run)
-    if outcome.problem:
-        raise TowdaqError(outcome.problem)
+    if result.run:
+        say(f"Saved {result.run}.")
+        print_results(analyse_run(result.run, track=track))
+        update_mirror(result.run)
+    if result.problem:
+        raise TowdaqError(result.problem)

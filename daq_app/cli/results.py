@@ -18,22 +18,25 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def _collecting_seldom() -> Iterator[None]:
-    """Searching a large campaign's many small results for garbage would take a quarter of the time."""
-    usual = gc.get_threshold()
+def _fewer_garbage_collections() -> Iterator[None]:
+    """Collect garbage less often. On a large campaign it would take a quarter of the time."""
+    thresholds = gc.get_threshold()
     gc.set_threshold(100_000)
     try:
         yield
     finally:
-        gc.set_threshold(*usual)
+        gc.set_threshold(*thresholds)
 
 
-@_collecting_seldom()
+@_fewer_garbage_collections()
 def analyze(
     path: options.CampaignOrRun,
     as_json: options.Json = False,
     window: Annotated[
-        str | None, typer.Option(metavar="START:END", help="Average these seconds instead. Nothing is stored.")
+        str | None,
+        typer.Option(
+            metavar="START:END", help="Average over these seconds, not the automatic window. Nothing is stored."
+        ),
     ] = None,
     budget: Annotated[bool, typer.Option("--budget", help="Also print the uncertainty budgets.")] = False,
 ) -> None:
@@ -58,8 +61,10 @@ def analyze(
 
 def curve(
     campaign: options.Campaign,
-    condition: Annotated[str | None, typer.Option(help="By default every one, and their comparison.")] = None,
-    at: Annotated[str | None, typer.Option(metavar="V,V,...", help="By default round speeds along it.")] = None,
+    condition: Annotated[str | None, typer.Option(help="The condition to show. Default: all, compared.")] = None,
+    at: Annotated[
+        str | None, typer.Option(metavar="V,V,...", help="The speeds to show. Default: round values.")
+    ] = None,
     unit: options.Unit = options.UnitChoice.m_s,
     as_json: options.Json = False,
 ) -> None:
@@ -72,37 +77,42 @@ def curve(
 
     folder = CampaignFolder.existing(campaign)
     name = condition and folder.config().choose(condition).name
-    curves = [each for each in analyse_campaign(folder, track=track).curves.values() if name in (None, each.condition)]
+    all_curves = analyse_campaign(folder, track=track).curves.values()
+    curves = [faired for faired in all_curves if name in (None, faired.condition)]
     if not curves:
-        raise InputError(f"{campaign} has no points with a speed and a resistance there. Record or import some.")
+        raise InputError(
+            f"{campaign} has no points with a speed and a resistance for this curve. Record or import some."
+        )
     rows, problems = faired_values(curves, at or "", unit.value)
     if not rows:
         raise InputError("\n".join(problems))
     if as_json:
-        about = ("condition", "measured", "temperature_c", "remarks")
-        found = {
-            each.name: {key: getattr(each, key) for key in about} | {"values": rows[each.name]}
-            for each in curves
-            if each.name in rows
+        attributes = ("condition", "measured", "temperature_c", "remarks")
+        by_name = {
+            faired.name: {key: getattr(faired, key) for key in attributes} | {"values": rows[faired.name]}
+            for faired in curves
+            if faired.name in rows
         }
-        print(json.dumps({"curves": found, "problems": problems}, indent=1, allow_nan=False))
+        print(json.dumps({"curves": by_name, "problems": problems}, indent=1, allow_nan=False))
         return
-    for each in (each for each in curves if each.name in rows):
-        print(f"\n{tables.curve_title(each)}")
-        print_table(*tables.faired(rows[each.name]))
-        print(*each.remarks, sep="\n")
+    for faired in curves:
+        if faired.name not in rows:
+            continue
+        print(f"\n{tables.curve_title(faired)}")
+        print_table(*tables.faired(rows[faired.name]))
+        print(*faired.remarks, sep="\n")
     print(*problems, sep="\n")
-    has_measured = any(each.measured for each in curves)
-    alike = [each for each in curves if each.measured == has_measured and each.is_of_a_hull]
-    if len(alike) > 1 and not at:
-        print(f"Resistance against that of {alike[0].name}, in percent")
-        print_table(*tables.compared(alike))
+    has_measured = any(faired.measured for faired in curves)
+    comparable = [faired for faired in curves if faired.measured == has_measured and faired.is_of_a_hull]
+    if len(comparable) > 1 and not at:
+        print(f"Resistance compared with {comparable[0].name}, in percent")
+        print_table(*tables.compared(comparable))
 
 
 def report(
     campaign: options.Campaign,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="By default report/report.pdf in the campaign.")
+        Path | None, typer.Option("--output", "-o", help="The PDF file. Default: report/report.pdf in the campaign.")
     ] = None,
 ) -> None:
     """Write the test report as a PDF."""
@@ -110,22 +120,24 @@ def report(
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow.results.report_and_export import write_report
 
-    _tell(write_report(CampaignFolder.existing(campaign), output, track))
+    _print_written(write_report(CampaignFolder.existing(campaign), output, track))
 
 
 def export(
     path: options.CampaignOrRun,
     output: Annotated[Path, typer.Option("--output", "-o", help="A file that ends in .csv, .xlsx or .mat.")],
-    series: Annotated[bool, typer.Option("--series", help="Add every run's time series to a campaign's.")] = False,
+    series: Annotated[
+        bool, typer.Option("--series", help="For a campaign, also write every run's time series.")
+    ] = False,
 ) -> None:
     """Write a campaign's results, or a run's time series and results."""
     from daq_app.cli.terminal.output import track
     from daq_app.workflow.results import report_and_export
 
-    _tell(report_and_export.export(path, output, series, track))
+    _print_written(report_and_export.export(path, output, series, track))
 
 
-def _tell(written: "Written") -> None:
+def _print_written(written: "Written") -> None:
     from daq_app.cli.terminal.output import say
 
     for remark in written.remarks:

@@ -18,22 +18,26 @@ Span = Annotated[str | None, typer.Option(metavar="START:END", help="Seconds fro
 
 def review(
     path: options.CampaignOrRun,
-    runs: Annotated[str | None, typer.Option(help="Of a campaign: numbers, as in 3,5-9, or all.")] = None,
-    point: Annotated[int | None, typer.Option(min=1, help="In a run with several. The next number adds one.")] = None,
+    runs: Annotated[str | None, typer.Option(help="For a campaign: run numbers, such as 3,5-9, or all.")] = None,
+    point: Annotated[
+        int | None, typer.Option(min=1, help="The point's number. One more than the last adds a point.")
+    ] = None,
     window: Span = None,
     zero: Span = None,
-    exclude: Annotated[str | None, typer.Option(metavar="REASON", help="Leave it out of the curves.")] = None,
-    wetted_area: Annotated[float | None, typer.Option(help="Running, in m².")] = None,
-    wetted_length: Annotated[float | None, typer.Option(help="Running mean, in m.")] = None,
-    wetted_method: Annotated[str, typer.Option(help="How those two were estimated.")] = "",
-    wetted_percent: Annotated[float | None, typer.Option(help="Their 95% uncertainty.")] = None,
-    temperature: Annotated[float | None, typer.Option(help="Of the water in °C, in place of any other.")] = None,
+    exclude: Annotated[str | None, typer.Option(metavar="REASON", help="Leave the run or point out.")] = None,
+    wetted_area: Annotated[float | None, typer.Option(help="The running wetted area, in m².")] = None,
+    wetted_length: Annotated[float | None, typer.Option(help="The mean running wetted length, in m.")] = None,
+    wetted_method: Annotated[str, typer.Option(help="How the wetted area and length were estimated.")] = "",
+    wetted_percent: Annotated[float | None, typer.Option(help="The 95% uncertainty of both, in percent.")] = None,
+    temperature: Annotated[
+        float | None, typer.Option(help="The water temperature in °C. It overrides any other.")
+    ] = None,
     note: Annotated[str | None, typer.Option(help="Any text, for the log and the report.")] = None,
-    undo: Annotated[str | None, typer.Option(metavar="N|last", help="Take back a decision in the log.")] = None,
+    undo: Annotated[str | None, typer.Option(metavar="N|last", help="Undo a decision in the log.")] = None,
     person: options.Person = None,
     as_json: options.Json = False,
 ) -> None:
-    """Change a run's window or zero, exclude it, or add to it; then show its results and its log."""
+    """Change a run's window or zero, exclude it, or add data or a note. Then show its results and its log."""
     from dataclasses import asdict, replace
 
     from daq_app.cli.terminal.output import print_results, track
@@ -60,11 +64,13 @@ def review(
         decisions.append(reviewing.entry(kinds.Note, person, text=note))
 
     if not is_run_file(path) and runs is None and (decisions or undo):
-        raise InputError("Say which runs are meant, as in --runs 3,5-9.")
+        raise InputError("Choose the runs, for example with --runs 3,5-9.")
     files: list[Path] = [path] if is_run_file(path) else CampaignFolder.existing(path).chosen_runs(runs or "all")
     if undo is not None:
         if decisions or len(files) > 1 or not (undo == "last" or undo.isdecimal()):
-            raise InputError("--undo takes a number from one run's log, or last, and no other change beside it.")
+            raise InputError(
+                "--undo takes a number from one run's log, or last. It cannot be combined with another change."
+            )
         reviewing.undo(files[0], None if undo == "last" else int(undo), person)
     reviewing.decide(files if decisions else (), decisions)
     if decisions or undo:
@@ -80,4 +86,4 @@ def review(
     print_results(result)
     for run, log in logs:
         for line in log:
-            print(f"Run {run.name}, {line.number}: {line.told}")
+            print(f"Run {run.name}, {line.number}: {line.full_text}")

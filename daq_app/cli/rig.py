@@ -1,4 +1,4 @@
-"""towdaq rig ..."""
+"""The commands under `towdaq rig`."""
 
 import json
 from pathlib import Path
@@ -29,8 +29,8 @@ def check(
 
     dialogue = TerminalCheckDialogue(prints_findings=not as_json)
     folder = CampaignFolder.existing(campaign)
-    used, findings = check_rig(folder, dialogue, hardware.value if hardware else None, commission, fast, save)
+    hardware_used, findings = check_rig(folder, dialogue, hardware.value if hardware else None, commission, fast, save)
     if as_json:
-        print(json.dumps(at_rest.as_json(findings, used), indent=1))
+        print(json.dumps(at_rest.as_json(findings, hardware_used), indent=1))
     if failed := dict.fromkeys(finding.subject for finding in findings if finding.outcome == "fail"):
         raise TowdaqError(f"The check failed for: {', '.join(failed)}.")

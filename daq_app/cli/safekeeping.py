@@ -15,12 +15,10 @@ def recover(
     campaign: options.Campaign,
     source: Annotated[
         Path | None,
-        typer.Option(
-            "--from", help="Also bring the runs that are missing or damaged from this other folder or mirror."
-        ),
+        typer.Option("--from", help="Also restore missing or damaged runs from this folder or mirror."),
     ] = None,
 ) -> None:
-    """Turn the journals that a crash left into run files."""
+    """Convert the journals that remain after a crash into run files."""
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow.headless import record
 
@@ -41,39 +39,43 @@ def verify(campaign: options.Campaign, as_json: options.Json = False) -> None:
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow.safekeeping.verify import verify_campaign
 
-    found = verify_campaign(CampaignFolder.existing(campaign), track)
+    result = verify_campaign(CampaignFolder.existing(campaign), track)
     if as_json:
-        print(json.dumps(asdict(found), indent=1))
+        print(json.dumps(asdict(result), indent=1))
     else:
-        mirrored = "There is no mirror." if found.mirrored is None else f"Sound copies in the mirror: {found.mirrored}."
-        print(*found.problems, *found.remarks, f"Sound runs: {found.runs}. {mirrored}", sep="\n")
-    if found.problems:
-        raise TowdaqError(f"{campaign} has {len(found.problems)} problem{'s' * (len(found.problems) > 1)}.")
+        mirrored = (
+            "There is no mirror." if result.mirrored is None else f"Intact copies in the mirror: {result.mirrored}."
+        )
+        print(*result.problems, *result.remarks, f"Intact runs: {result.runs}. {mirrored}", sep="\n")
+    if result.problems:
+        raise TowdaqError(
+            f"{campaign} has {len(result.problems)} {'problems' if len(result.problems) > 1 else 'problem'}."
+        )
 
 
 def mirror(campaign: options.Campaign) -> None:
-    """Bring the mirror up to date, and mend its damaged copies."""
+    """Update the mirror, and replace its damaged copies."""
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow.safekeeping.mirror import catch_up, mirror_of
 
     folder = CampaignFolder.existing(campaign)
     if not (copy := mirror_of(folder)):
         raise InputError(
-            f"{folder.campaign_file} names no other folder. Add a line such as mirror_folder = 'E:\\tank'."
+            f"{folder.campaign_file} does not name a mirror folder. Add a line such as mirror_folder = 'E:\\tank'."
         )
-    done = catch_up(folder, thoroughly=True)
-    print(f"Runs copied to {copy.path}: {len(done.runs)}.")
-    if done.problems:
-        raise TowdaqError("\n".join(done.problems))
+    update = catch_up(folder, thoroughly=True)
+    print(f"Runs copied to {copy.path}: {len(update.runs)}.")
+    if update.problems:
+        raise TowdaqError("\n".join(update.problems))
 
 
 def update_mirror(path: Path) -> None:
-    """After a command has changed the campaign or run at `path`. A mirror that is offline fails no command."""
+    """Update the mirror of the campaign or run at `path`. If the mirror is offline, only print a warning."""
     from daq_app.cli.terminal.output import say
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow.safekeeping.mirror import catch_up
 
     folder = CampaignFolder.holding(path) or CampaignFolder(path.parent if path.is_file() else path)
-    if (done := catch_up(folder)).folder:
-        for problem in done.problems:
+    if (update := catch_up(folder)).folder:
+        for problem in update.problems:
             say(f"Warning: {problem}")

@@ -7,7 +7,9 @@ import typer
 
 
 def shortcut(
-    campaign: Annotated[Path | None, typer.Argument(help="The campaign that it opens; by default none.")] = None,
+    campaign: Annotated[
+        Path | None, typer.Argument(help="The campaign that the shortcut opens. Default: none.")
+    ] = None,
 ) -> None:
     """Put a shortcut to the window on the desktop."""
     from daq_app.workflow.desktop.shortcut import add_shortcut

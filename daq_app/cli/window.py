@@ -1,4 +1,4 @@
-"""Starting the window, with a plain message where that cannot work."""
+"""Start the window, or explain why it cannot start."""
 
 import os
 import sys
@@ -21,6 +21,6 @@ def open_window(campaign: Path | None, tow_at_once: bool = False) -> None:
         from daq_app.gui.application import run
     except ImportError as error:
         raise TowdaqError(
-            f"The window cannot start: {error}. In a checkout, python bootstrap.py gui names what to install."
+            f"The window cannot start: {error}. In a checkout, python bootstrap.py gui lists what to install."
         ) from None
     run(folder, tow_at_once)

@@ -1,1 +1,1 @@
-"""Documents for people outside the tank."""
+"""Results as text, PDF documents and exports."""

@@ -32,6 +32,9 @@ def test_a_tow_from_arming_to_its_point_on_the_curve(qtbot, window, new_campaign
 
     results, truth = page.results, DISPLACEMENT.truth(2)["resistance"]
     until(qtbot, lambda: "Run 1: GOOD" in results.summary.verdict.text() and results.trace.shaded)
+    details = results.summary.flags.toPlainText()
+    assert "Sinkage at FP" in details
+    assert "Sinkage and trim are measured from the rest before the tow." in details
     assert float(results.summary.numbers["resistance_n"].text().split("±")[0]) == pytest.approx(truth, rel=0.005)
     (point,) = daq_app.open_run(folder.runs / "0001.h5").points
     assert results.trace.shaded == [("zero", point.channels["resistance"].zero_window_s), ("window", point.window_s)]

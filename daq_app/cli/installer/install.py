@@ -18,7 +18,7 @@ BUNDLE = Path(__file__).absolute().parent
 SCRIPTS = "Scripts" if os.name == "nt" else "bin"
 
 
-def usual_folder() -> Path:
+def default_folder() -> Path:
     if os.name == "nt":
         return Path(os.environ.get("LOCALAPPDATA") or Path.home(), "Programs", "towdaq")
     return Path.home() / ".local" / "opt" / "towdaq"
@@ -38,12 +38,12 @@ def check(contents: dict[str, Any]) -> None:
 
 
 def run(*command: str | Path, **variables: str) -> bool:
-    """Without this PC's settings for Python and pip, which may name an index or another towdaq."""
+    """Run a command without this PC's Python and pip settings, which may name an index or another towdaq."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "PIP_"))}
     return subprocess.call(command, env={**kept, "PIP_CONFIG_FILE": os.devnull, **variables}) == 0
 
 
-def fill(venv: Path, wheels: list[Path]) -> bool:
+def create_venv(venv: Path, wheels: list[Path]) -> bool:
     python, pip = venv / SCRIPTS / "python", next(wheel for wheel in wheels if wheel.name.startswith("pip-"))
     pins = ["==".join(wheel.name.split("-")[:2]) for wheel in wheels]
     options = ["--quiet", "--no-index", "--no-deps", "--ignore-installed", "--no-warn-script-location"]
@@ -56,18 +56,18 @@ def fill(venv: Path, wheels: list[Path]) -> bool:
 
 
 def install(venv: Path, wheels: list[Path]) -> None:
-    """An earlier installation is set aside, and comes back unless the new one is whole."""
+    """Install into `venv`. If that fails, restore the earlier installation."""
     earlier = venv.with_name(f"{venv.name}-earlier")
-    whole = venv / "towdaq-installed"
-    if whole.exists():
+    marker = venv / "towdaq-installed"
+    if marker.exists():
         shutil.rmtree(earlier, ignore_errors=True)
         venv.rename(earlier)
     elif venv.exists():
-        shutil.rmtree(venv)  # An installation that was cut short.
+        shutil.rmtree(venv)  # An installation that was interrupted.
     try:
-        if not fill(venv, wheels):
-            sys.exit("The installation failed, for the reason above. An earlier towdaq is as it was.")
-        whole.touch()
+        if not create_venv(venv, wheels):
+            sys.exit("The installation failed, for the reason above. Any earlier towdaq is unchanged.")
+        marker.touch()
     except BaseException:
         shutil.rmtree(venv, ignore_errors=True)
         if earlier.exists():
@@ -78,14 +78,14 @@ def install(venv: Path, wheels: list[Path]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", nargs="?", type=Path, default=usual_folder(), help="where towdaq goes")
-    parser.add_argument("--no-shortcut", action="store_true", help="leave the desktop as it is")
-    given = parser.parse_args()
-    venv = given.folder.absolute() / "towdaq-env"
+    parser.add_argument("folder", nargs="?", type=Path, default=default_folder(), help="the folder to install into")
+    parser.add_argument("--no-shortcut", action="store_true", help="do not add a desktop shortcut")
+    options = parser.parse_args()
+    venv = options.folder.absolute() / "towdaq-env"
     try:
         contents = json.loads((BUNDLE / "bundle.json").read_text())
     except (OSError, ValueError):
-        sys.exit(f"{BUNDLE} lacks a readable bundle.json. Copy the whole bundle again, and unpack it if it is zipped.")
+        sys.exit(f"{BUNDLE} has no readable bundle.json. Copy the whole bundle again, and unpack it if it is zipped.")
     try:
         check(contents)
         print("Installing. This takes a few minutes.", flush=True)
@@ -93,10 +93,10 @@ def main() -> None:
     except OSError as error:
         sys.exit(f"{error}. Close towdaq and try again, or name a folder that you may write to.")
     python = venv / SCRIPTS / "python"
-    if not given.no_shortcut:
+    if not options.no_shortcut:
         run(python, "-P", "-m", "daq_app", "shortcut")
     if not run(python, "-P", "-c", "import PySide6.QtWidgets"):
-        print("The window lacks the system library named above. Everything else works without it.")
+        print("The window needs the system library named above. Everything else works without it.")
     print(f"Installed. The command is {venv / SCRIPTS / 'towdaq'}")
 
 

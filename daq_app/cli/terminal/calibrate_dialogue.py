@@ -20,14 +20,19 @@ from daq_app.workflow.calibration.wizard import Wizard
 from daq_app.workflow.headless.record import as_recorder
 from daq_app.workflow.recording.live_session import LiveSession
 
-_HELP = (
-    "Enter captures; a number captures with that reference instead. r N retakes point N; x N REASON leaves it out; "
-    "k N keeps it after all; d N sets the degree (d table); s saves; q quits and keeps the points."
-)
-_PATIENCE_S = 60.0
+_HELP = """Type one of these, then press Enter:
+  (nothing)    capture the point
+  a number     capture it with this reference value instead
+  r N          take point N again
+  x N REASON   leave point N out
+  k N          use point N again
+  d N          set the degree of the polynomial (d table: straight lines)
+  s            save
+  q            quit, and keep the points"""
+_CAPTURE_TIMEOUT_S = 60.0
 
 
-def walk_through(
+def run_wizard(
     folder: CampaignFolder,
     target: Target,
     purpose: Purpose,
@@ -40,7 +45,7 @@ def walk_through(
     config, rig = folder.config(), folder.rig()
     hardware = hardware or rig.keys.hardware
     if yes and hardware == "real":
-        raise InputError("--yes is for made-up hardware: on a real rig someone has to hang the weights.")
+        raise InputError("--yes works only on made-up hardware. On a real rig, a person must apply the loads.")
     resumed = None if anew else unfinished(folder, target.name, purpose, hardware)
     with (
         as_recorder(folder, "towdaq calibrate", ProgressLine()),
@@ -49,48 +54,50 @@ def walk_through(
     ):
         session.core.run()
         if resumed:
-            say(f"Going on from {len(resumed.points)} points, with the choices made then. --anew begins again.")
+            say(f"Continuing from {len(resumed.points)} points, with the earlier choices. To start again, use --anew.")
         if not yes:
             say(_HELP)
         while True:
             say(wizard.step.instruction)
-            usual = "" if wizard.steps_left or wizard.retaking is not None else "s"
+            default = "" if wizard.steps_left or wizard.retaking is not None else "s"
             prompt = f"{' '.join(f'{entry:g}' for entry in wizard.entries)} {wizard.draft.choices.entered_in}"
             answer = (
-                usual
+                default
                 if yes
-                else typer.prompt("s to save" if usual else prompt, default=usual, show_default=False, err=True)
+                else typer.prompt("s to save" if default else prompt, default=default, show_default=False, err=True)
             )
             if answer.strip() == "q":
-                say("The points are kept. The same command goes on from them.")
+                say("The points are kept. Run the same command to continue.")
                 return None
             try:
                 if answer.strip() == "s":
                     return _save(wizard)
-                _obey(wizard, answer.split())
+                _run_command(wizard, answer.split())
             except BAD_INPUT as error:
                 if yes:
                     raise
                 say(str(error))
 
 
-def _obey(wizard: Wizard, words: list[str]) -> None:
+def _run_command(wizard: Wizard, words: list[str]) -> None:
     match words:
-        case ["r", place] if place.isdecimal():
-            wizard.retake(int(place) - 1)
-        case ["x", place, *reason] if place.isdecimal():
-            wizard.leave_out(int(place) - 1, " ".join(reason))
-        case ["k", place] if place.isdecimal():
-            wizard.put_back(int(place) - 1)
+        case ["r", number] if number.isdecimal():
+            wizard.retake(int(number) - 1)
+        case ["x", number, *reason] if number.isdecimal():
+            wizard.leave_out(int(number) - 1, " ".join(reason))
+        case ["k", number] if number.isdecimal():
+            wizard.put_back(int(number) - 1)
         case ["d", shape] if shape.isdecimal() or shape == "table":
             wizard.choose_shape(shape if shape == "table" else int(shape))
         case _:
             _capture(wizard, words)
     try:
         if wizard.purpose == "calibration" and (suspect := wizard.judge.assess().suspect) is not None:
-            say(f"  Point {suspect + 1} disagrees with the others. Was it mistyped? r {suspect + 1} takes it again.")
+            say(
+                f"  Point {suspect + 1} disagrees with the others. Was it mistyped? To repeat it, type r {suspect + 1}."
+            )
     except CalibrationError:
-        pass  # There is no fit yet. Saving says why, if that is still so.
+        pass  # There is no fit yet. Saving gives the reason if there is still none.
 
 
 def _capture(wizard: Wizard, words: list[str]) -> None:
@@ -103,17 +110,17 @@ def _capture(wizard: Wizard, words: list[str]) -> None:
     if entries:
         wizard.enter(entries)
     monitor = wizard.session.monitor
-    give_up_s = monitor.now_s + _PATIENCE_S
+    deadline_s = monitor.now_s + _CAPTURE_TIMEOUT_S
     while True:
         try:
-            place = wizard.capture()
+            index = wizard.capture()
             break
         except InputError:
-            if wizard.gauge.state in ("saturated", "no data") or monitor.now_s > give_up_s:
+            if wizard.gauge.state in ("saturated", "no data") or monitor.now_s > deadline_s:
                 raise
             time.sleep(0.005)
-    point = wizard.draft.points[place]
-    say(f"  Point {place + 1}: {wizard.judge.entered(point)} read {numbers(point.raw)} {wizard.raw_unit}")
+    point = wizard.draft.points[index]
+    say(f"  Point {index + 1}: {wizard.judge.entered(point)} read {numbers(point.raw)} {wizard.raw_unit}")
 
 
 def _save(wizard: Wizard) -> None:
@@ -121,4 +128,6 @@ def _save(wizard: Wizard) -> None:
     print_facts(verdict.facts)
     print(wizard.save())
     if verdict.passed is False:
-        raise TowdaqError("It misses the accuracy that is asked, and runs will be flagged until that is mended.")
+        raise TowdaqError(
+            "The sensor does not reach the required accuracy. Runs will be flagged until this is corrected."
+        )

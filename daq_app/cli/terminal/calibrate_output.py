@@ -24,7 +24,7 @@ def fit_as_json(fit: Fit) -> dict[str, Any]:
 
 def print_fit(fit: Fit, points: np.ndarray) -> None:
     if fit.coefficients:
-        print("Coefficients, constant term first:", *(f"{each:.12g}" for each in fit.coefficients))
+        print("Coefficients, constant term first:", *(f"{coefficient:.12g}" for coefficient in fit.coefficients))
     print(f"{len(points)} points. In the references' unit:")
     errors = {
         "SEE": fit.see,
@@ -34,7 +34,7 @@ def print_fit(fit: Fit, points: np.ndarray) -> None:
     }
     for label, error in errors.items():
         text = (
-            "not seen: load up and then down"
+            "not measured: increase the load, then decrease it"
             if error is None
             else f"{error:.6g} ({error / np.ptp(points[:, 1]):.3%} of the range)"
         )
@@ -54,10 +54,8 @@ def print_record(calibration: Calibration) -> None:
     record = calibration.record
     print_facts(record_facts(calibration.name, record))
     for number, point in enumerate(record.points, start=1):
-        entered, left_out = (
-            f" ({point.entered})" * bool(point.entered),
-            f", left out: {point.left_out}" * bool(point.left_out),
-        )
+        entered = f" ({point.entered})" if point.entered else ""
+        left_out = f", left out: {point.left_out}" if point.left_out else ""
         known, read = f"{numbers(point.reference)} {record.unit}", f"{numbers(point.raw)} {record.raw_unit}"
         print(f"  {number:4}  {known}{entered} read {read}{left_out}")
     print()

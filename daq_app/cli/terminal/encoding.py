@@ -4,17 +4,19 @@ import codecs
 import io
 import sys
 
-_PLAIN = {"✔": "+", "▲": "!", "✖": "x", "−": "-", "–": "-", "×": "x", "±": "+/-", "²": "2", "³": "3", "…": "..."}
+_ASCII = {"✔": "+", "▲": "!", "✖": "x", "−": "-", "–": "-", "×": "x", "±": "+/-", "²": "2", "³": "3", "…": "..."}
 
 
-def _spelled_out(error: UnicodeError) -> tuple[str, int]:
+def _replace_with_ascii(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeEncodeError)
-    lacking = error.object[error.start : error.end]
-    return "".join(_PLAIN.get(each) or each.encode("ascii", "backslashreplace").decode() for each in lacking), error.end
+    unsupported = error.object[error.start : error.end]
+    return "".join(
+        _ASCII.get(char) or char.encode("ascii", "backslashreplace").decode() for char in unsupported
+    ), error.end
 
 
 def tolerate_any_encoding() -> None:
-    codecs.register_error("towdaq", _spelled_out)
+    codecs.register_error("towdaq", _replace_with_ascii)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="towdaq")

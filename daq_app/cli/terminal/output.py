@@ -1,4 +1,4 @@
-"""Messages on standard error, and results on standard output. Users' text is never taken for markup."""
+"""Messages on standard error, and results on standard output. Users' text is never read as markup."""
 
 import sys
 import time
@@ -14,12 +14,12 @@ from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.results import ChannelResult, RunResult
 from daq_app.report.text import tables
 from daq_app.report.text.attitude_zero import zero_lines
-from daq_app.report.text.display import grouped_flags, origin_of, runs_text, shown_channel
+from daq_app.report.text.display import grouped_flags, origin_of, plural, runs_text, shown_channel
 from daq_app.report.text.quantities import QUANTITIES, keys_shown_in
 from daq_app.report.text.quantity import Where
 
-_WIDE_ENOUGH = 200
-_QUIET_S = 2.0
+_CONSOLE_WIDTH = 200
+_PROGRESS_INTERVAL_S = 2.0
 
 
 def say(message: str) -> None:
@@ -27,25 +27,25 @@ def say(message: str) -> None:
 
 
 def track(runs: Sequence[Path]) -> Iterator[Path]:
-    """Says how far it has come, once that is taking long."""
-    next_word = time.monotonic() + _QUIET_S
+    """Yield the runs, and print the progress if the work takes long."""
+    next_message = time.monotonic() + _PROGRESS_INTERVAL_S
     for done, run in enumerate(runs):
-        if time.monotonic() > next_word:
+        if time.monotonic() > next_message:
             say(f"Working on run {done + 1} of {len(runs)}.")
-            next_word = time.monotonic() + _QUIET_S
+            next_message = time.monotonic() + _PROGRESS_INTERVAL_S
         yield run
 
 
 def _console() -> Console:
-    # Wider than any table, since a number cut to fit a narrow terminal would be a wrong one.
-    return Console(width=_WIDE_ENOUGH, markup=False, highlight=False, emoji=False)
+    # Wider than any table, because a number that is cut to fit the terminal would be wrong.
+    return Console(width=_CONSOLE_WIDTH, markup=False, highlight=False, emoji=False)
 
 
-def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]], words: Sequence[str] = ()) -> None:
-    """`words` name the columns that hold no numbers."""
+def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]], text_columns: Sequence[str] = ()) -> None:
+    """Print a table. Columns are aligned right, except those named in `text_columns`."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     for heading in headings:
-        table.add_column(heading, justify="left" if heading in words else "right")
+        table.add_column(heading, justify="left" if heading in text_columns else "right")
     for row in rows:
         table.add_row(*row)
     if rows:
@@ -53,7 +53,7 @@ def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]], words: S
 
 
 def print_budgets(result: CampaignResult) -> None:
-    print("\nUncertainty budgets. The sources are standard uncertainties; one that is not known is left out.")
+    print("\nUncertainty budgets. The sources are standard uncertainties; unknown sources are left out.")
     print_table(*tables.point_budgets([(run, point) for run in result.runs for point in run.points]))
     for name, condition in result.conditions.items():
         if condition.repeats:
@@ -75,7 +75,7 @@ def print_results(result: CampaignResult, with_channels: bool = False) -> None:
         made_up = "" if all(run.measured for run in result.runs) else " Data in capitals is made up, not measured."
         print(f"± is the 95% uncertainty.{made_up}")
     for (severity, message), names in grouped_flags(result.runs).items():
-        print(f"Run{'s' if len(names) > 1 else ''} {runs_text(names)}: {severity}: {message}")
+        print(f"{plural('Run', len(names))} {runs_text(names)}: {severity}: {message}")
     for problem in result.skipped:
         say(f"Skipped: {problem}")
 
@@ -90,9 +90,9 @@ def _print_further(result: CampaignResult) -> None:
         for table in tables.in_parts(tables.points(rows, keys_shown_in(Where.FURTHER)), 12):
             print(f"\n{name}: further results")
             print_table(*table)
-    for title, study in (
-        tables.all_studies(result).items() if len(result.runs) > 1 or len(result.runs[0].points) > 1 else ()
-    ):
+    if len(result.runs) == 1 and len(result.runs[0].points) <= 1:
+        return
+    for title, study in tables.all_studies(result).items():
         print(f"\n{title}", *tables.study_remarks(study), sep="\n")
         for table in tables.in_parts(tables.values(study.rows), 10):
             print_table(*table)

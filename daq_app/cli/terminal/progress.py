@@ -19,7 +19,7 @@ from daq_app.workflow.recording.session import Session
 
 
 class ProgressLine(Observer):
-    """A line for each change of state and, on a terminal, live read-outs."""
+    """Prints a line for each change of state. On a terminal it also shows live values."""
 
     def __init__(self) -> None:
         self._live = Live(console=Console(stderr=True), transient=True, auto_refresh=False)
@@ -46,7 +46,7 @@ class ProgressLine(Observer):
         if not (sys.stdin and sys.stdin.isatty()):
             return None
         self._live.stop()
-        say(f"{trouble} The run is only in memory. Mend that and press Enter, or type another folder.")
+        say(f"{trouble} The run is only in memory. Correct the problem and press Enter, or type another folder.")
         try:
             return input().strip().strip('"')
         except (EOFError, KeyboardInterrupt):

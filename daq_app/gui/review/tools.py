@@ -71,7 +71,7 @@ class ReviewTools(QWidget):
         self.only_point.setVisible(bool(run and len(run.points) > 1))
         self.log.clear()
         for line in log_of(run.review) if run else ():
-            item, font = QListWidgetItem(f"{line.number}. {line.told}", self.log), sized_font(13)
+            item, font = QListWidgetItem(f"{line.number}. {line.full_text}", self.log), sized_font(13)
             font.setStrikeOut(line.is_undone)
             item.setFont(font)
         self.log.scrollToBottom()

@@ -18,7 +18,7 @@ _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 
 def write_csv(path: Path, sheet: Sheet) -> None:
-    # Excel takes a file for UTF-8 only if it starts with the mark.
+    # Excel reads a file as UTF-8 only if it starts with a byte order mark.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(column.heading for column in sheet.columns)
@@ -26,19 +26,19 @@ def write_csv(path: Path, sheet: Sheet) -> None:
 
 
 def _csv_cell(cell: Cell) -> Cell:
-    """CSV cannot mark text as text, so an apostrophe keeps a spreadsheet from running it."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     return f"'{cell}" if isinstance(cell, str) and cell.lstrip(" ").startswith(_STARTS_A_FORMULA) else cell
 
 
 def write_xlsx(path: Path, sheets: Iterable[Sheet]) -> None:
-    """A sheet that is too long for Excel goes on in another."""
+    """Write one workbook. A table that is too long for Excel continues on another sheet."""
     import xlsxwriter
 
     options = {"constant_memory": True, "strings_to_formulas": False, "strings_to_urls": False, "use_zip64": True}
     with path.open("wb") as file, xlsxwriter.Workbook(file, options) as book:
         bold = book.add_format({"bold": True})
 
-        def begun(sheet: Sheet, part: int) -> Any:
+        def add_page(sheet: Sheet, part: int) -> Any:
             page = book.add_worksheet(f"{sheet.name[:25]} ({part + 1})" if part else sheet.name[:31])
             page.freeze_panes(1, 0)
             for index, column in enumerate(sheet.columns):
@@ -47,12 +47,12 @@ def write_xlsx(path: Path, sheets: Iterable[Sheet]) -> None:
             return page
 
         for sheet in sheets:
-            page = begun(sheet, 0)
+            page = add_page(sheet, 0)
             for number, row in enumerate(_rows(sheet)):
                 part, line = divmod(number, _XLSX_ROWS)
-                page = begun(sheet, part) if part and not line else page
+                page = add_page(sheet, part) if part and not line else page
                 for index, cell in enumerate(row):
-                    # `write` would still take {=1+1} for a formula.
+                    # `write` would still treat {=1+1} as a formula.
                     if isinstance(cell, str) and cell:
                         page.write_string(line + 1, index, cell[:_XLSX_CELL_CHARACTERS])
                     elif cell is not None:
@@ -60,7 +60,7 @@ def write_xlsx(path: Path, sheets: Iterable[Sheet]) -> None:
 
 
 def write_mat(path: Path, sheets: Iterable[Sheet]) -> None:
-    """A struct of columns for each sheet, whose field `units` names their units."""
+    """Write a struct of columns for each sheet. Its field `units` gives their units."""
     from scipy.io.matlab import savemat
 
     with path.open("wb") as file:

@@ -7,12 +7,20 @@ from daq_app.analysis.flags import SUPERSEDED
 from daq_app.analysis.results import Point, RunResult
 from daq_app.report.pdf.document import Block, bullets, heading, paragraph, table
 from daq_app.report.pdf.provenance import Provenance
-from daq_app.report.text.display import clock_text, grouped_flags, origin_of, runs_text, started_text, verdicts_text
+from daq_app.report.text.display import (
+    clock_text,
+    grouped_flags,
+    origin_of,
+    plural,
+    runs_text,
+    started_text,
+    verdicts_text,
+)
 from daq_app.report.text.quantities import SPEED
 from daq_app.report.text.quantity import NO_VALUE
 from daq_app.report.text.review_log import log_of
 
-# Notes for the operator, whose effect is in the uncertainty already.
+# Notes for the operator, which the report omits because the uncertainty already includes their effect.
 _ROUTINE = ("short_window", "few_cycles", "spike", "saturated", "alarm")
 
 
@@ -38,7 +46,7 @@ def calibrations(provenance: Provenance) -> Iterator[Block]:
         yield table(["Channel", "Sensor and record", "Date, by", "Standard", "Range", "SEE", "Runs"], rows, "lllLrrl")
     if provenance.sources:
         rows = [[run, name, checksum[:16]] for run, (name, checksum) in provenance.sources.items()]
-        yield table(["Run", "Imported from", "SHA-256, its start"], rows, "lLl")
+        yield table(["Run", "Imported from", "Start of its SHA-256"], rows, "lLl")
     if not rows:
         yield paragraph("No run has a calibration.")
 
@@ -55,10 +63,10 @@ def _why_left_out(run: RunResult, point: Point | None) -> str:
     if reason := point.excluded if point else run.excluded:
         return f"Excluded in review: {reason}"
     if any(flag.code == "replay" for flag in run.flags):
-        return "A replay of measurements that are in this report already."
+        return "A replay of measurements that are already in this report."
     flags = point.flags if point else run.flags
-    told = [*flags[:1], *(flag for flag in flags if flag.code == SUPERSEDED)]
-    return " ".join(flag.message for flag in told) or "A return trip."
+    reasons = [*flags[:1], *(flag for flag in flags if flag.code == SUPERSEDED)]
+    return " ".join(flag.message for flag in reasons) or "A return trip."
 
 
 def left_out(result: CampaignResult) -> Iterator[Block]:
@@ -70,9 +78,9 @@ def left_out(result: CampaignResult) -> Iterator[Block]:
     kept = [run for run in result.runs if any(point.counts for point in run.points)]
     for severity, title in (("warning", "Warnings on runs that are used"), ("note", "Notes on the analysis")):
         if lines := [
-            f"Run{'s' * (len(names) > 1)} {runs_text(names)}: {message}"
-            for (own, message), names in grouped_flags(kept, _ROUTINE).items()
-            if own == severity
+            f"{plural('Run', len(names))} {runs_text(names)}: {message}"
+            for (flag_severity, message), names in grouped_flags(kept, _ROUTINE).items()
+            if flag_severity == severity
         ]:
             yield heading(title, 2)
             yield bullets(lines)

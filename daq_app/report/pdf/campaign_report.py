@@ -13,6 +13,7 @@ from daq_app.report.pdf.condition_chapter import comparison, condition_chapter, 
 from daq_app.report.pdf.document import Block, bullets, heading, paragraph, table
 from daq_app.report.pdf.missing import missing_items
 from daq_app.report.pdf.provenance import Provenance
+from daq_app.report.text.display import plural
 from daq_app.report.text.quantities import SPEED
 from daq_app.version import __version__
 
@@ -33,7 +34,8 @@ def render(
     checks: Sequence[ModelCheck],
     logo: bytes | None,
 ) -> Rendered:
-    tested = [each for name in dict.fromkeys(run.condition for run in result.runs) if (each := config.of_run(name))]
+    names = dict.fromkeys(run.condition for run in result.runs)
+    tested = [condition for name in names if (condition := config.of_run(name))]
     missing = missing_items(tested, result, provenance)
     blocks = [
         *_summary(result, missing),
@@ -52,24 +54,26 @@ def render(
 
 
 def _cover(config: CampaignConfig, result: CampaignResult) -> dict[str, Any]:
-    own, kinds = config.report, {run.measured for run in result.runs}
+    settings, kinds = config.report, {run.measured for run in result.runs}
     facts = {
-        "Client": own.client,
-        "Report number": own.reference,
+        "Client": settings.client,
+        "Report number": settings.reference,
         "Model": config.base.model.id or "",
         "Tested": particulars.dates_tested(result),
         "Written": f"{datetime.now().astimezone():%Y-%m-%d}",
-        "Author": own.author,
-        "Remarks": own.remarks,
+        "Author": settings.author,
+        "Remarks": settings.remarks,
     }
     procedure = "7.5-02-05-01" if config.base.method == "high_speed" else "7.5-02-02-01"
-    if any(key in _OF_PROCEDURE_F for each in result.conditions.values() for key in each.studies):
+    if any(key in _OF_PROCEDURE_F for condition in result.conditions.values() for key in condition.studies):
         procedure += " and 7.5-02-02-03"
-    mark = "MADE-UP DATA: simulated, not measured" if kinds == {False} else "Holds some MADE-UP DATA, marked as such"
+    mark = (
+        "MADE-UP DATA: simulated, not measured" if kinds == {False} else "Contains some MADE-UP DATA, which is marked"
+    )
     return {
-        "kind": f"Resistance test report, after ITTC procedure {procedure}",
+        "kind": f"Resistance test report, according to ITTC procedure {procedure}",
         "title": config.title or "Resistance test",
-        "lab": own.lab,
+        "lab": settings.lab,
         "facts": [[label, text] for label, text in facts.items() if text],
         "mark": mark if False in kinds else "",
         "footer": f"Written by towdaq {__version__}. Every ± is a 95% uncertainty.",
@@ -79,7 +83,9 @@ def _cover(config: CampaignConfig, result: CampaignResult) -> dict[str, Any]:
 def _summary(result: CampaignResult, missing: Sequence[str]) -> Iterator[Block]:
     yield heading("Summary")
     rows = []
-    for name, curve in (each for each in result.curves.items() if each[1].is_of_a_hull):
+    for name, curve in result.curves.items():
+        if not curve.is_of_a_hull:
+            continue
         bands = [100 * abs((row["resistance_n_u95"] or 0) / (row["resistance_n"] or 1)) for row in curve.along()]
         band = f"±{min(bands):.2g} to {max(bands):.2g}%" if bands else "Too few speeds to fair"
         rows.append([name, str(len(curve.points)), " to ".join(map(SPEED.text, curve.speed_range_m_s)), band])
@@ -88,7 +94,7 @@ def _summary(result: CampaignResult, missing: Sequence[str]) -> Iterator[Block]:
     verdicts = [run.verdict for run in result.runs]
     counts = ", ".join(f"{verdicts.count(word)} {word}" for word in ("good", "look", "repeat") if word in verdicts)
     yield paragraph(
-        f"The test has {len(verdicts)} run{'s' * (len(verdicts) != 1)}, judged: {counts}. "
+        f"The test has {len(verdicts)} {plural('run', len(verdicts))}. Verdicts: {counts}. "
         f"Points and runs left out: {len(list(audit_trail.left_out_rows(result)))}."
     )
     yield heading("Missing from this report", 2)

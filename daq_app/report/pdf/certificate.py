@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 
 from daq_app.version import __version__
 
-# What fits on the page beside the rest.
-_MOST_ROWS = 48
+# The most that fits on one page.
+_MAX_ROWS = 48
 _LONGEST_TEXT = 400
 
 
@@ -31,15 +31,15 @@ class Certificate:
 
 
 def render(certificate: Certificate) -> bytes:
-    # Everything goes in as JSON data, so that no text of a user's can be taken for Typst's markup.
+    # Everything goes in as JSON data, so that Typst never reads a user's text as markup.
     data = {
         "sensor": certificate.sensor[:60],
         "verdict": certificate.verdict,
         "made_up": certificate.is_made_up,
-        "facts": [[label, _cut(text, _LONGEST_TEXT)] for label, text in certificate.facts.items()],
+        "facts": [[label, _shorten(text, _LONGEST_TEXT)] for label, text in certificate.facts.items()],
         "headings": certificate.headings,
-        "rows": [[_cut(cell, 70) for cell in row] for row in certificate.rows[:_MOST_ROWS]],
-        "more_rows": max(0, len(certificate.rows) - _MOST_ROWS),
+        "rows": [[_shorten(cell, 70) for cell in row] for row in certificate.rows[:_MAX_ROWS]],
+        "more_rows": max(0, len(certificate.rows) - _MAX_ROWS),
         "plot": _residual_plot(certificate) if len(certificate.references) else None,
         "software": f"towdaq {__version__}",
     }
@@ -47,7 +47,7 @@ def render(certificate: Certificate) -> bytes:
     return typst.compile(template, sys_inputs={"data": json.dumps(data)})
 
 
-def _cut(text: str, length: int) -> str:
+def _shorten(text: str, length: int) -> str:
     return text if len(text) <= length else f"{text[:length]}…"
 
 

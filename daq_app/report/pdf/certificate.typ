@@ -23,7 +23,7 @@
   )
   #if data.made_up {
     block(width: 100%, fill: rgb("#6a35b8"), inset: 6pt, text(white, weight: "bold")[
-      MADE-UP DATA. This is practice on the simulator, and certifies no real sensor.
+      MADE-UP DATA. This is practice on the simulator, and does not certify a real sensor.
     ])
   }
   #table(
@@ -48,9 +48,9 @@
   Signed: #box(width: 60mm, line(length: 100%, stroke: 0.5pt))
 ]
 
-// Whatever would run over the page is shrunk to fit it.
-#layout(room => {
-  let sheet = block(width: room.width, body)
-  let share = calc.min(1, 0.99 * room.height / measure(sheet).height)
+// Content that is too long for the page is scaled down.
+#layout(space => {
+  let sheet = block(width: space.width, body)
+  let share = calc.min(1, 0.99 * space.height / measure(sheet).height)
   scale(share * 100%, reflow: true, sheet)
 })

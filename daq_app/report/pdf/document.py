@@ -1,4 +1,4 @@
-"""A PDF as a list of blocks. They reach Typst as JSON data, so no text of a user's can be taken for markup."""
+"""A PDF as a list of blocks. They reach Typst as JSON data, so a user's text is never read as markup."""
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
@@ -14,7 +14,7 @@ from matplotlib.ft2font import FT2Font
 
 Block = dict[str, Any]
 
-# matplotlib brings this family along, so text and plots look the same on every PC.
+# matplotlib includes this font family, so text and plots look the same on every PC.
 _FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
 
 
@@ -35,12 +35,12 @@ def bullets(items: Iterable[str]) -> Block:
 
 
 def formula(words: str, math: str) -> Block:
-    """`math` is Typst's own notation, and must never hold a user's text."""
+    """Return a formula with its description. `math` is Typst code, and must never contain a user's text."""
     return {"kind": "formula", "text": words, "math": math}
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]], align: str = "", caption: str = "") -> Block:
-    """`align` has an l or r for each column, and is r beyond its end. An L takes the spare width."""
+    """Return a table. `align` has l or r for each column, with r as the default. An L column takes the spare width."""
     return {
         "kind": "table",
         "headings": list(headings),
@@ -55,31 +55,31 @@ def facts(rows: Mapping[str, str]) -> Block:
 
 
 def figure(svg: str, caption: str, legend: Mapping[str, str] | None = None) -> Block:
-    """`legend` gives each name's colour. It is set as text here, where every script has a font."""
-    return {"kind": "figure", "svg": svg, "caption": caption, "legend": [list(each) for each in (legend or {}).items()]}
+    """Return a figure. `legend` gives each name's colour; Typst sets it, because it has fonts for more languages."""
+    return {"kind": "figure", "svg": svg, "caption": caption, "legend": [list(item) for item in (legend or {}).items()]}
 
 
 def render(cover: Mapping[str, Any], blocks: Sequence[Block], logo: bytes | None = None) -> bytes:
     data = {**cover, "blocks": blocks, "logo": list(logo) if logo else None}
     template = (resources.files(__package__) / "document.typ").read_bytes()
-    return _compiled(template, data)
+    return _compile(template, data)
 
 
-def _compiled(template: bytes, data: object) -> bytes:
+def _compile(template: bytes, data: object) -> bytes:
     inputs, fonts = {"data": json.dumps(data)}, [str(_FONTS)]
     return typst.compile(template, sys_inputs=inputs, font_paths=fonts)  # type: ignore[misc,no-any-return,unused-ignore]
 
 
 def can_show(logo: bytes) -> bool:
     try:
-        _compiled(b"#image(bytes(json(bytes(sys.inputs.data))))", list(logo))
+        _compile(b"#image(bytes(json(bytes(sys.inputs.data))))", list(logo))
     except typst.TypstError:
         return False
     return True
 
 
 def without_a_font(cover: Mapping[str, Any], blocks: Sequence[Block]) -> str:
-    """The characters that no font on this PC can draw."""
+    """Return the characters that no font on this PC can draw."""
     wanted = {
         char for char in json.dumps([cover, blocks], ensure_ascii=False) if char.isprintable() and ord(char) > 255
     }

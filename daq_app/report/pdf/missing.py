@@ -34,7 +34,7 @@ def missing_items(conditions: Sequence[Condition], result: CampaignResult, prove
             where.setdefault(item, []).append(condition.name)
     items = [item if len(names) == len(tows) else f"{item}, in {', '.join(names)}" for item, names in where.items()]
     if provenance.sources:
-        items.append("Test date and calibrations of the imported runs: their files do not say")
+        items.append("Test date and calibrations of the imported runs: their files do not give them")
     return [*items, *(f"A file that could not be read: {reason}" for reason in result.skipped)]
 
 
@@ -44,17 +44,21 @@ def _missing_in(condition: Condition, result: CampaignResult) -> Iterator[str]:
         section, name = key.split(".")
         if getattr(getattr(condition, section), name, None) in (None, ""):
             yield f"{words_and_unit(key)[0]} ({key})"
-    found = result.conditions[condition.name]
-    if found.one_plus_k is None:
+    condition_result = result.conditions[condition.name]
+    if condition_result.one_plus_k is None:
         yield "Form factor (analysis.one_plus_k)"
     points = [point for run in result.runs if run.condition == condition.name for point in run.points if point.counts]
     if at_rest := sum(any(flag.channel == "wetted_area" for flag in point.flags) for point in points):
         yield f"Running wetted area and length at {at_rest} of {len(points)} points"
-    elif "captive" in found.studies and any(flag.channel == "wetted_area" for flag in found.studies["captive"].flags):
+    elif "captive" in condition_result.studies and any(
+        flag.channel == "wetted_area" for flag in condition_result.studies["captive"].flags
+    ):
         yield "Running wetted area and length"
-    entered = [each for run in result.runs if run.condition == condition.name for each in run.review.decisions(Wetted)]
+    entered = [
+        entry for run in result.runs if run.condition == condition.name for entry in run.review.decisions(Wetted)
+    ]
     is_told = condition.model.wetted_area_method or (
-        entered and all(each.method and each.u95_percent for each in entered)
+        entered and all(entry.method and entry.u95_percent for entry in entered)
     )
     if is_fast and condition.kind == "tow" and at_rest < len(points) and condition.model.craft != "acv" and not is_told:
         yield "Method and accuracy of the running wetted area (model.wetted_area_method, or in each run's review)"

@@ -10,18 +10,18 @@ from daq_app.report.pdf.particulars import section_facts
 from daq_app.report.text.quantities import QUANTITIES
 
 
-def parameters(condition: Condition, found: ConditionResult) -> dict[str, str]:
+def parameters(condition: Condition, result: ConditionResult) -> dict[str, str]:
     analysis, ship = condition.analysis, condition.ship
     rows = {"Kind of test": condition.kind.replace("_", " ")}
     rows |= {"Loading condition": condition.model.loading or "Not given"} if condition.kind in HAS_A_HULL else {}
-    links = {"Against the condition": condition.baseline, "Bare hull": analysis.bare_hull}
+    links = {"Compared with the condition": condition.baseline, "Bare hull": analysis.bare_hull}
     rows |= {words: name for words, name in links.items() if name}
     rows |= section_facts([condition], condition.kind) if condition.kind in ("waves", "captive") else {}
     rows |= {"Tare": f"From {analysis.tare}"} if analysis.tare and not analysis.in_air else {}
     if condition.kind not in EXTRAPOLATED:
         return rows
     rows |= {
-        "Form factor 1+k": _form_factor(condition, found),
+        "Form factor 1+k": _form_factor(condition, result),
         "Friction line": FRICTION_LINES[analysis.friction_line][0],
         "Blockage correction": analysis.blockage.capitalize(),
         "Air drag of the model": _model_air(condition),
@@ -29,10 +29,10 @@ def parameters(condition: Condition, found: ConditionResult) -> dict[str, str]:
     }
     if ship:
         sea, allowance = sea_of(ship), ship.correlation_allowance
-        usual = "Not given" if condition.method == "high_speed" else "By the 1978 formula"
+        default = "Not given" if condition.method == "high_speed" else "By the 1978 formula"
         rows |= {
             "Air drag of the ship": _ship_air(condition),
-            "Correlation allowance": usual if allowance is None else f"{allowance:g}",
+            "Correlation allowance": default if allowance is None else f"{allowance:g}",
             "Sea water": f"{_with_unit('water_density_kg_m3', sea.density_kg_m3)}, "
             f"{_with_unit('water_viscosity_m2_s', sea.viscosity_m2_s)}",
         }
@@ -42,9 +42,9 @@ def parameters(condition: Condition, found: ConditionResult) -> dict[str, str]:
     return rows
 
 
-def _form_factor(condition: Condition, found: ConditionResult) -> str:
+def _form_factor(condition: Condition, result: ConditionResult) -> str:
     analysis = condition.analysis
-    if found.one_plus_k is None:
+    if result.one_plus_k is None:
         return "Not known" if analysis.one_plus_k else "Not given"
     if condition.baseline:
         how = f"that of {condition.baseline}"
@@ -54,7 +54,7 @@ def _form_factor(condition: Condition, found: ConditionResult) -> str:
         how = f"that of {analysis.bare_hull}" if analysis.bare_hull else "by Prohaska's method"
     else:
         how = "as given" if analysis.one_plus_k else "as H3.6.3 advises"
-    return f"{QUANTITIES['one_plus_k'].with_uncertainty(found.one_plus_k, found.one_plus_k_u95)}, {how}"
+    return f"{QUANTITIES['one_plus_k'].with_uncertainty(result.one_plus_k, result.one_plus_k_u95)}, {how}"
 
 
 def _with_unit(key: str, value: float) -> str:
@@ -66,11 +66,11 @@ def _model_air(condition: Condition) -> str:
     if analysis.air_left_out:
         return f"Left out at both scales: {analysis.air_left_out}"
     if analysis.in_air:
-        return f"From the runs in the air of {analysis.in_air}, which hold the tare"
+        return f"From the runs in the air of {analysis.in_air}, which include the tare"
     if model.frontal_area_m2 and model.air_drag_coefficient is not None:
         survey = f", at the air speed surveyed in {analysis.air_survey}" if analysis.air_survey else ""
         return f"Drag coefficient {model.air_drag_coefficient:g} on {model.frontal_area_m2:g} m²{survey}"
-    return "Not set apart"
+    return "Not separated from the resistance"
 
 
 def _ship_air(condition: Condition) -> str:
@@ -80,7 +80,7 @@ def _ship_air(condition: Condition) -> str:
     if analysis.air_left_out:
         return "Left out"
     if not (analysis.in_air or has_formula) and (condition.method == "high_speed" or model.frontal_area_m2):
-        return "None is added, since the model's stays in C_R"
+        return "None is added, because the model's air drag stays in C_R"
     if ship.frontal_area_m2 is None and analysis.in_air:
         return "Scaled from the runs in the air"
     area = ship.frontal_area_m2

@@ -1,4 +1,4 @@
-"""The report's account of the model, the tank and the water."""
+"""The report's description of the model, the tank and the water."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -14,8 +14,8 @@ from daq_app.report.text.labels import label_of
 from daq_app.report.text.quantities import QUANTITIES, keys_shown_in
 from daq_app.report.text.quantity import NO_VALUE, Where
 
-# Their defaults may go unused, so each condition's chapter says what held.
-_TOLD_ELSEWHERE = ("tank.water_temperature_c", "propeller.open_water", "ship.air_drag_coefficient", "ship.roughness_m")
+# These settings may not be used, so each condition's chapter gives the values that were used.
+_SHOWN_ELSEWHERE = ("tank.water_temperature_c", "propeller.open_water", "ship.air_drag_coefficient", "ship.roughness_m")
 TEMPERATURE_SOURCES = {
     "thermometer": "Measured in the run",
     "typed": "Read and typed",
@@ -31,15 +31,15 @@ def model_and_tank(conditions: Sequence[Condition], checks: Sequence[ModelCheck]
     driven = [
         each for each in conditions if each.kind in ("open_water", "self_propulsion") or each.propeller.diameter_m
     ]
-    for section, own in (("model", hulls), ("propeller", driven), ("tank", conditions), ("ship", hulls)):
-        if rows := section_facts(own, section):
+    for section, described in (("model", hulls), ("propeller", driven), ("tank", conditions), ("ship", hulls)):
+        if rows := section_facts(described, section):
             yield heading(f"The {section}", 2)
             yield facts(rows)
     for plate in (each for each in conditions if each.kind == "plate" and each not in hulls):
         yield heading(f"The surface of {plate.name}", 2)
         sizes = ("length_wl_m", "wetted_area_m2", "station_x_m")
         yield facts({label_of(f"model.{key}"): text for key in sizes if (text := _text(getattr(plate.model, key)))})
-    yield heading("The model against ITTC 7.5-01-01-01", 2)
+    yield heading("The model compared with ITTC 7.5-01-01-01", 2)
     for index, check in enumerate(checks):
         if all(check.items != earlier.items for earlier in checks[:index]):
             yield table(*tables.model_items(check), "lllL", tables.model_title(check))
@@ -48,23 +48,23 @@ def model_and_tank(conditions: Sequence[Condition], checks: Sequence[ModelCheck]
 def section_facts(conditions: Sequence[Condition], section: str) -> dict[str, str]:
     rows = {
         label_of(f"{section}.{key}"): _by_condition(conditions, section, key)
-        for key in dict.fromkeys(key for each in conditions for key, _ in getattr(each, section) or ())
-        if f"{section}.{key}" not in _TOLD_ELSEWHERE
+        for key in dict.fromkeys(key for condition in conditions for key, _ in getattr(condition, section) or ())
+        if f"{section}.{key}" not in _SHOWN_ELSEWHERE
     }
     return {label: text for label, text in rows.items() if text}
 
 
 def _by_condition(conditions: Sequence[Condition], section: str, key: str) -> str:
-    texts = {each.name: _text(getattr(getattr(each, section), key, None)) for each in conditions}
+    texts = {condition.name: _text(getattr(getattr(condition, section), key, None)) for condition in conditions}
     if len(set(texts.values())) == 1:
         return next(iter(texts.values()))
     return "\n".join(f"{name}: {text or NO_VALUE}" for name, text in texts.items())
 
 
 def _text(value: Any) -> str:
-    """Tables within a section have chapters of their own."""
+    """Return a setting as text. A nested table gives no text, because it is shown elsewhere."""
     if isinstance(value, bool):
-        return "Yes" * value
+        return "Yes" if value else ""
     return f"{value:.8g}" if isinstance(value, float | int) else value if isinstance(value, str) else ""
 
 

@@ -17,7 +17,7 @@ _SPEED_AXIS = f"Model speed, {SPEED.unit}"
 
 
 def curve_plots(curves: Sequence[Curve], keys: Sequence[str], with_points: bool = True) -> str | None:
-    """A panel for each of `keys` that any curve has. None if there are none."""
+    """Plot a panel for each of `keys` that any curve has. Return None if there is nothing to plot."""
     drawn = [(curve, curve.along(), curve.point_values()) for curve in curves]
     keys = [key for key in keys if any(row[key] is not None for _, _, rows in drawn for row in rows)]
     if not keys:
@@ -47,18 +47,18 @@ def draw_points(axes: Any, x: np.ndarray, y: np.ndarray, u95: np.ndarray, colour
 def study_plot(study: Study) -> str | None:
     if study.plot is None or sum(row.get(study.plot.y) is not None for row in study.rows) < 2:
         return None
-    across, up = QUANTITIES[study.plot.x], QUANTITIES[study.plot.y]
+    x_axis, y_axis = QUANTITIES[study.plot.x], QUANTITIES[study.plot.y]
     (axes,) = panels = new_panels(1, height=2.1)
-    x = column(study.rows, study.plot.x, across.factor)[0]
-    draw_points(axes, x, *column(study.rows, study.plot.y, up.factor), COLOURS[0])
+    x = column(study.rows, study.plot.x, x_axis.factor)[0]
+    draw_points(axes, x, *column(study.rows, study.plot.y, y_axis.factor), COLOURS[0])
     if study.plot.line:
-        axes.plot(*(np.array(study.plot.line) * (across.factor, up.factor)).T, color=COLOURS[0], linewidth=0.8)
-    label(axes, across.heading, up.heading)
+        axes.plot(*(np.array(study.plot.line) * (x_axis.factor, y_axis.factor)).T, color=COLOURS[0], linewidth=0.8)
+    label(axes, x_axis.heading, y_axis.heading)
     return as_svg(panels)
 
 
 def budget_plot(speeds: Sequence[float], parts: Mapping[str, Sequence[float]]) -> str:
-    """Each source's standard uncertainty, in percent, against speed."""
+    """Plot each source's standard uncertainty, in percent, against speed."""
     (axes,) = panels = new_panels(1, height=1.9)
     for (_, percent), colour in zip(parts.items(), colours_of(list(parts)).values(), strict=True):
         axes.plot(speeds, percent, "o-", color=colour, markersize=2.5, linewidth=0.6)
@@ -68,10 +68,10 @@ def budget_plot(speeds: Sequence[float], parts: Mapping[str, Sequence[float]]) -
 
 
 def new_panels(count: int, height: float = 2.35) -> list[Any]:
-    across = min(count, 2)
-    down = -(-count // across)
-    figure = Figure(figsize=(7.0, height * down), layout="constrained")
-    return [figure.add_subplot(down, across, index + 1) for index in range(count)]
+    columns = min(count, 2)
+    rows = -(-count // columns)
+    figure = Figure(figsize=(7.0, height * rows), layout="constrained")
+    return [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
 
 
 def label(axes: Any, x: str, y: str) -> None:

@@ -17,4 +17,4 @@ class UsedCalibration:
 class Provenance:
     calibrations: list[UsedCalibration]
     sources: dict[str, tuple[str, str]]
-    """By imported run, its file's name and checksum."""
+    """The name and checksum of each imported run's source file."""

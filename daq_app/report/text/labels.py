@@ -20,7 +20,7 @@ _UNITS = {
     "_c": "°C",
 }
 
-# Where the key's own words will not do.
+# Labels for the keys whose names are not clear enough.
 _WORDS = {
     "mirror_folder": "Folder for a verified second copy",
     "model.id": "Identification",
@@ -30,7 +30,7 @@ _WORDS = {
     "model.length_os_m": "Overall submerged length",
     "model.volume_m3": "Displaced volume",
     "model.wetted_area_m2": "Wetted area at rest",
-    "model.max_section_area_m2": "Largest section's area",
+    "model.max_section_area_m2": "Area of the largest section",
     "model.gauge_fore_x_m": "Fore gauge, forward of AP",
     "model.gauge_aft_x_m": "Aft gauge, forward of AP",
     "model.lcg_m": "LCG, forward of AP",
@@ -38,8 +38,8 @@ _WORDS = {
     "model.tow_method": "Method of towing",
     "model.tow_point_x_m": "Tow point, forward of AP",
     "model.tow_point_z_m": "Tow point, above the baseline",
-    "model.dynamometer": "Dynamometer's mounting",
-    "tank.water_temperature_c": "Water, for runs with no reading",
+    "model.dynamometer": "Mounting of the dynamometer",
+    "tank.water_temperature_c": "Water temperature, if a run has no reading",
     "ship.water_temperature_c": "Sea temperature",
     "analysis.one_plus_k": "1+k, or prohaska",
     "analysis.prohaska_froude": "Prohaska's range of Fr",
@@ -63,9 +63,9 @@ _WORDS = {
     "analysis.lcg_conditions": "Conditions at other LCGs",
     "analysis.wanted_lcg_m": "Wanted LCG",
     "waves.wetted_area_m2": "Mean wetted area in waves",
-    "waves.sea_height_m": "Sea's significant height",
+    "waves.sea_height_m": "Significant height of the sea",
     "waves.regular": "The waves are regular",
-    "waves.sea_period_s": "Sea's mean period",
+    "waves.sea_period_s": "Mean period of the sea",
     "propeller.id": "Identification",
     "propeller.chord_m": "Chord at 0.75 R",
     "propeller.thickness_m": "Thickness at 0.75 R",
@@ -73,25 +73,25 @@ _WORDS = {
     "as_built.length_pp_m": "Length between perpendiculars",
     "as_built.stimulator_x_m": "Stimulator, forward of AP",
     "uncertainty.wetted_percent": "Running wetted surface, 95% ±",
-    "targets.wait_s": "Least wait between runs",
+    "targets.wait_s": "Shortest wait between runs",
     "targets.run_percent": "Enough for a run, ±",
     "targets.curve_percent": "Enough for the curve, ±",
     "uncertainty.displacement_percent": "Displacement, 95% ±",
     "uncertainty.speed_percent": "Speed, 95% ±",
     "uncertainty.resistance_n": "Dynamometer, 95% ±",
     "uncertainty.temperature_c": "Temperature, 95% ±",
-    "report.lab": "The lab's name",
-    "report.logo": "Logo's file (PNG, JPEG or SVG)",
+    "report.lab": "Name of the lab",
+    "report.logo": "Logo file (PNG, JPEG or SVG)",
     "report.reference": "Report number",
     "speeds_m_s": "Planned speeds",
 }
 
 
 def words_and_unit(key: str) -> tuple[str, str]:
-    """`key` is dotted, as in model.draught_m."""
+    """Return the label and the unit of a dotted key, such as model.draught_m."""
     suffix = next((suffix for suffix in _UNITS if key.endswith(suffix)), "")
-    own = key.rpartition(".")[2].removesuffix(suffix).replace("_", " ").capitalize()
-    return _WORDS.get(key, own), _UNITS.get(suffix, "")
+    from_key = key.rpartition(".")[2].removesuffix(suffix).replace("_", " ").capitalize()
+    return _WORDS.get(key, from_key), _UNITS.get(suffix, "")
 
 
 def label_of(key: str) -> str:

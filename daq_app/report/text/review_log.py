@@ -27,7 +27,8 @@ class LogLine:
     is_undone: bool
 
     @property
-    def told(self) -> str:
+    def full_text(self) -> str:
+        """The decision, with who made it and when."""
         undone = " (undone)" if self.is_undone else ""
         return f"{self.text}{undone}  [{self.person}, {self.time.astimezone():%Y-%m-%d %H:%M}]"
 
@@ -36,18 +37,18 @@ def log_of(review: Review) -> list[LogLine]:
     in_force = review.in_force
     return [
         LogLine(
-            place + 1,
+            index + 1,
             entry.time,
             entry.person,
-            described(entry),
-            place in in_force,
-            place not in in_force and not isinstance(entry, Undo),
+            _describe(entry),
+            index in in_force,
+            index not in in_force and not isinstance(entry, Undo),
         )
-        for place, entry in enumerate(review.entries)
+        for index, entry in enumerate(review.entries)
     ]
 
 
-def described(entry: Entry) -> str:
+def _describe(entry: Entry) -> str:
     match entry:
         case Recalibration():
             return f"Calibration {entry.calibration} applied to {', '.join(entry.channels)}"
@@ -67,4 +68,4 @@ def described(entry: Entry) -> str:
         case Note():
             return f"Note: {entry.text}"
         case Undo():
-            return f"Undid {entry.entry + 1}"
+            return f"Undid decision {entry.entry + 1}"

@@ -80,7 +80,7 @@ def test_typing_retaking_leaving_out_and_going_on_after_quitting(new_campaign, m
     assert "too few points" in typed(monkeypatch, folder, "resistance", "", "", "s", "19.5", "q").err
     assert record_of(folder, "resistance").person == "towdaq simulator"
     said = typed(monkeypatch, folder, "resistance", "x 2", "x 2 the hook slipped", "1,5", "", "r 3", "", "s").err
-    assert ["Going on from 3 points" in said, "Give the reason" in said, "not understood" in said] == [True] * 3
+    assert ["Continuing from 3 points" in said, "Give the reason" in said, "not understood" in said] == [True] * 3
     assert [(point.entered, point.left_out) for point in record_of(folder, "resistance").points] == [
         ("0 kg", None),
         ("10 kg", "the hook slipped"),
