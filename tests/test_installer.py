@@ -64,7 +64,7 @@ def test_windows_gets_a_batch_file_with_its_line_ends(tmp_path):
     assert json.loads((tmp_path / "bundle.json").read_text())["platform"] == "win-amd64"
 
 
-@pytest.mark.parametrize(("option", "says"), [("--python=3.10", "3.11 or a newer"), ("--windows", "other files")])
+@pytest.mark.parametrize(("option", "says"), [("--python=3.10", "3.11 or a newer"), ("--windows", "not a bundle")])
 def test_a_bundle_is_refused_for_an_old_python_or_over_other_files(tmp_path, capsys, option, says):
     (tmp_path / "mine.txt").touch()
     with pytest.raises(SystemExit):

@@ -273,7 +273,7 @@ def test_the_operator_gets_the_tow_force_and_the_architect_the_propulsion_point(
     choose(qtbot, page.setup.condition, "driven")
     force = daq_app.open_run(folder.runs / "0002.h5").points[0].results["tow_force_n"]
     until(qtbot, lambda: page.setup.notice.text() == f"Tow force F_D: {force:.2f} N. Plan: 3 of 6 done.")
-    until(qtbot, lambda: "The resistance is the towed hull's" in page.results.summary.flags.toPlainText())
+    until(qtbot, lambda: "The resistance is that of the towed hull" in page.results.summary.flags.toPlainText())
     assert [spot.symbol() for spot in page.results.curve.points.points()] == ["o"] * 3
     go_to(qtbot, window, "Curves")
     until(qtbot, page.curves.studies.table.rowCount)

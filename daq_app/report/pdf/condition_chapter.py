@@ -78,7 +78,8 @@ def _points(rows: Rows, condition: Condition) -> Iterator[Block]:
     shown = {*keys, *(key for group in further.values() for key in group)}
     others = [key for key in (*keys_shown_in(Where.COEFFICIENTS), *corrections) if key not in shown]
     if tables.known_keys(rows, others):
-        further["Other results of these points."] = [SPEED.key, *others]
+        is_propelled = tables.known_keys(rows, ["applied_force_n"])
+        further[f"Other results of {'the towed hull' if is_propelled else 'these points'}."] = [SPEED.key, *others]
     for caption, group in further.items():
         yield from (table(*part, "l", caption) for part in tables.in_parts(tables.points(rows, group), 10))
 
