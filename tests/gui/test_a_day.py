@@ -223,7 +223,7 @@ def test_curves_their_values_and_the_documents_agree(qtbot, window, towed_day, t
     until(qtbot, lambda: curves.tables["Values"].rowCount() == 1)
     assert "not extrapolated to 9" in curves.remarks.text()
     (row,) = cells(curves.tables["Values"])
-    value, u95 = map(float, row[3].split("±"))
+    value, u95 = map(float, row[2].split("±"))
     assert value == pytest.approx(DISPLACEMENT.truth(1.5)["resistance"], abs=u95)
 
     for button, name in ((curves.report, "r.pdf"), (curves.export, "r.xlsx")):
