@@ -1,4 +1,4 @@
-"""towdaq rig ..."""
+"""The commands under `towdaq rig`."""
 
 import json
 from pathlib import Path
@@ -22,15 +22,15 @@ def check(
     fast: options.Fast = False,
 ) -> None:
     """List the devices, read back their settings, and compare each signal with the ITTC limits."""
-    from daq_app.cli.rig_output import TerminalCheckDialogue
+    from daq_app.cli.terminal.rig_dialogue import TerminalCheckDialogue
     from daq_app.storage.folder import CampaignFolder
     from daq_app.workflow.headless.rig_check import check_rig
     from daq_app.workflow.rig_check import at_rest
 
     dialogue = TerminalCheckDialogue(prints_findings=not as_json)
     folder = CampaignFolder.existing(campaign)
-    used, findings = check_rig(folder, dialogue, hardware.value if hardware else None, commission, fast, save)
+    hardware_used, findings = check_rig(folder, dialogue, hardware.value if hardware else None, commission, fast, save)
     if as_json:
-        print(json.dumps(at_rest.as_json(findings, used), indent=1))
+        print(json.dumps(at_rest.as_json(findings, hardware_used), indent=1))
     if failed := dict.fromkeys(finding.subject for finding in findings if finding.outcome == "fail"):
         raise TowdaqError(f"The check failed for: {', '.join(failed)}.")

@@ -8,6 +8,8 @@ from daq_app.analysis.results import Point
 from daq_app.config.campaign import Condition
 from daq_app.report.pdf.provenance import Provenance
 from daq_app.report.text.labels import words_and_unit
+from daq_app.report.text.quantities import QUANTITIES, keys_shown_in
+from daq_app.report.text.quantity import Where
 from daq_app.storage.review import Wetted
 
 _OF_EVERY_TEST = (
@@ -17,15 +19,8 @@ _OF_EVERY_TEST = (
     *(f"tank.{key}" for key in ("length_m", "width_m", "depth_m")),
 )
 _OF_FAST_CRAFT = ("model.tow_method", "model.tow_angle_deg", "ship.correlation_allowance")
-_OF_EACH_POINT = {
-    "resistance_n": "Resistance",
-    "sinkage_m": "Sinkage",
-    "trim_deg": "Trim",
-    "water_temperature_c": "Water temperature",
-    "water_density_kg_m3": "Water density",
-    "water_viscosity_m2_s": "Water viscosity",
-}
-_OF_AIR = {"caa": "Air resistance coefficients"}
+_OF_EACH_POINT = {key: QUANTITIES[key].label for key in keys_shown_in(Where.REQUIRED)}
+_OF_AIR = {"caa": QUANTITIES["caa"].label}
 _OF_A_CUSHION = {"cushion_pressure": "Cushion pressure", "cushion_flow": "Cushion flow"}
 
 
@@ -39,7 +34,7 @@ def missing_items(conditions: Sequence[Condition], result: CampaignResult, prove
             where.setdefault(item, []).append(condition.name)
     items = [item if len(names) == len(tows) else f"{item}, in {', '.join(names)}" for item, names in where.items()]
     if provenance.sources:
-        items.append("Test date and calibrations of the imported runs: their files do not say")
+        items.append("Test date and calibrations of the imported runs: their files do not give them")
     return [*items, *(f"A file that could not be read: {reason}" for reason in result.skipped)]
 
 
@@ -49,17 +44,21 @@ def _missing_in(condition: Condition, result: CampaignResult) -> Iterator[str]:
         section, name = key.split(".")
         if getattr(getattr(condition, section), name, None) in (None, ""):
             yield f"{words_and_unit(key)[0]} ({key})"
-    found = result.conditions[condition.name]
-    if found.one_plus_k is None:
+    condition_result = result.conditions[condition.name]
+    if condition_result.one_plus_k is None:
         yield "Form factor (analysis.one_plus_k)"
     points = [point for run in result.runs if run.condition == condition.name for point in run.points if point.counts]
     if at_rest := sum(any(flag.channel == "wetted_area" for flag in point.flags) for point in points):
         yield f"Running wetted area and length at {at_rest} of {len(points)} points"
-    elif "captive" in found.studies and any(flag.channel == "wetted_area" for flag in found.studies["captive"].flags):
+    elif "captive" in condition_result.studies and any(
+        flag.channel == "wetted_area" for flag in condition_result.studies["captive"].flags
+    ):
         yield "Running wetted area and length"
-    entered = [each for run in result.runs if run.condition == condition.name for each in run.review.decisions(Wetted)]
+    entered = [
+        entry for run in result.runs if run.condition == condition.name for entry in run.review.decisions(Wetted)
+    ]
     is_told = condition.model.wetted_area_method or (
-        entered and all(each.method and each.u95_percent for each in entered)
+        entered and all(entry.method and entry.u95_percent for entry in entered)
     )
     if is_fast and condition.kind == "tow" and at_rest < len(points) and condition.model.craft != "acv" and not is_told:
         yield "Method and accuracy of the running wetted area (model.wetted_area_method, or in each run's review)"

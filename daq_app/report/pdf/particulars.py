@@ -1,4 +1,4 @@
-"""The report's account of the model, the tank and the water."""
+"""The report's description of the model, the tank and the water."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -11,10 +11,11 @@ from daq_app.report.pdf.document import Block, facts, heading, table
 from daq_app.report.text import tables
 from daq_app.report.text.display import runs_text, started_text
 from daq_app.report.text.labels import label_of
-from daq_app.report.text.quantities import NO_VALUE, TEMPERATURE
+from daq_app.report.text.quantities import QUANTITIES, keys_shown_in
+from daq_app.report.text.quantity import NO_VALUE, Where
 
-# Their defaults may go unused, so each condition's chapter says what held.
-_TOLD_ELSEWHERE = ("tank.water_temperature_c", "propeller.open_water", "ship.air_drag_coefficient", "ship.roughness_m")
+# These settings may not be used, so each condition's chapter gives the values that were used.
+_SHOWN_ELSEWHERE = ("tank.water_temperature_c", "propeller.open_water", "ship.air_drag_coefficient", "ship.roughness_m")
 TEMPERATURE_SOURCES = {
     "thermometer": "Measured in the run",
     "typed": "Read and typed",
@@ -30,15 +31,15 @@ def model_and_tank(conditions: Sequence[Condition], checks: Sequence[ModelCheck]
     driven = [
         each for each in conditions if each.kind in ("open_water", "self_propulsion") or each.propeller.diameter_m
     ]
-    for section, own in (("model", hulls), ("propeller", driven), ("tank", conditions), ("ship", hulls)):
-        if rows := section_facts(own, section):
+    for section, described in (("model", hulls), ("propeller", driven), ("tank", conditions), ("ship", hulls)):
+        if rows := section_facts(described, section):
             yield heading(f"The {section}", 2)
             yield facts(rows)
     for plate in (each for each in conditions if each.kind == "plate" and each not in hulls):
         yield heading(f"The surface of {plate.name}", 2)
         sizes = ("length_wl_m", "wetted_area_m2", "station_x_m")
         yield facts({label_of(f"model.{key}"): text for key in sizes if (text := _text(getattr(plate.model, key)))})
-    yield heading("The model against ITTC 7.5-01-01-01", 2)
+    yield heading("The model compared with ITTC 7.5-01-01-01", 2)
     for index, check in enumerate(checks):
         if all(check.items != earlier.items for earlier in checks[:index]):
             yield table(*tables.model_items(check), "lllL", tables.model_title(check))
@@ -47,23 +48,23 @@ def model_and_tank(conditions: Sequence[Condition], checks: Sequence[ModelCheck]
 def section_facts(conditions: Sequence[Condition], section: str) -> dict[str, str]:
     rows = {
         label_of(f"{section}.{key}"): _by_condition(conditions, section, key)
-        for key in dict.fromkeys(key for each in conditions for key, _ in getattr(each, section) or ())
-        if f"{section}.{key}" not in _TOLD_ELSEWHERE
+        for key in dict.fromkeys(key for condition in conditions for key, _ in getattr(condition, section) or ())
+        if f"{section}.{key}" not in _SHOWN_ELSEWHERE
     }
     return {label: text for label, text in rows.items() if text}
 
 
 def _by_condition(conditions: Sequence[Condition], section: str, key: str) -> str:
-    texts = {each.name: _text(getattr(getattr(each, section), key, None)) for each in conditions}
+    texts = {condition.name: _text(getattr(getattr(condition, section), key, None)) for condition in conditions}
     if len(set(texts.values())) == 1:
         return next(iter(texts.values()))
     return "\n".join(f"{name}: {text or NO_VALUE}" for name, text in texts.items())
 
 
 def _text(value: Any) -> str:
-    """Tables within a section have chapters of their own."""
+    """Return a setting as text. A nested table gives no text, because it is shown elsewhere."""
     if isinstance(value, bool):
-        return "Yes" * value
+        return "Yes" if value else ""
     return f"{value:.8g}" if isinstance(value, float | int) else value if isinstance(value, str) else ""
 
 
@@ -75,23 +76,24 @@ def dates_tested(result: CampaignResult) -> str:
 
 def dates_and_water(result: CampaignResult) -> Iterator[Block]:
     runs, rows = {run.name: run for run in result.runs}, []
-    for each in result.sequences:
-        first = runs[each.runs[0]]
-        water = first.points[0].results
-        density, viscosity = water["water_density_kg_m3"], water["water_viscosity_m2_s"]
+    temperature = QUANTITIES["water_temperature_c"]
+    properties = [QUANTITIES[key] for key in keys_shown_in(Where.WATER)]
+    for sequence in result.sequences:
+        first = runs[sequence.runs[0]]
         rows.append(
             [
                 started_text(first) or "Imported",
-                each.condition,
-                runs_text(each.runs),
-                TEMPERATURE.text(each.start_temperature_c),
-                TEMPERATURE.text(each.end_temperature_c),
-                f"{density:.2f}" if density else NO_VALUE,
-                f"{1e6 * viscosity:.4f}" if viscosity else NO_VALUE,
-                TEMPERATURE_SOURCES[each.temperature_from],
+                sequence.condition,
+                runs_text(sequence.runs),
+                temperature.text(sequence.start_temperature_c),
+                temperature.text(sequence.end_temperature_c),
+                *(quantity.cell(first.points[0].results) for quantity in properties),
+                TEMPERATURE_SOURCES[sequence.temperature_from],
             ]
         )
     if rows:
         yield heading("Test dates and water")
-        headings = ["Begun", "Condition", "Runs", "Start, °C", "End, °C", "ρ, kg/m³", "ν, mm²/s", "Temperature"]
-        yield table(headings, rows, "lLlrrrrl", "Each sequence of runs. Density and viscosity are those at its start.")
+        headings = ["Started", "Condition", "Runs", f"Start, {temperature.unit}", f"End, {temperature.unit}"]
+        headings += [*(quantity.heading for quantity in properties), "Temperature"]
+        caption = "One row for each sequence of runs, with the density and viscosity at its start."
+        yield table(headings, rows, f"lLlrr{'r' * len(properties)}l", caption)
