@@ -45,7 +45,7 @@ def strays(point: PointView) -> Iterator[Flag]:
         effect = max(effect, 2 * (middle - speed) / speed)
         message += " It only dips, as when the encoder's wheel slips. Dry its rail, and check its spring."
     elif _swings_regularly(averages):
-        message += " It swings regularly, as when the carriage's drive is hunting."
+        message += " It swings regularly. Check the carriage's drive for hunting."
     is_spoiled = variation > _SPOILS * limit
     if is_spoiled or effect > _MATTERS:
         yield replace(warning(CODE, f"{message} Repeat the run.", "speed", is_spoiled), size=variation / limit)
