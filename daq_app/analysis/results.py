@@ -1,5 +1,6 @@
 """What the analysis finds. These are the objects of the Python API, and `as_json` gives the same as JSON."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Any, Literal
 
 from daq_app.analysis.estimate import Values
 from daq_app.analysis.flags import SUPERSEDED, Flag, Verdict, gravest_first
+from daq_app.analysis.formula import Formula
 from daq_app.storage.review import Exclusion, Note, Review
 from daq_app.storage.setup import DatePrecision, Origin, Status
 
@@ -57,6 +59,8 @@ class Point:
     budget: Budget | None = None
     verdict: Verdict = "look"
     """From its own flags, and those of the whole run."""
+    formulas: tuple[Formula, ...] = ()
+    """The formulas that gave its results."""
 
     @property
     def counts(self) -> bool:
@@ -67,7 +71,8 @@ class Point:
         # Not by asdict, whose deep copies take a tenth of a large campaign's time.
         channels = {name: dict(vars(channel)) for name, channel in self.channels.items()}
         budget = dict(vars(self.budget)) if self.budget else None
-        return vars(self) | {"channels": channels, "flags": _flags_as_json(self.flags), "budget": budget}
+        fields = {name: value for name, value in vars(self).items() if name != "formulas"}
+        return fields | {"channels": channels, "flags": _flags_as_json(self.flags), "budget": budget}
 
 
 @dataclass(frozen=True)
@@ -157,6 +162,7 @@ class Study:
     flags: tuple[Flag, ...] = ()
     plot: Plot | None = None
     measured: bool = True
+    formulas: Sequence[Formula] = ()
 
     def as_json(self) -> dict[str, Any]:
         plain = {name: getattr(self, name) for name in ("title", "measured", "summary", "rows")}

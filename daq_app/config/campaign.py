@@ -1,79 +1,41 @@
 """campaign.toml: the tank, the model, the ship, the conditions and the choices of analysis."""
 
-import math
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, Field
 
-from daq_app.config.condition_links import resolved
-from daq_app.config.sections import (
-    Analysis,
-    AsBuilt,
-    Captive,
-    Model,
-    Propeller,
-    Report,
-    Ship,
-    TankSettings,
-    Targets,
-    Uncertainty,
-    WaveSettings,
-)
-from daq_app.config.toml_file import TomlFile, TomlTable
+from daq_app.config.condition_keys import ConditionKeys, Sections
+from daq_app.config.condition_links import resolve_links
+from daq_app.config.sections import Report
+from daq_app.config.toml_file import TomlFile
 from daq_app.errors import InputError, suggest
 
 DEFAULT_CONDITION = "default"
 STANDARD_GRAVITY_M_S2 = 9.80665
 
 Method = Literal["displacement", "high_speed"]
-Kind = Literal["tow", "tare", "in_air", "air_survey", "waves", "captive", "plate", "open_water", "self_propulsion"]
 
 
-def _moving(speed: Any) -> Any:
-    if type(speed) in (int, float) and not (speed != 0 and math.isfinite(speed)):
-        raise ValueError("a planned speed must be a number other than zero")
-    return speed
-
-
-def _a_path(text: str) -> str:
+def _check_path(text: str) -> str:
     if not text.isprintable():
         raise ValueError("put a path with backslashes in 'single quotes'")
     return text
 
 
-class _Sections(TomlTable):
-    tank: TankSettings = TankSettings()
-    model: Model = Model()
-    analysis: Analysis = Analysis()
-    ship: Ship | None = None
-    waves: WaveSettings = WaveSettings()
-    captive: Captive = Captive()
-    propeller: Propeller = Propeller()
-    as_built: AsBuilt = AsBuilt()
-    targets: Targets = Targets()
-    uncertainty: Uncertainty = Uncertainty()
-
-
-class _ConditionKeys(_Sections):
-    kind: Kind = "tow"
-    baseline: str | None = None
-    speeds_m_s: list[Annotated[float, BeforeValidator(_moving)]] = Field(default_factory=list)
-
-
-class Condition(_ConditionKeys):
+class Condition(ConditionKeys):
     """All that holds in one condition: the campaign's sections with the condition's keys laid over them."""
 
     name: str
     method: Method
 
 
-class _CampaignKeys(_Sections):
+class _CampaignKeys(Sections):
     format: Literal[1]
     title: str = ""
     method: Method = "displacement"
-    mirror_folder: Annotated[str, AfterValidator(_a_path)] = ""
+    mirror_folder: Annotated[str, AfterValidator(_check_path)] = ""
     report: Report = Report()
     conditions: dict[str, dict[str, Any]] = Field(default_factory=dict)
 
@@ -93,11 +55,11 @@ class CampaignConfig:
         keys = file.validate(_CampaignKeys)
         base = _condition(file, DEFAULT_CONDITION, {}, keys.method)
         conditions = {name: _condition(file, name, own, keys.method) for name, own in keys.conditions.items()}
-        conditions = resolved(conditions or {DEFAULT_CONDITION: base}, file)
+        conditions = resolve_links(conditions or {DEFAULT_CONDITION: base}, file)
         if DEFAULT_CONDITION not in keys.conditions:
             # Links that are in doubt for the base alone concern only runs from before the conditions were named.
             with suppress(InputError):
-                base = resolved(conditions | {DEFAULT_CONDITION: base}, file)[DEFAULT_CONDITION]
+                base = resolve_links(conditions | {DEFAULT_CONDITION: base}, file)[DEFAULT_CONDITION]
         return cls(keys.title, file.text, conditions, base, keys.report, keys.mirror_folder)
 
     def choose(self, name: str | None) -> Condition:
@@ -115,9 +77,9 @@ class CampaignConfig:
 
 def _condition(file: TomlFile, name: str, own: dict[str, Any], method: Method) -> Condition:
     merged = dict(own)
-    for section in _Sections.model_fields:
+    for section in Sections.model_fields:
         overrides = own.get(section, {})
         if section in file.data and isinstance(overrides, dict):
             merged[section] = file.data[section] | overrides
-    keys = file.validate(_ConditionKeys, merged, at=("conditions", name))
+    keys = file.validate(ConditionKeys, merged, at=("conditions", name))
     return Condition(name=name, method=method, **dict(keys))

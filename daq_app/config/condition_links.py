@@ -1,107 +1,91 @@
-"""The conditions that a condition draws on: checking those that are named, and choosing those that are not."""
+"""Links between conditions: checking those that the user named, and choosing the others."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping
+from functools import reduce
+from typing import Any, TypeVar
 
+from daq_app.config.condition_keys import ConditionKeys
+from daq_app.config.kinds import AIR_LINKS, DEFAULT_KIND, KINDS
 from daq_app.config.toml_file import TomlFile
 from daq_app.errors import suggest
-
-if TYPE_CHECKING:
-    from daq_app.config.campaign import Condition
 
 NONE = "none"
 OTHER_CAMPAIGN = "::"
 
-Place = tuple[str, ...]
+KeysT = TypeVar("KeysT", bound=ConditionKeys)
 
-# For each kind of condition: its keys that name another, the kind that they name, and whether a lone one is meant.
-_AIR_LINKS: list[tuple[Place, str, bool]] = [
-    (("analysis", kind), kind, True) for kind in ("tare", "in_air", "air_survey")
-]
-_LINKS: dict[str, list[tuple[Place, str, bool]]] = {
-    "tow": [(("baseline",), "tow", False), (("analysis", "bare_hull"), "tow", False), *_AIR_LINKS],
-    "waves": [(("baseline",), "tow", True)],
-    "captive": _AIR_LINKS,
-    "plate": [
-        (("baseline",), "plate", False),
-        (("analysis", "hull"), "tow", True),
-        (("analysis", "tare"), "tare", False),
-    ],
-    "self_propulsion": [(("baseline",), "tow", True), (("propeller", "open_water"), "open_water", True)],
-}
-_ALL_PLACES = {place for links in _LINKS.values() for place, _, _ in links}
+_LINK_KEYS = {link.key for traits in KINDS.values() for link in traits.links}
 
 
-def resolved(conditions: dict[str, "Condition"], file: TomlFile) -> dict[str, "Condition"]:
-    """With each link either the name of a fitting condition, or None."""
-    linked = {name: _with(each, dict(_links(each, conditions, file))) for name, each in conditions.items()}
-    for each in linked.values():
-        _check_chain(each, linked, file)
-        _check_lists(each, linked, file)
-    compared = {
-        name for each in linked.values() if each.kind == "tow" and each.baseline for name in (each.name, each.baseline)
-    }
-    for name, each in list(linked.items()):
-        if name in compared and "friction_line" not in each.analysis.model_fields_set:
-            linked[name] = _with(each, {("analysis", "friction_line"): "schoenherr"})  # F4.6
-    for name, each in list(linked.items()):
-        if each.kind == "waves" and each.baseline:
-            # Waves and calm water must lose the same air drag, or it would pass for added resistance.
-            calm = linked[each.baseline]
-            linked[name] = _with(each, {place: _at(calm, place) for place, _, _ in _AIR_LINKS})
+def resolve_links(conditions: Mapping[str, KeysT], file: TomlFile) -> dict[str, KeysT]:
+    """Return the conditions with every link set to the name of a condition of the right kind, or to None."""
+    linked = {name: _changed(keys, dict(_links(name, conditions, file))) for name, keys in conditions.items()}
+    for name in linked:
+        _check_no_cycle(name, linked, file)
+        _check_lists(name, linked, file)
+    pairs = [(name, keys.baseline) for name, keys in linked.items() if keys.traits.is_hull_resistance and keys.baseline]
+    for name, keys in list(linked.items()):
+        if any(name in pair for pair in pairs) and "friction_line" not in keys.analysis.model_fields_set:
+            linked[name] = _changed(keys, {"analysis.friction_line": "schoenherr"})  # F4.6
+    for name, keys in list(linked.items()):
+        if keys.traits.has_waves and keys.baseline:
+            # The same air drag must be subtracted in waves and in calm water, or it would count as added resistance.
+            calm = linked[keys.baseline]
+            linked[name] = _changed(keys, {link.key: _value_at(calm, link.key) for link in AIR_LINKS})
     return linked
 
 
-def _links(own: "Condition", conditions: dict[str, "Condition"], file: TomlFile) -> Iterator[tuple[Place, str | None]]:
-    links = _LINKS.get(own.kind, [])
-    if own.baseline and not any(place == ("baseline",) for place, _, _ in links):
-        raise file.error(("conditions", own.name, "baseline"), f'a condition of kind "{own.kind}" has no baseline.')
-    yield from ((place, None) for place in _ALL_PLACES)
-    for place, kind, may_choose in links:
-        named = _at(own, place)
-        fitting = [name for name, each in conditions.items() if each.kind == kind and name != own.name]
-        if named is None and may_choose:
-            plain = [name for name in fitting if not conditions[name].baseline]
-            # Without a baseline the results are empty, and say so. A missed tare would not show.
-            if len(plain) > 1 and (place, kind, may_choose) in _AIR_LINKS:
-                message = f'{" and ".join(plain)} could each serve {own.name}. Name one, or write "{NONE}".'
-                raise file.error(("conditions", own.name, *place), message)
-            yield place, plain[0] if len(plain) == 1 else None
-        elif named in fitting:
-            yield place, named
-        # A key that the whole campaign shares also reaches the condition that it names.
-        elif named not in (None, NONE) and not (named == own.name and place != ("baseline",)):
-            message = f"there is no other condition '{named}' of kind \"{kind}\". {suggest(named, fitting)}"
-            raise file.error(("conditions", own.name, *place), message)
+def _links(name: str, conditions: Mapping[str, ConditionKeys], file: TomlFile) -> Iterator[tuple[str, str | None]]:
+    """Yield each link's key and the condition that it leads to. A later value for a key replaces an earlier one."""
+    keys = conditions[name]
+    if keys.baseline and not any(link.key == "baseline" for link in keys.traits.links):
+        raise file.error(("conditions", name, "baseline"), f'a condition of kind "{keys.kind}" has no baseline.')
+    yield from ((key, None) for key in _LINK_KEYS)
+    for link in keys.traits.links:
+        named, place = _value_at(keys, link.key), ("conditions", name, *link.key.split("."))
+        candidates = [other for other in conditions if conditions[other].kind == link.target_kind and other != name]
+        if named is None and link.is_automatic:
+            plain = [other for other in candidates if not conditions[other].baseline]
+            # A missing baseline gives empty results and a flag. A missing tare would not be noticed.
+            if len(plain) > 1 and link in AIR_LINKS:
+                message = f'{" and ".join(plain)} could each be used for {name}. Name one, or write "{NONE}".'
+                raise file.error(place, message)
+            yield link.key, plain[0] if len(plain) == 1 else None
+        elif named in candidates:
+            yield link.key, named
+        # A key that is set for the whole campaign also reaches the condition that it names.
+        elif named not in (None, NONE) and not (named == name and link.key != "baseline"):
+            message = f"there is no other condition '{named}' of kind \"{link.target_kind}\"."
+            raise file.error(place, f"{message} {suggest(named, candidates)}")
 
 
-def _check_chain(start: "Condition", conditions: dict[str, "Condition"], file: TomlFile) -> None:
+def _check_no_cycle(start: str, conditions: Mapping[str, ConditionKeys], file: TomlFile) -> None:
     seen, waiting = set[str | None](), [start]
     while waiting:
-        each = waiting.pop()
-        for name in {each.baseline, each.analysis.bare_hull} - seen:
-            if name == start.name:
-                raise file.error(
-                    ("conditions", start.name), f"it and {each.name} are each other's baseline or bare hull."
-                )
-            seen.add(name)
-            waiting += [conditions[name]] if name else []
+        name = waiting.pop()
+        for target in {conditions[name].baseline, conditions[name].analysis.bare_hull} - seen:
+            if target == start:
+                raise file.error(("conditions", start), f"it and {name} are each other's baseline or bare hull.")
+            seen.add(target)
+            waiting += [target] if target else []
 
 
-def _check_lists(own: "Condition", conditions: dict[str, "Condition"], file: TomlFile) -> None:
-    tows = [name for name, each in conditions.items() if each.kind == "tow"]
+def _check_lists(name: str, conditions: Mapping[str, ConditionKeys], file: TomlFile) -> None:
+    hulls = [other for other, keys in conditions.items() if keys.traits.is_hull_resistance]
     for key in ("lcg_conditions", "geosims"):
-        for name in getattr(own.analysis, key):
-            if name not in tows and not (key == "geosims" and OTHER_CAMPAIGN in name):
-                message = f"there is no condition '{name}' of kind \"tow\". {suggest(name, tows)}"
-                raise file.error(("conditions", own.name, "analysis", key), message)
+        for listed in getattr(conditions[name].analysis, key):
+            if listed not in hulls and not (key == "geosims" and OTHER_CAMPAIGN in listed):
+                message = f"there is no condition '{listed}' of kind \"{DEFAULT_KIND}\". {suggest(listed, hulls)}"
+                raise file.error(("conditions", name, "analysis", key), message)
 
 
-def _at(table: Any, place: Place) -> Any:
-    return _at(getattr(table, place[0]), place[1:]) if place else table
+def _value_at(table: Any, dotted_key: str) -> Any:
+    return reduce(getattr, dotted_key.split("."), table)
 
 
-def _with(table: Any, changes: dict[Place, Any]) -> Any:
-    for (key, *inner), value in changes.items():
-        table = table.model_copy(update={key: _with(getattr(table, key), {tuple(inner): value}) if inner else value})
+def _changed(table: Any, changes: Mapping[str, Any]) -> Any:
+    """Return a copy of a table with new values at dotted keys."""
+    for dotted_key, value in changes.items():
+        key, _, inner = dotted_key.partition(".")
+        table = table.model_copy(update={key: _changed(getattr(table, key), {inner: value}) if inner else value})
     return table

@@ -187,7 +187,7 @@ def _rows_of_means(
     # A heading between the points has none of the mapped values.
     measured = [each.raw for each in mapped.values() if CONSTANT not in each.settings]
     rows = np.flatnonzero(np.isfinite(measured).any(axis=0))
-    is_zero = rows_at_rest({role: each.curve(each.raw[rows]) for role, each in mapped.items()}, condition.kind)
+    is_zero = rows_at_rest({role: each.curve(each.raw[rows]) for role, each in mapped.items()}, condition.traits)
     if is_zero.any():
         use = "taken as the zero, not as a point" if is_zero.sum() == 1 else "no points, but the zeros if they agree"
         use = "left out of the points" if options.zeroed else use

@@ -10,10 +10,10 @@ from daq_app.analysis.campaign.point_verdicts import with_point_verdicts
 from daq_app.analysis.curves.caveats import caveats
 from daq_app.analysis.curves.curve import Curve
 from daq_app.analysis.flags import note
+from daq_app.analysis.kinds.declaration import analysis_of
 from daq_app.analysis.point.temperature import RunSequence, sequences
 from daq_app.analysis.results import ConditionResult, RunResult, Study
 from daq_app.analysis.run.measure import Measurement
-from daq_app.analysis.studies import STUDIES
 from daq_app.analysis.studies.condition_data import ConditionData
 from daq_app.config.campaign import CampaignConfig, Condition
 from daq_app.storage.temperatures import TypedTemperature
@@ -85,8 +85,8 @@ def _summary(name: str, measured: dict[str, ConditionData], made_up: dict[str, C
     is_measured = name not in made_up or not made_up[name].runs or bool(name in measured and measured[name].runs)
     outcomes = measured if is_measured else made_up
     own = outcomes[name]
-    studies = [*own.studies, *(study for make in STUDIES.get(own.condition.kind, ()) for study in make(own, outcomes))]
-    one_plus_k = own.basis.one_plus_k
+    studies = [*own.studies, *(study for make in analysis_of(own.condition).studies for study in make(own, outcomes))]
+    one_plus_k = own.inputs.one_plus_k
     return ConditionResult(
         one_plus_k.value if one_plus_k else None,
         one_plus_k.u95 or None if one_plus_k else None,

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from daq_app.analysis.campaign.linked_conditions import basis_of
+from daq_app.analysis.campaign.linked_conditions import condition_inputs
 from daq_app.analysis.curves import outliers
 from daq_app.analysis.curves.build import budgets_of, curves_of, with_budget_biases
 from daq_app.analysis.curves.curve import Curve
@@ -82,51 +82,52 @@ class Conditions:
         temperature = condition.analysis.reference_temperature_c
         temperature = self._temperature if temperature is None else temperature
 
-        def basis_without(superseded: Collection[Place]) -> tuple[ConditionInputs, list[Study]]:
-            return basis_of(originals, condition, self._typed, self._outcome, geosims, superseded)
+        def inputs_without(superseded: Collection[Place]) -> tuple[ConditionInputs, list[Study]]:
+            return condition_inputs(originals, condition, self._typed, self._outcome, geosims, superseded)
 
-        def reduced(basis: ConditionInputs, is_draft: bool) -> list[RunResult]:
+        def reduced(shared: ConditionInputs, is_draft: bool) -> list[RunResult]:
             return [
-                _run_result(each, self._config, basis, self._typed, each.path in self._copies, is_draft) for each in own
+                _run_result(each, self._config, shared, self._typed, each.path in self._copies, is_draft)
+                for each in own
             ]
 
-        basis, studies = basis_without(())
+        shared, studies = inputs_without(())
         # Only the runs together show which points a clean repeat replaces, and those must leave the form factor too.
         # So where that is fitted, they are first compared in a draft.
-        runs, flags = self._compared(reduced(basis, is_draft=bool(studies)), basis, temperature)
+        runs, flags = self._compared(reduced(shared, is_draft=bool(studies)), shared, temperature)
         if studies:
             if superseded := {place for place, flag in flags if flag.code == SUPERSEDED}:
-                basis, studies = basis_without(superseded)
-            runs = _with_flags(reduced(basis, is_draft=False), flags)
+                shared, studies = inputs_without(superseded)
+            runs = _with_flags(reduced(shared, is_draft=False), flags)
 
         curves, repeats, budgets = [], list[RepeatSet](), dict[Place, Budget | None]()
-        for curve in curves_of(runs, basis, temperature):
+        for curve in curves_of(runs, shared, temperature):
             own_budgets, own_repeats = budgets_of(curve, {each.path: each.channels for each in own})
             curves.append(with_budget_biases(curve, own_budgets))
             repeats, budgets = repeats + own_repeats, budgets | own_budgets
         runs = [_finished(run, budgets) for run in runs]
-        return ConditionData(basis, runs, curves, repeats, studies, [each.channels for each in own])
+        return ConditionData(shared, runs, curves, repeats, studies, [each.channels for each in own])
 
     def _compared(
-        self, runs: list[RunResult], basis: ConditionInputs, temperature: float | None
+        self, runs: list[RunResult], shared: ConditionInputs, temperature: float | None
     ) -> tuple[list[RunResult], list[tuple[Place, Flag]]]:
         """With the flags that other runs give them, and those flags. Causes come first: they say what to trust."""
-        condition, given = basis.condition, list[tuple[Place, Flag]]()
+        condition, given = shared.condition, list[tuple[Place, Flag]]()
 
         def flagged(found: Iterable[tuple[Place, Flag]]) -> list[RunResult]:
             given.extend(flags := list(found))
             return _with_flags(runs, flags)
 
-        if not (condition.kind == "waves" and condition.waves.towing == "constant_force"):
+        if not (condition.traits.has_waves and condition.waves.towing == "constant_force"):
             runs = flagged(outliers.speed_mismatches(runs, *self._dial))
-        if condition.kind not in ("tow", "plate"):
+        if not condition.traits.has_reported_curve:
             return runs, given
-        curves = curves_of(runs, basis, temperature)
+        curves = curves_of(runs, shared, temperature)
         standings = {
             place: each for curve in curves for place, each in outliers.leave_one_out_residuals(curve.points).items()
         }
         runs = flagged(zero_drifts(runs, standings))
-        curves = curves_of(runs, basis, temperature)
+        curves = curves_of(runs, shared, temperature)
         runs = flagged(found for curve in curves for found in outliers.superseded(curve.points, runs))
         return flagged(found for curve in curves for found in outliers.odd_points(curve.points)), given
 
@@ -165,15 +166,15 @@ def _finished(run: RunResult, budgets: Mapping[Place, Budget | None]) -> RunResu
 def _run_result(
     measurement: Measurement,
     config: CampaignConfig,
-    basis: ConditionInputs,
+    shared: ConditionInputs,
     typed: Sequence[TypedTemperature],
     is_copy: bool,
     is_draft: bool,
 ) -> RunResult:
     setup = measurement.setup
-    temperatures = [temperature_of(measurement, point, typed, basis.condition) for point in measurement.points]
+    temperatures = [temperature_of(measurement, point, typed, shared.condition) for point in measurement.points]
     points = tuple(
-        reduce_point(measurement, point, basis, temperature, is_copy, is_draft)
+        reduce_point(measurement, point, shared, temperature, is_copy, is_draft)
         for point, temperature in zip(measurement.points, temperatures, strict=True)
     )
     flags = [*measurement.flags, *campaign_flags(setup, config)]

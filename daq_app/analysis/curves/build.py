@@ -16,29 +16,27 @@ from daq_app.storage.setup import ChannelRecipe
 
 Channels = Mapping[Path, Mapping[str, ChannelRecipe]]
 
-# Only these kinds have a force that follows from the speed.
-_BY_SPEED_ALONE = ("tow", "tare", "in_air", "plate")
 _SAME_TEMPERATURE_C = 0.2
 
 
-def curves_of(runs: Sequence[RunResult], basis: ConditionInputs, temperature: float | None) -> list[Curve]:
+def curves_of(runs: Sequence[RunResult], shared: ConditionInputs, temperature: float | None) -> list[Curve]:
     """Of one condition's runs, the one with the most points first. Tows ahead and astern never share a curve."""
     members: dict[bool, list[CurvePoint]] = {}
-    for run in runs if basis.condition.kind in _BY_SPEED_ALONE else ():
+    for run in runs if shared.condition.traits.has_curve else ():
         for number, point in enumerate(run.points, start=1):
             results = point.results
             speed, resistance = results["water_speed_m_s"] or results["speed_m_s"], results["resistance_n"]
             if point.counts and speed and resistance and speed * resistance > 0:
-                resistance *= temperature_factor(results, basis, temperature) or 1.0
+                resistance *= temperature_factor(results, shared, temperature) or 1.0
                 each = CurvePoint(run.name, run.path, number, point, speed, resistance, budget.record_scatter(point))
                 members.setdefault(speed < 0, []).append(each)
     curves = []
     for astern, points in members.items():
         points.sort(key=lambda each: (abs(each.speed_m_s), each.resistance_n))
-        name = basis.condition.name + " astern" * (astern and len(members) > 1)
+        name = shared.condition.name + " astern" * (astern and len(members) > 1)
         own = temperature if any(each.point.results["water_temperature_c"] is not None for each in points) else None
         curves.append(
-            Curve(name, runs[0].measured, own, tuple(points), basis, (*_remarks(points, own), *caveats(runs)))
+            Curve(name, runs[0].measured, own, tuple(points), shared, (*_remarks(points, own), *caveats(runs)))
         )
     return sorted(curves, key=lambda curve: -len(curve.points))
 
@@ -50,7 +48,7 @@ def budgets_of(curve: Curve, channels: Channels) -> tuple[dict[Place, Budget | N
         exponent = float(np.mean([next(exponents) for _ in repeats]))
         speed = float(np.mean([each.speed_m_s for each in repeats]))
         resistances = list(np.exp(levels_at_one_speed(repeats, exponent)) * speed * abs(speed))
-        fixed = [budget.biases(each.point, channels[each.path], curve.basis.condition, exponent) for each in repeats]
+        fixed = [budget.biases(each.point, channels[each.path], curve.inputs.condition, exponent) for each in repeats]
         records = [budget.record_scatter(each.point, exponent) for each in repeats]
         for each, biases, record in zip(repeats, fixed, records, strict=True):
             of_points[each.path, each.number] = budget.point_budget(biases, record, resistances)

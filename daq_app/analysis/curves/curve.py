@@ -16,8 +16,8 @@ from daq_app import ittc
 from daq_app.analysis.curves.budget import viscous_share
 from daq_app.analysis.curves.fairing import Fairing
 from daq_app.analysis.estimate import Estimate, Remarks, Values, estimate_of, mean_of, with_twins
-from daq_app.analysis.point.coefficients import keys_of, propagated
-from daq_app.analysis.point.condition_inputs import SAME_SPEED, ConditionInputs, grouped
+from daq_app.analysis.point.coefficients import calculate_estimates, result_keys
+from daq_app.analysis.point.condition_inputs import SAME_SPEED, ConditionInputs, OperatingPoint, grouped
 from daq_app.analysis.point.steps.calculation import FRICTION_LINES
 from daq_app.analysis.results import Point
 from daq_app.errors import InputError
@@ -67,12 +67,12 @@ class Curve:
     measured: bool
     temperature_c: float | None
     points: tuple[CurvePoint, ...]
-    basis: ConditionInputs
+    inputs: ConditionInputs
     remarks: tuple[str, ...] = ()
 
     @property
     def condition(self) -> str:
-        return self.basis.condition.name
+        return self.inputs.condition.name
 
     @property
     def speed_range_m_s(self) -> tuple[float, float]:
@@ -84,7 +84,7 @@ class Curve:
 
     @property
     def is_of_a_hull(self) -> bool:
-        return self.basis.condition.kind == "tow"
+        return self.inputs.condition.traits.is_hull_resistance
 
     def covers(self, speed_m_s: float) -> bool:
         low, high = sorted(self.speed_range_m_s)
@@ -118,7 +118,7 @@ class Curve:
         found = self._values(speed_m_s, resistance, attitudes)
         if temperature_c is None or temperature_c == self.temperature_c:
             return found
-        factor = temperature_factor(found, self.basis, temperature_c) or 1.0
+        factor = temperature_factor(found, self.inputs, temperature_c) or 1.0
         return replace(self, temperature_c=temperature_c)._values(speed_m_s, resistance.times(factor), attitudes)
 
     def along(self, count: int = 81) -> list[Values]:
@@ -156,12 +156,13 @@ class Curve:
     def _values(
         self, speed: float, resistance: Estimate, attitudes: dict[str, Estimate], speed_u95: float = 0.0
     ) -> Values:
-        inputs = self.basis.inputs_at(speed, self.temperature_c)
-        inputs |= {"speed": Estimate(speed, speed_u95), "horizontal_force": resistance}
-        inputs |= {} if self.temperature_c is None else {"water_temperature": Estimate(self.temperature_c, 0.0)}
-        inputs |= {"trim": attitudes["trim_deg"]} if "trim_deg" in attitudes else {}
-        keys = dict.fromkeys(["speed_m_s", "resistance_n", *_ATTITUDES, *keys_of(self.basis.condition.kind)])
-        return with_twins(propagated(inputs, self.basis.condition, Remarks()) | attitudes, keys)
+        means = {"speed": Estimate(speed, speed_u95)}
+        means |= {} if self.temperature_c is None else {"water_temperature": Estimate(self.temperature_c, 0.0)}
+        means |= {"trim": attitudes["trim_deg"]} if "trim_deg" in attitudes else {}
+        point = self.inputs.of_point(means, OperatingPoint(speed, self.temperature_c))
+        point, steps = point._replace(corrected_resistance=resistance.as_input()), self.inputs.steps
+        keys = dict.fromkeys(["speed_m_s", "resistance_n", *_ATTITUDES, *result_keys(steps)])
+        return with_twins(calculate_estimates(steps, self.inputs.condition, point, Remarks()) | attitudes, keys)
 
     def _attitude(self, key: str, speeds: np.ndarray) -> list[Estimate | None]:
         having = [each for each in self.points if each.point.results[key] is not None]
@@ -198,15 +199,18 @@ def by_speed(points: Sequence[CurvePoint]) -> list[list[CurvePoint]]:
 
 
 def temperature_factor(
-    results: Mapping[str, float | None], basis: ConditionInputs, temperature: float | None
+    results: Mapping[str, float | None], shared: ConditionInputs, temperature: float | None
 ) -> float | None:
     """What brings a resistance to `temperature`: C_R stays as it is, while the density and the viscous part change."""
     share, cf, reynolds = viscous_share(results), results.get("cf"), results.get("reynolds")
     density, viscosity = results.get("water_density_kg_m3"), results.get("water_viscosity_m2_s")
     if temperature is None or share is None or not (cf and reynolds and density and viscosity):
         return None
-    tank, water = basis.condition.tank, ittc.fresh_water(temperature)
-    line = FRICTION_LINES["schoenherr" if basis.condition.kind == "plate" else basis.condition.analysis.friction_line]
+    tank, water = shared.condition.tank, ittc.fresh_water(temperature)
+    condition = shared.condition
+    line = FRICTION_LINES[
+        "schoenherr" if condition.traits.has_flat_surface else condition.analysis.friction_line
+    ].function
     there = line(reynolds * viscosity / (tank.water_viscosity_m2_s or water.viscosity_m2_s))
     return (1 + share * (there / cf - 1)) * (tank.water_density_kg_m3 or water.density_kg_m3) / density
 

@@ -37,7 +37,7 @@ class Precision:
 def precision_of(curve: Curve) -> Precision:
     speeds, percent = _band_percent(curve)
     widest, least = int(np.argmax(percent)), 200 * max(each.bias for each in curve.points)
-    return Precision(float(percent[widest]), float(speeds[widest]), curve.basis.condition.targets.curve_percent, least)
+    return Precision(float(percent[widest]), float(speeds[widest]), curve.inputs.condition.targets.curve_percent, least)
 
 
 def suggest_run(curve: Curve) -> Suggestion:
@@ -46,7 +46,7 @@ def suggest_run(curve: Curve) -> Suggestion:
         if len(doubted) == len(repeats) < _MOST_TRIES:
             return Suggestion(round(doubted[0].speed_m_s, 3), f"run {doubted[0].run} is in doubt")
     speeds, percent = _band_percent(curve)
-    too_wide = percent > curve.basis.condition.targets.curve_percent
+    too_wide = percent > curve.inputs.condition.targets.curve_percent
     size, is_for_bend = fair(curve.points).most_telling(np.abs(speeds), too_wide if too_wide.any() else ~too_wide)
     speed = float(np.copysign(size, speeds[0]))
     nearest = min((each.speed_m_s for each in curve.points), key=lambda known: abs(known - speed))

@@ -1,12 +1,15 @@
 """What the points of one condition share: its settings, and what is known from other runs."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 
-from daq_app.analysis.estimate import Estimate, mean_of
+from daq_app.analysis.estimate import Estimate, as_inputs, mean_of, optional_input
+from daq_app.analysis.point.coefficients import TOW_STEPS
+from daq_app.analysis.point.inputs import ChannelMeans, Geosim, LinkedInputs, PointInputs
+from daq_app.analysis.point.steps.calculation import Steps
 from daq_app.config.campaign import Condition
 
 ItemT = TypeVar("ItemT")
@@ -25,52 +28,83 @@ def grouped(items: Iterable[ItemT], speed_of: Callable[[ItemT], float], share: f
     return sets
 
 
-class InputSource(Protocol):
-    def __call__(self, speed: float, temperature: float | None, force: float | None) -> dict[str, Estimate]:
-        """The inputs that it has for a point with this speed, water temperature and measured force."""
+@dataclass(frozen=True)
+class OperatingPoint:
+    """Where an input from other runs is wanted."""
+
+    speed: float
+    temperature: float | None = None
+    force: float | None = None
 
 
 @dataclass(frozen=True)
-class BySpeed:
-    """An input that is known at some speeds, and taken as straight between them once divided by speed^power."""
+class SpeedTable:
+    """An input that is known at some speeds. It is divided by speed^power, and then interpolated linearly."""
 
-    name: str
-    rows: tuple[tuple[float, Estimate], ...]
+    rows: tuple[tuple[float, Estimate], ...] = ()
     power: int = 0
     reach: float = 2 * SAME_SPEED
-    """The share of the speed by which it may be carried beyond its ends."""
+    """How far it may be extrapolated, as a share of the speed."""
 
     @classmethod
-    def of(
-        cls, name: str, known: Iterable[tuple[float, Estimate]], power: int = 0, reach: float = 2 * SAME_SPEED
-    ) -> "BySpeed":
+    def of(cls, known: Iterable[tuple[float, Estimate]], power: int = 0, reach: float = 2 * SAME_SPEED) -> "SpeedTable":
         rows = []
         for repeats in grouped((row for row in known if row[0]), lambda row: row[0]):
-            flat = [each.times(abs(speed) ** -power) for speed, each in repeats]
-            rows.append((float(np.mean([speed for speed, _ in repeats])), mean_of(flat)))
-        return cls(name, tuple(sorted(rows, key=lambda row: row[0])), power, reach)
+            divided = [estimate.times(abs(speed) ** -power) for speed, estimate in repeats]
+            rows.append((float(np.mean([speed for speed, _ in repeats])), mean_of(divided)))
+        return cls(tuple(sorted(rows, key=lambda row: row[0])), power, reach)
 
-    def __call__(
-        self, speed: float, temperature: float | None = None, force: float | None = None
-    ) -> dict[str, Estimate]:
+    def at(self, speed: float) -> Estimate | None:
         rows = [row for row in self.rows if row[0] * speed > 0]
         if not (rows and rows[0][0] - self.reach * abs(speed) <= speed <= rows[-1][0] + self.reach * abs(speed)):
-            return {}
-        speeds, *columns = np.array([(own, each.value, each.u95) for own, each in rows], dtype=float).T
+            return None
+        speeds, *columns = np.array([(x, y.value, y.u95) for x, y in rows], dtype=float).T
         value, u95 = (float(np.interp(speed, speeds, column)) for column in columns)
-        return {self.name: Estimate(value, None if np.isnan(u95) else u95).times(abs(speed) ** self.power)}
+        return Estimate(value, None if np.isnan(u95) else u95).times(abs(speed) ** self.power)
+
+
+def _nothing(point: OperatingPoint) -> None:
+    return None
+
+
+@dataclass(frozen=True)
+class InputSources:
+    """Where a condition's `LinkedInputs` come from."""
+
+    neighbours: Sequence[tuple[str, SpeedTable]] = ()
+    """By channel, for a point that lacks the channel. A later table replaces an earlier one where it has a value."""
+    tare: SpeedTable = SpeedTable()
+    in_air_drag: SpeedTable = SpeedTable()
+    air_speed_share: SpeedTable = SpeedTable()
+    bare_resistance: Callable[[OperatingPoint], Estimate | None] = _nothing
+    baseline: Callable[[OperatingPoint], Mapping[str, Estimate] | None] = _nothing
+    calm_slope: Callable[[OperatingPoint], Estimate | None] = _nothing
+    geosims: Sequence[Callable[[OperatingPoint], Geosim | None]] = ()
 
 
 @dataclass(frozen=True)
 class ConditionInputs:
     condition: Condition
+    steps: Steps = field(default_factory=lambda: TOW_STEPS)
     one_plus_k: Estimate | None = None
-    sources: Sequence[InputSource] = ()
+    sources: InputSources = InputSources()
 
-    def inputs_at(
-        self, speed: float | None, temperature: float | None, force: float | None = None
-    ) -> dict[str, Estimate]:
-        inputs = {"one_plus_k": self.one_plus_k} if self.one_plus_k else {}
-        for source in self.sources if speed else ():
-            inputs |= source(speed or 0.0, temperature, force)
-        return inputs
+    def of_point(self, means: Mapping[str, Estimate], point: OperatingPoint | None) -> PointInputs:
+        """Return a point's inputs: its channels' `means`, and what other runs give at its speed."""
+        sources, one_plus_k = self.sources, optional_input(self.one_plus_k)
+        measured = {name: mean.as_input() for name, mean in means.items() if name in ChannelMeans._fields}
+        if not (point and point.speed):
+            return PointInputs(ChannelMeans(**measured), LinkedInputs(one_plus_k))
+        nearby = {name: mean.as_input() for name, table in sources.neighbours if (mean := table.at(point.speed))}
+        baseline = sources.baseline(point)
+        linked = LinkedInputs(
+            one_plus_k=one_plus_k,
+            tare=optional_input(sources.tare.at(point.speed)),
+            in_air_drag=optional_input(sources.in_air_drag.at(point.speed)),
+            air_speed_share=optional_input(sources.air_speed_share.at(point.speed)),
+            bare_resistance=optional_input(sources.bare_resistance(point)),
+            baseline=as_inputs(baseline) if baseline else None,
+            calm_slope=optional_input(sources.calm_slope(point)),
+            geosims=tuple(geosim for source in sources.geosims if (geosim := source(point))),
+        )
+        return PointInputs(ChannelMeans(**nearby | measured), linked)

@@ -23,8 +23,8 @@ _DEEPEST_SINKAGE_M = 0.5
 _REMEDY = "Give the true unit in the import's mapping, as COLUMN:UNIT, or check the calibration."
 
 
-def implausible(inputs: Mapping[str, Estimate], found: Mapping[str, Estimate], condition: Condition) -> Iterator[Flag]:
-    speed, resistance, sinkage = inputs.get("speed"), inputs.get("resistance"), found.get("sinkage_m")
+def implausible(means: Mapping[str, Estimate], found: Mapping[str, Estimate], condition: Condition) -> Iterator[Flag]:
+    speed, resistance, sinkage = means.get("speed"), means.get("resistance"), found.get("sinkage_m")
     if "ct" in found:
         yield from _lengths(condition)
     if sinkage and abs(sinkage.value) > _DEEPEST_SINKAGE_M:
@@ -32,7 +32,7 @@ def implausible(inputs: Mapping[str, Estimate], found: Mapping[str, Estimate], c
         yield warning("wrong_unit", f"{message} {_REMEDY}", "sinkage")
     if speed and abs(speed.value) > _FASTEST_CARRIAGE_M_S:
         yield warning("wrong_unit", f"The speed is {speed.value:.4g} m/s. Perhaps it is in mm/s. {_REMEDY}", "speed")
-    elif condition.kind == "tow" and speed and resistance and abs(resistance.value) > (resistance.u95 or 0):
+    elif condition.traits.is_hull_resistance and speed and resistance and abs(resistance.value) > (resistance.u95 or 0):
         if resistance.value * speed.value < 0:
             message = (
                 "The resistance pushes the model along. Reverse its sign in the import's mapping or the calibration."

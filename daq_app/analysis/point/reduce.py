@@ -6,19 +6,17 @@ from collections.abc import Mapping
 from daq_app.analysis.estimate import Estimate, Remarks, with_twins
 from daq_app.analysis.flags import gravest_first, note, warning
 from daq_app.analysis.point import attitude
-from daq_app.analysis.point.coefficients import HAS_A_HULL, coefficients, keys_of, propagated
-from daq_app.analysis.point.condition_inputs import ConditionInputs
+from daq_app.analysis.point.coefficients import calculate, calculate_estimates, result_keys
+from daq_app.analysis.point.condition_inputs import ConditionInputs, OperatingPoint
+from daq_app.analysis.point.inputs import PointInputs
 from daq_app.analysis.point.plausibility import implausible
 from daq_app.analysis.point.temperature import Temperature
 from daq_app.analysis.results import ChannelResult, Point
 from daq_app.analysis.run.measure import MeasuredPoint, Measurement
 from daq_app.config.campaign import Condition
-from daq_app.config.roles import ROLES
 from daq_app.storage.review import Exclusion, Wetted
 from daq_app.storage.setup import ChannelRecipe
 
-_ATTITUDE_CHANNELS = {"position", "clamp", "sinkage", "sinkage_fore", "sinkage_aft", "trim"}
-_INPUTS = ROLES.keys() - _ATTITUDE_CHANNELS - {"water_temperature", "cushion_pressure", "fan_speed", "wave_elevation"}
 NEAR_CRITICAL_DEPTH_FROUDE = (0.7, 1.2)
 TAKEN_AS_IRREGULAR = (
     "wave_height was taken as the significant height of irregular waves, which give no response curve. "
@@ -26,7 +24,7 @@ TAKEN_AS_IRREGULAR = (
 )
 
 
-def own_inputs(measurement: Measurement, point: MeasuredPoint, condition: Condition) -> dict[str, Estimate]:
+def point_means(measurement: Measurement, point: MeasuredPoint, condition: Condition) -> dict[str, Estimate]:
     """The point's means, and what its review adds."""
     inputs = _estimates(point.channels, measurement.channels)
     stated = condition.uncertainty.wetted_percent
@@ -47,67 +45,69 @@ def exclusion_of(measurement: Measurement, point: MeasuredPoint) -> str | None:
 def reduce_point(
     measurement: Measurement,
     point: MeasuredPoint,
-    basis: ConditionInputs,
+    shared: ConditionInputs,
     temperature: Temperature | None,
     is_copy: bool = False,
     is_draft: bool = False,
 ) -> Point:
-    """A draft is several times quicker, and its coefficients have no uncertainties."""
-    remarks, condition = Remarks(), basis.condition
-    channels = own_inputs(measurement, point, basis.condition)
-    found = attitude.attitude(channels, condition.model, remarks if condition.kind in HAS_A_HULL else Remarks())
-    keys = list(dict.fromkeys(["speed_m_s", "resistance_n", *attitude.KEYS, *keys_of(condition.kind)]))
+    """Return the point's results and flags. A draft is several times faster, but has no uncertainties."""
+    remarks, condition = Remarks(), shared.condition
+    means = point_means(measurement, point, condition)
+    results = attitude.attitude(means, condition.model, remarks if condition.traits.has_hull else Remarks())
+    keys = list(dict.fromkeys(["speed_m_s", "resistance_n", *attitude.KEYS, *result_keys(shared.steps)]))
     for state, rezeroed in point.attitude_from.items():
         other = attitude.attitude(_estimates(rezeroed, measurement.channels), condition.model, Remarks())
         for key, name in (("sinkage_m", f"sinkage_{state}_m"), ("trim_deg", f"trim_{state}_deg")):
             keys.append(name)
-            found |= {name: other[key]} if key in other else {}
+            results |= {name: other[key]} if key in other else {}
 
-    inputs = _inputs(channels, found, basis, temperature)
-    carried = {name: Estimate(each.value, 0.0) for name, each in inputs.items()} if is_draft else inputs
-    found |= propagated(carried, condition, remarks)
-    _judge(inputs, found, condition, remarks)
-    if condition.kind == "waves" and condition.waves.regular is None and "wave_height" in measurement.channels:
+    inputs = _inputs(means, results, shared, temperature)
+    if is_draft:
+        values = calculate(shared.steps, condition, inputs, remarks).results
+        results |= {key: Estimate(float(value), 0.0) for key, value in values.items()}
+    else:
+        results |= calculate_estimates(shared.steps, condition, inputs, remarks)
+    remarks.flags += implausible(means, results, condition)
+    _check_critical_depth(results, remarks)
+    if condition.traits.has_waves and condition.waves.regular is None and "wave_height" in measurement.channels:
         remarks.add(note("irregular_waves", TAKEN_AS_IRREGULAR, "wave_height"))
 
     excluded, flags = exclusion_of(measurement, point), gravest_first([*point.flags, *remarks.flags])
     used = not (point.is_return or is_copy or excluded)
-    return Point(used, point.window_s, point.channels, with_twins(found, keys), flags, excluded)
+    formulas = tuple(remarks.formulas)
+    return Point(used, point.window_s, point.channels, with_twins(results, keys), flags, excluded, formulas=formulas)
 
 
-def bare_results(
-    measurement: Measurement, point: MeasuredPoint, basis: ConditionInputs, temperature: Temperature | None
+def values_only(
+    measurement: Measurement, point: MeasuredPoint, shared: ConditionInputs, temperature: Temperature | None
 ) -> dict[str, float]:
-    """The coefficients alone, which is several times quicker."""
-    channels = own_inputs(measurement, point, basis.condition)
-    inputs = _inputs(channels, attitude.attitude(channels, basis.condition.model, Remarks()), basis, temperature)
-    return coefficients({name: each.value for name, each in inputs.items()}, basis.condition, Remarks())
+    """Return the point's results without uncertainties or flags, which is several times faster."""
+    means = point_means(measurement, point, shared.condition)
+    inputs = _inputs(means, attitude.attitude(means, shared.condition.model, Remarks()), shared, temperature)
+    return calculate(shared.steps, shared.condition, inputs, Remarks()).results
 
 
 def _inputs(
-    channels: Mapping[str, Estimate],
+    means: Mapping[str, Estimate],
     attitudes: Mapping[str, Estimate],
-    basis: ConditionInputs,
+    shared: ConditionInputs,
     temperature: Temperature | None,
-) -> dict[str, Estimate]:
-    values = {name: each.value for name, each in channels.items()}
-    speed, meter, choice = values.get("speed"), values.get("water_speed"), basis.condition.analysis.speed
+) -> PointInputs:
+    values = {name: mean.value for name, mean in means.items()}
+    speed, meter, choice = values.get("speed"), values.get("water_speed"), shared.condition.analysis.speed
     if speed is not None and meter is not None and choice != "carriage":
         speed = meter if choice == "through_water" else speed - meter
-    force = values.get("resistance", values.get("tow_force", basis.condition.waves.tow_force_n))
-    inputs = basis.inputs_at(speed, temperature.estimate.value if temperature else None, force)
-    inputs |= {name: each for name, each in channels.items() if name in _INPUTS}
-    inputs |= {"water_temperature": temperature.estimate} if temperature else {}
-    return inputs | ({"trim": attitudes["trim_deg"]} if "trim_deg" in attitudes else {})
+    force = values.get("resistance", values.get("tow_force", shared.condition.waves.tow_force_n))
+    water = temperature.estimate if temperature else None
+    # These two need not come from a channel of their name.
+    chosen = {**means, "water_temperature": water, "trim": attitudes.get("trim_deg")}
+    where = None if speed is None else OperatingPoint(speed, water.value if water else None, force)
+    return shared.of_point({name: mean for name, mean in chosen.items() if mean}, where)
 
 
-def _judge(
-    inputs: Mapping[str, Estimate], found: Mapping[str, Estimate], condition: Condition, remarks: Remarks
-) -> None:
-    for flag in implausible(inputs, found, condition):
-        remarks.add(flag)
+def _check_critical_depth(results: Mapping[str, Estimate], remarks: Remarks) -> None:
     low, high = NEAR_CRITICAL_DEPTH_FROUDE
-    if (depth_froude := found.get("depth_froude")) and low < depth_froude.value < high:
+    if (depth_froude := results.get("depth_froude")) and low < depth_froude.value < high:
         message = (
             f"The speed is near the tank's critical one (Fr_h {depth_froude.value:.2f}), where the flow never settles "
             "and no result holds for deep water. A repeat will not help: test this speed in other water, or exclude it."

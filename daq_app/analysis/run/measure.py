@@ -19,7 +19,8 @@ from daq_app.analysis.run.zero import Rest, Zero, find_rest, zero_of
 from daq_app.analysis.signal.grid import Grid
 from daq_app.analysis.signal.settling import FORCES, HULL_RESPONSE
 from daq_app.analysis.signal.statistics import summarise
-from daq_app.config.campaign import STANDARD_GRAVITY_M_S2, Condition, Kind
+from daq_app.config.campaign import STANDARD_GRAVITY_M_S2, Condition
+from daq_app.config.kinds import KindTraits
 from daq_app.config.sections import Model
 from daq_app.errors import InputError
 from daq_app.storage.review import Review, WindowChoice, ZeroChoice
@@ -39,7 +40,7 @@ class MeasureSettings:
 
     waterway: Waterway
     gauges: Model
-    kind: Kind
+    kind: KindTraits
     seaway: Seaway | None = None
 
     @classmethod
@@ -52,7 +53,7 @@ class MeasureSettings:
             condition.waves,
         )
         seaway = Seaway(waves.heading, waves.probe, waves.towing == "constant_force")
-        return cls(waterway, model, condition.kind, seaway if condition.kind == "waves" else None)
+        return cls(waterway, model, condition.traits, seaway if condition.traits.has_waves else None)
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,7 @@ def measure(run: StoredRun, settings: MeasureSettings, window_s: tuple[float, fl
         )
 
     grid = Grid(series, run.duration_s)
-    is_propelled = settings.kind in ("self_propulsion", "open_water")
+    is_propelled = settings.kind.has_propeller
     parts = steady_parts(grid, run.setup.direction, settings.seaway, is_propelled)
     first = next((part for part in parts if not part.is_return), None)
     has_waves = bool(settings.seaway or (first and first.is_held_in_waves))

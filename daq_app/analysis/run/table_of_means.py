@@ -9,20 +9,17 @@ import numpy as np
 
 from daq_app.analysis.flags import Flag, note, warning
 from daq_app.analysis.results import ChannelResult
-from daq_app.config.campaign import Kind
+from daq_app.config.kinds import KindTraits
 from daq_app.config.roles import default_zero
 from daq_app.storage.series import Series
 from daq_app.storage.setup import CONSTANT, ChannelRecipe, RunSetup
 
-# In the other kinds of test, a propeller, waves or buoyancy load the model at rest.
-_UNLOADED_AT_REST = ("tow", "tare", "in_air", "plate")
 _LOADS_AT_REST = ("thrust", "shaft_speed", "advance_ratio", "wave_amplitude", "wave_height")
 _STILL_M_S, _STILL_SHARE = 0.02, 0.02
 # Shares of the resistance. Rows at rest that differ by more than the second are measurements of something else.
 _ZEROS_DRIFT, _ZEROS_CONTRADICT = 0.01, 0.5
 _FORCES = ("resistance", "thrust", "torque", "appendage_drag", "pitch_moment", "wall_stress")
 _GAUGES = ("sinkage", "trim")
-_FREE_TO_MOVE = ("tow", "waves", "self_propulsion")
 _SPEED_CHANGES = 0.1
 
 
@@ -51,16 +48,16 @@ class RowOrigins:
         return f"Row {row + 1}" + (f" ({self.word} {self.places[row]} of the file)" if self.places else "")
 
 
-def rows_at_rest(columns: Mapping[str, np.ndarray], kind: Kind) -> np.ndarray:
+def rows_at_rest(columns: Mapping[str, np.ndarray], kind: KindTraits) -> np.ndarray:
     """Return which rows are zeros."""
     speed = np.abs(columns.get("speed", np.full(len(next(iter(columns.values()))), np.nan)))
-    if kind not in _UNLOADED_AT_REST or any(name.startswith(_LOADS_AT_REST) for name in columns):
+    if not kind.has_curve or any(name.startswith(_LOADS_AT_REST) for name in columns):
         return np.zeros(len(speed), bool)
     return np.asarray(speed < min(_STILL_M_S, _STILL_SHARE * np.fmax.reduce(speed, initial=0)))
 
 
 def rows_of_means(
-    setup: RunSetup, channels: Mapping[str, ChannelRecipe], series: Mapping[str, Series], kind: Kind
+    setup: RunSetup, channels: Mapping[str, ChannelRecipe], series: Mapping[str, Series], kind: KindTraits
 ) -> tuple[list[Row], list[Flag]]:
     """Return the rows that have a point's number, and the flags of the whole table."""
     origins, columns = RowOrigins.of(setup), {name: each.value[:] for name, each in series.items()}
@@ -138,9 +135,9 @@ def _drifted(drift_n: float, force: ChannelResult | None) -> Iterator[Flag]:
 
 
 def _dead_channels(
-    channels: Mapping[str, ChannelRecipe], columns: Mapping[str, np.ndarray], kind: Kind
+    channels: Mapping[str, ChannelRecipe], columns: Mapping[str, np.ndarray], kind: KindTraits
 ) -> Iterator[Flag]:
-    watched = _FORCES + (_GAUGES if kind in _FREE_TO_MOVE else ())
+    watched = _FORCES + (_GAUGES if kind.is_free_to_trim else ())
     for name, values in columns.items() if "speed" in columns else ():
         channel, known = channels[name], np.isfinite(values) & np.isfinite(columns["speed"])
         if not (name.startswith(watched) and channel.has_raw and known.any()) or CONSTANT in channel.settings:
@@ -153,4 +150,4 @@ def _dead_channels(
                 "If it was held at that value, map it as a constant."
             )
             # In waves, a model may be towed by a constant force.
-            yield warning("dead_channel", message, name, spoils=name == "resistance" and kind != "waves")
+            yield warning("dead_channel", message, name, spoils=name == "resistance" and not kind.has_waves)

@@ -1,16 +1,53 @@
 """A surface's friction scaled to the ship by Granville's method, and the ship's resistance with it (F5.3, F5.4)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from daq_app import ittc
-from daq_app.analysis.estimate import Estimate, Missing, Remarks, Values, estimate_of, mean_of, with_twins
+from daq_app.analysis.estimate import (
+    Estimate,
+    Missing,
+    Remarks,
+    Values,
+    as_inputs,
+    estimate_of,
+    mean_estimates,
+    optional_input,
+    with_twins,
+)
 from daq_app.analysis.flags import note
+from daq_app.analysis.formula import Formula
 from daq_app.analysis.point.condition_inputs import grouped
+from daq_app.analysis.point.steps.ship import total_formula
 from daq_app.analysis.results import Plot, Study
 from daq_app.analysis.studies.condition_data import ConditionData
 from daq_app.analysis.studies.guard import attempt
+
+
+class _Surface(NamedTuple):
+    """The surface's results at one speed."""
+
+    reynolds: float
+    plate_cf: float
+
+
+class _PlainShip(NamedTuple):
+    """The results of the ship without this surface, at one speed."""
+
+    ship_speed_m_s: float
+    cr: float
+    friction_factor: float
+    ship_ca: float
+    ship_caa: float = 0.0
+    ship_capp: float = 0.0
+
+
+class _CoatedInputs(NamedTuple):
+    plain: _PlainShip
+    cf: float | None
+    baseline_cf: float | None
 
 
 def scaled_to_the_ship(own: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
@@ -18,7 +55,8 @@ def scaled_to_the_ship(own: ConditionData, others: dict[str, ConditionData]) -> 
     rows = _scaled(own, hull, remarks)
     if rows or remarks.flags:
         title = "Friction at the ship's length, by Granville's scaling (F5.3)"
-        yield Study("granville", title, rows, {}, tuple(remarks.flags), Plot("ship_reynolds", "ship_cf"))
+        plot = Plot("ship_reynolds", "ship_cf")
+        yield Study("granville", title, rows, {}, tuple(remarks.flags), plot, formulas=remarks.formulas)
     if not (rows and hull and hull.curves):
         return
     baseline = _scaled(others[own.condition.baseline], hull, Remarks()) if own.condition.baseline else []
@@ -31,7 +69,13 @@ def scaled_to_the_ship(own: ConditionData, others: dict[str, ConditionData]) -> 
     title = f"The ship of {hull.condition.name} with this surface (F5.4)"
     flags = tuple(dict.fromkeys(remarks.flags))
     yield Study(
-        "coated_ship", title, [row for row in predicted if row], {}, flags, Plot("ship_speed_m_s", "ship_power_w")
+        "coated_ship",
+        title,
+        [row for row in predicted if row],
+        {},
+        flags,
+        Plot("ship_speed_m_s", "ship_power_w"),
+        formulas=remarks.formulas,
     )
 
 
@@ -41,30 +85,36 @@ def _scaled(own: ConditionData, hull: ConditionData | None, remarks: Remarks) ->
     if not sets:
         return []
     is_local, model = "wall_stress" in points[0].channels, own.condition.model
-    inputs = {
-        f"{key}:{n}": mean_of([found for each in repeats if (found := estimate_of(each.results, key))])
-        for n, repeats in enumerate(sets)
-        for key in ("speed_m_s", "reynolds", "plate_cf")
-    }
+    is_exact = own.condition.analysis.granville_shift == "exact"
+    means = [mean_estimates([point.results for point in repeats], ("speed_m_s", *_Surface._fields)) for repeats in sets]
+    inputs = tuple(_Surface(mean["reynolds"].as_input(), mean["plate_cf"].as_input()) for mean in means)
+    keys = ("roughness_function", "ship_reynolds", "ship_cf")
 
-    def scale(means: Mapping[str, float], remarks: Remarks) -> dict[str, float]:
+    def scale(surfaces: tuple[_Surface, ...], remarks: Remarks) -> dict[tuple[int, str], float]:
         of_ship = remarks.require(hull, "analysis.hull", "ship to scale to").condition
         length = remarks.require(
             of_ship.model.length(of_ship.analysis.reynolds_length), "model.length_wl_m", "ship's length"
         )
         plate = model.station_x_m if is_local else (model.length("wl") or (None,))[0]
         ratio = length[0] * remarks.require(of_ship.model.scale, "model.scale", "ship's length") / (plate or 1.0)
-        reynolds, cf = ([means[f"{key}:{n}"] for n in range(len(sets))] for key in ("reynolds", "plate_cf"))
-        found = ittc.granville(reynolds, cf, ratio, is_local, own.condition.analysis.granville_shift == "exact")
-        keys = ("roughness_function", "ship_reynolds", "ship_cf")
-        return {**means} | {f"{key}:{n}": getattr(each, key) for n, each in enumerate(found) for key in keys}
+        reynolds, cf = zip(*surfaces, strict=True)
+        frictions = ittc.granville(reynolds, cf, ratio, is_local, is_exact)
+        remarks.formulas += _granville_formulas(is_local, is_exact)
+        return {(n, key): getattr(friction, key) for n, friction in enumerate(frictions) for key in keys}
 
     scaled = attempt(scale, inputs, remarks, "scaling to the ship")
-    rows = [
-        {name.partition(":")[0]: each for name, each in scaled.items() if name.endswith(f":{n}")}
-        for n in range(len(sets))
+    return [with_twins(mean | {key: scaled[n, key] for key in keys}) for n, mean in enumerate(means) if scaled]
+
+
+def _granville_formulas(is_local: bool, is_exact: bool) -> list[Formula]:
+    slope = "quad s = sqrt(c_f / 2)" if is_local else "- (s Delta U^(+ prime)) / kappa quad s = sqrt(C_F / 2)"
+    shift = "(kappa Delta U^+) / (ln 10)"
+    if is_exact and not is_local:
+        shift = '[log_10 ("Re" C_F) - 0.242 / sqrt(C_F)]_"plate"'
+    return [
+        Formula("Granville's roughness function (F5.3)", f"Delta U^+ = 1 / s_0 - 1 / s - 19.7 (s_0 - s) {slope}"),
+        Formula("The ship's line (F5.3)", f'0.242 / sqrt(C_"FS") = log_10 ("Re" C_"FS") - {shift}'),
     ]
-    return [with_twins(row) for row in rows if row]
 
 
 def _friction_at(rows: list[Values], reynolds: float) -> Estimate | None:
@@ -76,8 +126,6 @@ def _friction_at(rows: list[Values], reynolds: float) -> Estimate | None:
 
 
 def _ship(plain: Values, own: list[Values], baseline: list[Values], hull: ConditionData, remarks: Remarks) -> Values:
-    keys = ("ship_speed_m_s", "ship_reynolds", "cr", "friction_factor", "ship_ca", "ship_caa", "ship_capp")
-    inputs = {key: found for key in keys if (found := estimate_of(plain, key))}
     ship, model, force, ct = hull.condition.ship, hull.condition.model, plain["ship_resistance_n"], plain["ship_ct"]
     if not (ship and force and ct and model.wetted_area_m2 and model.scale):
         remarks.add(
@@ -85,30 +133,36 @@ def _ship(plain: Values, own: list[Values], baseline: list[Values], hull: Condit
         )
         return {}
     keel_ratio = ship.bilge_keel_area_m2 / (model.wetted_area_m2 * model.scale**2)
-    for name, rows in (("ship_cf", own), ("baseline_cf", baseline)):
-        inputs |= {name: found} if (found := _friction_at(rows, inputs["ship_reynolds"].value)) else {}
+    factor_symbol = "(1 + k) S / S_0" if hull.condition.method == "high_speed" else "(1 + k)"
+    estimates = {key: estimate for key in _PlainShip._fields if (estimate := estimate_of(plain, key))}
+    cf, baseline_cf = (optional_input(_friction_at(rows, plain["ship_reynolds"] or 0.0)) for rows in (own, baseline))
+    inputs = _CoatedInputs(_PlainShip(**as_inputs(estimates)), cf, baseline_cf)
 
-    def predict(means: Mapping[str, float], remarks: Remarks) -> dict[str, float]:
-        if "ship_cf" not in means:
+    def predict(inputs: _CoatedInputs, remarks: Remarks) -> dict[str, float]:
+        plain, cf, baseline_cf = inputs
+        if cf is None:
             message = "Some of the ship's speeds lie beyond those that the plate's stand for, and are left out."
             remarks.add(note("outside_method", f"{message} Test the surface over a wider range of speeds."))
             raise Missing
         total = ittc.ship_coefficient(
-            cr=means["cr"],
-            cf=means["ship_cf"],
-            one_plus_k=means["friction_factor"],
-            correlation=means["ship_ca"],
-            air=means.get("ship_caa", 0.0),
-            appendages=means.get("ship_capp", 0.0),
+            cr=plain.cr,
+            cf=cf,
+            one_plus_k=plain.friction_factor,
+            correlation=plain.ship_ca,
+            air=plain.ship_caa,
+            appendages=plain.ship_capp,
             bilge_keel_ratio=keel_ratio,
         )
-        found = {key: means[key] for key in ("ship_speed_m_s", "ship_cf")}
-        found |= {"ship_alpha": means["ship_cf"] / means["baseline_cf"]} if "baseline_cf" in means else {}
+        viscous_terms = {f'{factor_symbol} C_"FS"': plain.friction_factor, "C_A": plain.ship_ca}
+        other_terms = {'C_"AAS"': plain.ship_caa, 'C_"APPS"': plain.ship_capp}
+        remarks.formulas.append(total_formula("The coated ship (F5.4)", viscous_terms, keel_ratio, other_terms))
+        results = {"ship_speed_m_s": plain.ship_speed_m_s, "ship_cf": cf}
+        results |= {} if baseline_cf is None else {"ship_alpha": cf / baseline_cf}
         resistance = force * total / ct
-        return found | {
+        return results | {
             "ship_ct": total,
             "ship_resistance_n": resistance,
-            "ship_power_w": resistance * means["ship_speed_m_s"],
+            "ship_power_w": resistance * plain.ship_speed_m_s,
         }
 
     return with_twins(attempt(predict, inputs, remarks, "ship's resistance"))

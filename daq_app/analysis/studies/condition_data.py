@@ -13,7 +13,7 @@ from daq_app.storage.setup import ChannelRecipe
 
 @dataclass(frozen=True)
 class ConditionData:
-    basis: ConditionInputs
+    inputs: ConditionInputs
     runs: list[RunResult]
     curves: list[Curve]
     """The one with the most points first."""
@@ -25,7 +25,7 @@ class ConditionData:
 
     @property
     def condition(self) -> Condition:
-        return self.basis.condition
+        return self.inputs.condition
 
     @property
     def points(self) -> list[Point]:

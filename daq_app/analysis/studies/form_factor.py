@@ -6,12 +6,14 @@ from collections.abc import Mapping, Sequence
 from daq_app import ittc
 from daq_app.analysis.estimate import Estimate, Values, with_twins
 from daq_app.analysis.flags import note, warning
+from daq_app.analysis.formula import Formula
 from daq_app.analysis.results import Plot, Study
 from daq_app.analysis.signal.mean_uncertainty import student_t95
 from daq_app.analysis.studies.condition_data import ConditionData
 from daq_app.config.campaign import Condition
 
 _USUAL_FROUDE = (0.1, 0.2)
+_INCREMENT = Formula("The appendages' increment of k (R3.6.2)", 'C_T - C_"T,bare" = Delta k dot C_F + c')
 
 
 def prohaska(points: Sequence[Mapping[str, float]], condition: Condition) -> Study | None:
@@ -43,7 +45,11 @@ def prohaska(points: Sequence[Mapping[str, float]], condition: Condition) -> Stu
     table: list[Values] = [{"froude": fr, "prohaska_x": fr**4 / f, "prohaska_y": total / f} for fr, total, f in rows]
     plot = Plot("prohaska_x", "prohaska_y", _line(fit, 0.0, froude[-1] ** 4 / cf[-1]))
     summary = with_twins({"one_plus_k": intercept, "prohaska_slope": slope})
-    return Study("prohaska", "Form factor by Prohaska's method (R3.6.2)", table, summary, tuple(flags), plot)
+    terms = [symbol for symbol, key in (('C_"AA"', "caa"), ('C_"APP"', "capp")) if any(row.get(key) for row in slow)]
+    math_text = f'({" - ".join(["C_T", *terms])}) / C_F = (1 + k) + c "Fr"^4 / C_F'
+    formulas = [Formula("Prohaska's form factor (R3.6.2)", math_text)]
+    title = "Form factor by Prohaska's method (R3.6.2)"
+    return Study("prohaska", title, table, summary, tuple(flags), plot, formulas=formulas)
 
 
 def increment(points: Sequence[Mapping[str, float]], condition: Condition, bare: ConditionData) -> Study | None:
@@ -64,7 +70,7 @@ def increment(points: Sequence[Mapping[str, float]], condition: Condition, bare:
     fit = ittc.appendage_increment(cf, appended, plain)
     found_here = {"k_increment": (extra := _estimates(fit)[1])}
     areas = bare.condition.model.wetted_area_m2, condition.model.wetted_area_m2
-    if (own := bare.basis.one_plus_k) and areas[0] and areas[1]:
+    if (own := bare.inputs.one_plus_k) and areas[0] and areas[1]:
         total = Estimate(own.value + extra.value, math.hypot(own.u95 or 0.0, extra.u95 or 0.0))
         found_here["one_plus_k"] = total.times(areas[0] / areas[1])
     message = "C_F changes so little over these speeds that the increment is lost in the scatter. Widen their range."
@@ -72,7 +78,7 @@ def increment(points: Sequence[Mapping[str, float]], condition: Condition, bare:
     table: list[Values] = [{"speed_m_s": speed, "cf": own_cf, "extra_ct": a - b} for own_cf, a, b, speed in rows]
     title = f"Form factor's increment for appendages, against {bare.condition.name} (R3.6.2)"
     plot = Plot("cf", "extra_ct", _line(fit, cf[-1], cf[0]))
-    return Study("appendage_increment", title, table, with_twins(found_here), flags, plot)
+    return Study("appendage_increment", title, table, with_twins(found_here), flags, plot, formulas=[_INCREMENT])
 
 
 def _of_the_main_direction(points: Sequence[Mapping[str, float]]) -> list[Mapping[str, float]]:

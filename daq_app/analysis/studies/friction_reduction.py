@@ -2,23 +2,22 @@
 
 from collections.abc import Iterator
 
-from daq_app.analysis.estimate import Values, estimate_of, mean_of, with_twins
+from daq_app.analysis.estimate import Values, mean_estimates, with_twins
 from daq_app.analysis.flags import note
 from daq_app.analysis.point.condition_inputs import grouped
 from daq_app.analysis.results import Plot, Study
 from daq_app.analysis.studies.condition_data import ConditionData
 
-_BESIDE = ("speed_m_s", "reynolds", "alpha", "ship_alpha", "ship_speed_m_s", "ship_power_w")
+_COLUMNS = ("speed_m_s", "reynolds", "alpha", "ship_alpha", "ship_speed_m_s", "ship_power_w")
 
 
-def saving(own: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
+def saving(clause: str, own: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
     points = [point.results for point in own.points if point.results["alpha"] is not None]
     if not (points and own.condition.baseline):
         return
     rows: list[Values] = []
     for repeats in grouped(points, lambda each: each["speed_m_s"] or 0.0):
-        columns = {key: [found for each in repeats if (found := estimate_of(each, key))] for key in _BESIDE}
-        means = {key: mean_of(column) for key, column in columns.items() if column}
+        means = mean_estimates(repeats, _COLUMNS)
         alpha, row = means["alpha"], with_twins(means)
         row["is_significant"] = None if alpha.u95 is None else abs(1 - alpha.value) > alpha.u95
         speed = repeats[0]["water_speed_m_s"] or means["speed_m_s"].value
@@ -32,6 +31,6 @@ def saving(own: ConditionData, others: dict[str, ConditionData]) -> Iterator[Stu
         flags.append(note("not_significant", f"{message} Longer runs, or repeats of both conditions, may show it."))
     if any(row["is_significant"] is None for row in rows):
         flags.append(note("missing_input", "Mean values carry no uncertainty, so the saving cannot be judged."))
-    summary = with_twins({"alpha": mean_of([found for row in rows if (found := estimate_of(row, "alpha"))])})
-    title = f"Friction against {own.condition.baseline} ({'F5.2' if own.condition.kind == 'plate' else 'F4.6'})"
+    summary = with_twins(mean_estimates(rows, ["alpha"]))
+    title = f"Friction against {own.condition.baseline} ({clause})"
     yield Study("friction_reduction", title, rows, summary, tuple(flags), Plot("speed_m_s", "alpha"))

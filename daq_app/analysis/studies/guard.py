@@ -2,20 +2,24 @@
 
 from collections.abc import Callable, Mapping
 
-from daq_app.analysis.estimate import Estimate, Missing, Remarks, propagate
+from daq_app.analysis.estimate import Estimate, InputsT, KeyT, Missing, Remarks, propagate
 from daq_app.analysis.flags import warning
 
-Function = Callable[[Mapping[str, float], Remarks], Mapping[str, float]]
 
+def attempt(
+    function: Callable[[InputsT, Remarks], Mapping[KeyT, float]], inputs: InputsT, remarks: Remarks, what: str
+) -> dict[KeyT, Estimate]:
+    """Return the function's results with their uncertainties. If it fails, return none, and record no formula."""
 
-def attempt(function: Function, inputs: Mapping[str, Estimate], remarks: Remarks, what: str) -> dict[str, Estimate]:
-    def guarded(means: Mapping[str, float], own: Remarks) -> Mapping[str, float]:
+    def guarded(values: InputsT, notes: Remarks) -> Mapping[KeyT, float]:
+        count = len(notes.formulas)
         try:
-            return function(means, own)
+            return function(values, notes)
         except Missing:
-            return {}
+            pass
         except (ValueError, ArithmeticError) as error:
-            own.add(warning("outside_method", f"There is no {what}: {error}."))
-            return {}
+            notes.add(warning("outside_method", f"There is no {what}: {error}."))
+        del notes.formulas[count:]
+        return {}
 
     return propagate(guarded, inputs, remarks)

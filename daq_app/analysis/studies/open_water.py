@@ -14,34 +14,37 @@ from daq_app.analysis.studies.condition_data import ConditionData
 
 
 @dataclass(frozen=True)
-class Tested:
+class OpenWaterFit:
     curves: ittc.OpenWater
-    errors: dict[str, Estimate]
-    """Of the two curves, as inputs whose value is zero."""
+    errors: tuple[float, ...]
+    """The errors of the K_T and K_Q curves, as uncertain inputs whose value is zero."""
     rate: float | None
     viscosity: float | None
 
 
-def tested_in(outcome: ConditionData | None) -> Tested | None:
-    rows = [each.results for each in (outcome.points if outcome else ())]
+def fit_open_water(data: ConditionData | None) -> OpenWaterFit | None:
+    rows = [each.results for each in (data.points if data else ())]
     rows = [each for each in rows if None not in (each["advance_ratio"], each["kt"], each["kq"])]
     try:
         advance, kt, kq = ([each[key] or 0.0 for each in rows] for key in ("advance_ratio", "kt", "kq"))
         curves = ittc.OpenWater.fit(advance, kt, kq)
     except ValueError:
         return None
-    errors = {}
+    errors = []
     for key, curve, measured in (("kt", curves.kt, kt), ("kq", curves.kq, kq)):
         misfit = math.dist(list(map(curve, advance)), measured) / math.sqrt(max(1, len(rows) - len(curves.kt_terms)))
-        errors[f"{key}_error"] = Estimate(0.0, max(2 * misfit, fmean(each[f"{key}_u95"] or 0.0 for each in rows)))
+        u95 = max(2 * misfit, fmean(row[f"{key}_u95"] or 0.0 for row in rows))
+        errors.append(Estimate(0.0, u95).as_input())
     rates, viscosities = (
         [v for each in rows if (v := each[key])] for key in ("shaft_speed_rev_s", "water_viscosity_m2_s")
     )
-    return Tested(curves, errors, fmean(rates) if rates else None, fmean(viscosities) if viscosities else None)
+    return OpenWaterFit(
+        curves, tuple(errors), fmean(rates) if rates else None, fmean(viscosities) if viscosities else None
+    )
 
 
 def curves(own: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
-    if tested := tested_in(own):
+    if tested := fit_open_water(own):
         keys = ("advance_ratio", "kt", "kq", "open_water_efficiency")
         rows = [{name: point.results[name] for key in keys for name in (key, f"{key}_u95")} for point in own.points]
         rows.sort(key=lambda row: row["advance_ratio"] or 0.0)

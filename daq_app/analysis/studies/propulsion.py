@@ -1,30 +1,88 @@
 """The propulsion point at each speed, and the ship's rate and delivered power (F6)."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from statistics import fmean
+from typing import NamedTuple
 
 from daq_app import ittc
-from daq_app.analysis.estimate import Estimate, Missing, Remarks, Values, estimate_of, mean_of, with_twins
+from daq_app.analysis.estimate import (
+    Estimate,
+    Missing,
+    Remarks,
+    Values,
+    as_inputs,
+    estimate_of,
+    mean_estimates,
+    optional_input,
+    with_twins,
+)
 from daq_app.analysis.flags import note, warning
-from daq_app.analysis.point.condition_inputs import BySpeed, grouped
+from daq_app.analysis.formula import Formula
+from daq_app.analysis.point.condition_inputs import SpeedTable, grouped
 from daq_app.analysis.point.steps.calculation import Calculation, sea_of
-from daq_app.analysis.point.steps.propeller import CHANNELS, sides
 from daq_app.analysis.results import Plot, Point, Study
 from daq_app.analysis.studies.condition_data import ConditionData
 from daq_app.analysis.studies.guard import attempt
-from daq_app.analysis.studies.open_water import Tested, tested_in
+from daq_app.analysis.studies.open_water import OpenWaterFit, fit_open_water
 from daq_app.config.campaign import Condition
 from daq_app.ittc.propulsion import LOWEST_BLADE_REYNOLDS, RUDDER_WAKE
 
-_OF_THE_HULL = ("speed_m_s", "blockage_dv_v", "resistance_n", "tow_force_n", "water_density_kg_m3", "cf", "alpha")
-_OF_THE_SHIP = ("friction_factor", "ship_cf", "ship_alpha", "ship_roughness", "ship_speed_m_s", "ship_resistance_n")
+_CHANNELS = ("thrust", "torque", "shaft_speed")
+_TWIN = ("_port", "_stbd")
 _SAME_SPEED = 0.01
 # As shares of the resistance.
 _LEAST_LOAD_CHANGE = 0.03
 _NEAR_THE_TOW_FORCE = 0.02
+
+_DEDUCTION = Formula("Thrust deduction", "t = (T + F_D - R_C) / T")
+_WAKE = Formula("Wake, by thrust identity", "w = 1 - (J_T n D) / V")
+_POWER = Formula("Delivered power of each shaft", 'P_D = 2 pi rho_S D_S^5 n_S^3 K_"QS" / eta_R')
+
+
+class _HullResults(NamedTuple):
+    """The towed hull's results at one speed, by their keys."""
+
+    speed_m_s: float
+    resistance_n: float
+    blockage_dv_v: float = 0.0
+    tow_force_n: float | None = None
+    water_density_kg_m3: float | None = None
+    cf: float | None = None
+    alpha: float = 1.0
+    friction_factor: float | None = None
+    ship_cf: float | None = None
+    ship_alpha: float = 1.0
+    ship_roughness: float = 0.0
+    ship_speed_m_s: float | None = None
+    ship_resistance_n: float | None = None
+
+
+class _Readings(NamedTuple):
+    """One channel in all runs at one speed."""
+
+    means: tuple[float, ...]
+    calibration_error: float
+
+    @property
+    def values(self) -> list[float]:
+        return [mean + self.calibration_error for mean in self.means]
+
+
+class _PropulsionInputs(NamedTuple):
+    hull: _HullResults
+    force: _Readings
+    shafts: tuple[dict[str, _Readings], ...]
+    """For each shaft, its thrust, torque and rate."""
+    open_water_errors: tuple[float, ...]
+    baseline_deduction: float | None
+
+
+def sides(names: Collection[str]) -> tuple[str, ...]:
+    """Return the endings of the names of the propellers' channels."""
+    return _TWIN if any(f"thrust{side}" in names for side in _TWIN) else ("",)
 
 
 def propulsion_points(own: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
@@ -34,63 +92,69 @@ def propulsion_points(own: ConditionData, others: dict[str, ConditionData]) -> I
         has_ship = any(row.get("delivered_power_w") for row in rows)
         plot = Plot("ship_speed_m_s", "delivered_power_w") if has_ship else Plot("speed_m_s", "thrust_deduction")
         title = "Self-propulsion, and the ship's rate and power (F6.5, F6.6)"
-        yield Study("propulsion", title, rows, {}, tuple(dict.fromkeys(remarks.flags)), plot)
+        yield Study("propulsion", title, rows, {}, tuple(dict.fromkeys(remarks.flags)), plot, formulas=remarks.formulas)
 
 
 def _rows(own: ConditionData, others: dict[str, ConditionData], remarks: Remarks) -> list[Values]:
     needed = ("speed_m_s", "resistance_n", "applied_force_n", "thrust_n", "torque_n_m", "shaft_speed_rev_s")
     points = [point for point in own.points if all(point.results[key] is not None for key in needed)]
-    tested = tested_in(others.get(own.condition.propeller.open_water or ""))
-    plain = _baseline_deduction(own, others, remarks) if points else BySpeed("", ())
+    tested = fit_open_water(others.get(own.condition.propeller.open_water or ""))
+    plain = _baseline_deduction(own, others, remarks) if points else SpeedTable()
     rows = []
     for runs in grouped(points, lambda each: each.results["speed_m_s"] or 0.0, _SAME_SPEED):
         try:
-            inputs = _inputs(runs, own) | (tested.errors if tested else {})
+            inputs = _inputs(runs, own, tested, plain)
         except ValueError as error:
             remarks.add(warning("outside_method", f"A speed has no propulsion point: {error}. Exclude the odd ones."))
             continue
-        speed = inputs["speed_m_s"].value
-        solver = _Solver(own.condition, len(runs), sides(runs[0].channels), tested)
-        rows.append(with_twins(attempt(solver, inputs | plain(speed), remarks, f"propulsion point at {speed:.3g} m/s")))
+        speed, solver = inputs.hull.speed_m_s, _Solver(own.condition, tested)
+        rows.append(with_twins(attempt(solver, inputs, remarks, f"propulsion point at {speed:.3g} m/s")))
     return [row for row in rows if row]
 
 
-def _baseline_deduction(own: ConditionData, others: dict[str, ConditionData], remarks: Remarks) -> BySpeed:
+def _baseline_deduction(own: ConditionData, others: dict[str, ConditionData], remarks: Remarks) -> SpeedTable:
     """With reduced friction, F6.6.2 scales the wake with the thrust deduction of the plain hull."""
     hull = others.get(own.condition.baseline or "")
     if not (hull and hull.condition.baseline and own.condition.propeller.wake_deduction == "baseline"):
-        return BySpeed("", ())
-    kind = ("self_propulsion", hull.condition.baseline)
-    plain = [each for each in others.values() if (each.condition.kind, each.condition.baseline) == kind]
+        return SpeedTable()
+    wanted = (own.condition.kind, hull.condition.baseline)
+    plain = [each for each in others.values() if (each.condition.kind, each.condition.baseline) == wanted]
     rows = [row for each in plain for row in _rows(each, others, Remarks())]
     known = [(row["speed_m_s"] or 0.0, found) for row in rows if (found := estimate_of(row, "thrust_deduction"))]
-    table = BySpeed.of("baseline_deduction", known)
-    if not all(table(speed) for speed, _ in own.by_speed("thrust_n")):
+    table = SpeedTable.of(known)
+    if not all(table.at(speed) for speed, _ in own.by_speed("thrust_n")):
         message = f"{hull.condition.baseline} has no self-propulsion test at some of these speeds"
         remarks.add(note("missing_input", f"{message}, so the wake was scaled with this test's own thrust deduction."))
     return table
 
 
-def _inputs(runs: Sequence[Point], own: ConditionData) -> dict[str, Estimate]:
-    inputs = {}
-    for key in (*_OF_THE_HULL, *_OF_THE_SHIP):
-        if known := [found for point in runs if (found := estimate_of(point.results, key))]:
-            inputs[key] = mean_of(known)
+def _inputs(
+    runs: Sequence[Point], data: ConditionData, open_water: OpenWaterFit | None, deductions: SpeedTable
+) -> _PropulsionInputs:
+    hull = _HullResults(**as_inputs(mean_estimates([point.results for point in runs], _HullResults._fields)))
     forces = [point.results["applied_force_n"] or 0.0 for point in runs]
-    loads = {"force": ("tow_force", "resistance")}
-    loads |= {name + side: (name + side, name) for name in CHANNELS for side in sides(runs[0].channels)}
-    for load, choices in loads.items():
-        name = next((each for each in choices if all(each in point.channels for point in runs)), None)
+
+    def readings(load: str, *choices: str) -> _Readings:
+        name = next((name for name in choices if all(name in point.channels for point in runs)), None)
         if name is None:
             raise ValueError(f"its runs do not all have the channel {choices[0]}")
-        read = [point.channels[name] for point in runs]
-        means = [(each.mean or 0.0) if load.startswith(("force", "thrust")) else abs(each.mean or 0.0) for each in read]
-        is_varied = load != "force" and _is_varied(forces, inputs["resistance_n"].value)
+        channels = [point.channels[name] for point in runs]
+        means = [channel.mean or 0.0 for channel in channels]
+        if load not in ("force", "thrust"):
+            means = list(map(abs, means))
+        is_varied = load != "force" and _is_varied(forces, hull.resistance_n)
         misfit = _misfit(forces, means, _power_of(load)) if is_varied else 0.0
-        for n, (mean, each) in enumerate(zip(means, read, strict=True)):
-            inputs[f"{load}:{n}"] = Estimate(mean, None if each.u95 is None else max(each.u95, 2 * misfit))
-        inputs[f"{load}:error"] = Estimate(0.0, own.calibration_u95(name, fmean(means)))
-    return inputs
+        u95s = [None if channel.u95 is None else max(channel.u95, 2 * misfit) for channel in channels]
+        error = Estimate(0.0, data.calibration_u95(name, fmean(means)))
+        return _Readings(tuple(Estimate(*pair).as_input() for pair in zip(means, u95s, strict=True)), error.as_input())
+
+    return _PropulsionInputs(
+        hull,
+        readings("force", "tow_force", "resistance"),
+        tuple({name: readings(name, name + side, name) for name in _CHANNELS} for side in sides(runs[0].channels)),
+        open_water.errors if open_water else (),
+        optional_input(deductions.at(hull.speed_m_s)),
+    )
 
 
 def _is_varied(forces: Sequence[float], resistance: float) -> bool:
@@ -111,36 +175,44 @@ def _misfit(forces: Sequence[float], values: Sequence[float], power: int) -> flo
     return math.dist(fitted, list(map(abs, values))) / math.sqrt(len(values) - 2)
 
 
+def _ship_wake_formula(inputs: _PropulsionInputs, rudder: float, is_capped: bool) -> Formula:
+    title, hull = "The ship's wake (F6.6.2)", inputs.hull
+    if is_capped:
+        return Formula(f"{title}, limited to the model's", "w_S = w")
+    deduction = "t" if inputs.baseline_deduction is None else "t_B"
+    fixed = f"({deduction} + {rudder:g})" if rudder else deduction
+    model = "(1 + k) C_F" if hull.alpha == 1 else "alpha (1 + k) C_F"
+    ship = '(1 + k) C_"FS"' if hull.ship_alpha == 1 else 'alpha_S (1 + k) C_"FS"'
+    roughness = " + Delta C_F" if hull.ship_roughness else ""
+    return Formula(title, f"w_S = {fixed} + [w - {fixed}] ({ship}{roughness}) / ({model})")
+
+
 @dataclass(frozen=True)
 class _Solver:
     condition: Condition
-    count: int
-    sides: tuple[str, ...]
-    tested: Tested | None
+    tested: OpenWaterFit | None
 
-    def __call__(self, means: Mapping[str, float], remarks: Remarks) -> dict[str, float]:
-        force, loads = self._at_the_point(means, remarks)
-        found = {"speed_m_s": means["speed_m_s"], "applied_force_n": force}
+    def __call__(self, inputs: _PropulsionInputs, remarks: Remarks) -> dict[str, float]:
+        force, loads = self._at_the_point(inputs, remarks)
+        found = {"speed_m_s": inputs.hull.speed_m_s, "applied_force_n": force}
         found |= {"thrust_n": sum(each[0] for each in loads), "torque_n_m": sum(each[1] for each in loads)}
         found["shaft_speed_rev_s"] = fmean(each[2] for each in loads)
-        found["thrust_deduction"] = ittc.thrust_deduction(found["thrust_n"], force, means["resistance_n"])
+        found["thrust_deduction"] = ittc.thrust_deduction(found["thrust_n"], force, inputs.hull.resistance_n)
+        remarks.formulas.append(_DEDUCTION)
         try:
             with suppress(Missing):
-                curves = self._model(means, loads, found, remarks)
-                self._ship(means, curves, found, remarks)
+                curves = self._model(inputs, loads, found, remarks)
+                self._ship(inputs, curves, found, remarks)
         except ValueError as error:
-            remarks.add(warning("outside_method", f"At {means['speed_m_s']:.3g} m/s {error}. Extend that test."))
+            remarks.add(warning("outside_method", f"At {inputs['speed_m_s']:.3g} m/s {error}. Extend that test."))
         return found
 
-    def _at_the_point(self, means: Mapping[str, float], remarks: Remarks) -> tuple[float, list[list[float]]]:
+    def _at_the_point(self, inputs: _PropulsionInputs, remarks: Remarks) -> tuple[float, list[list[float]]]:
         """The tow force, and each propeller's thrust, torque and rate at it."""
-        speed, resistance = means["speed_m_s"], abs(means["resistance_n"])
+        speed, resistance = inputs.hull.speed_m_s, abs(inputs.hull.resistance_n)
 
-        def read(load: str) -> list[float]:
-            return [means[f"{load}:{n}"] + means[f"{load}:error"] for n in range(self.count)]
-
-        forces = read("force")
-        wanted, is_varied = means.get("tow_force_n"), _is_varied(forces, resistance)
+        forces = inputs.force.values
+        wanted, is_varied = inputs.hull.tow_force_n, _is_varied(forces, resistance)
         force = wanted if wanted is not None and is_varied else fmean(forces)
         if wanted is None:
             message = "F_D needs the displacement method, [ship], model.scale and 1+k"
@@ -156,25 +228,25 @@ class _Solver:
             )
             remarks.add(warning("outside_method", f"{message} Add a run at another rate of turn."))
 
-        def at_force(load: str) -> float:
+        def at_force(load: str, readings: _Readings) -> float:
             power = _power_of(load)
-            values = [each**power for each in read(load)]
+            values = [each**power for each in readings.values]
             value = ittc.load_variation(forces, values, force) if is_varied else fmean(values)
             return math.sqrt(value) if power == 2 else value
 
-        return force, [[at_force(name + side) for name in CHANNELS] for side in self.sides]
+        return force, [[at_force(name, shaft[name]) for name in _CHANNELS] for shaft in inputs.shafts]
 
     def _model(
-        self, means: Mapping[str, float], loads: list[list[float]], found: dict[str, float], remarks: Remarks
+        self, inputs: _PropulsionInputs, loads: list[list[float]], found: dict[str, float], remarks: Remarks
     ) -> ittc.OpenWater:
         diameter = remarks.require(self.condition.propeller.diameter_m, "propeller.diameter_m", "wake or ship's power")
         if self.tested is None:
             message = "There is no wake or ship's power without the runs of a condition of kind open_water."
             remarks.add(note("missing_input", message))
             raise Missing
-        curves = self.tested.curves.less(means["kt_error"], means["kq_error"])
-        density = Calculation.optional(means.get("water_density_kg_m3"))
-        speed = means["speed_m_s"] * (1 + means.get("blockage_dv_v", 0.0))
+        curves = self.tested.curves.less(*inputs.open_water_errors)
+        density = Calculation.optional(inputs.hull.water_density_kg_m3)
+        speed = inputs.hull.speed_m_s * (1 + inputs.hull.blockage_dv_v)
         identities = [
             ittc.thrust_identity(
                 *ittc.propeller_coefficients(thrust, torque, rate, diameter, density), rate, diameter, speed, curves
@@ -185,37 +257,39 @@ class _Solver:
         found |= {"advance_ratio": advance, "wake_fraction": wake, "rotative_efficiency": rotative}
         found["open_water_efficiency"] = curves.efficiency(advance)
         found["hull_efficiency"] = (1 - found["thrust_deduction"]) / (1 - wake)
-        return curves
+        return remarks.record(_WAKE, curves)
 
     def _ship(
-        self, means: Mapping[str, float], curves: ittc.OpenWater, found: dict[str, float], remarks: Remarks
+        self, inputs: _PropulsionInputs, curves: ittc.OpenWater, found: dict[str, float], remarks: Remarks
     ) -> None:
         ship, scale, propeller = self.condition.ship, self.condition.model.scale, self.condition.propeller
-        if not (ship and scale and propeller.diameter_m and "ship_resistance_n" in means):
+        hull, need = inputs.hull, Calculation.optional
+        if not (ship and scale and propeller.diameter_m):
             raise Missing
-        model = means["friction_factor"] * means.get("alpha", 1.0) * means["cf"]
-        full = means["friction_factor"] * means.get("ship_alpha", 1.0) * means["ship_cf"] + means.get(
-            "ship_roughness", 0.0
-        )
-        deduction = means.get("baseline_deduction", found["thrust_deduction"])
-        wake = ittc.ship_wake(found["wake_fraction"], deduction, model, full, RUDDER_WAKE * propeller.behind_rudder)
+        resistance, speed = need(hull.ship_resistance_n), need(hull.ship_speed_m_s)
+        model = need(hull.friction_factor) * hull.alpha * need(hull.cf)
+        full = need(hull.friction_factor) * hull.ship_alpha * need(hull.ship_cf) + hull.ship_roughness
+        deduction = found["thrust_deduction"] if inputs.baseline_deduction is None else inputs.baseline_deduction
+        rudder = RUDDER_WAKE if propeller.behind_rudder else 0.0
+        wake = ittc.ship_wake(found["wake_fraction"], deduction, model, full, rudder)
         working = ittc.ship_propulsion(
-            resistance=means["ship_resistance_n"],
-            speed=means["ship_speed_m_s"],
+            resistance=resistance,
+            speed=speed,
             density=sea_of(ship).density_kg_m3,
             diameter=propeller.diameter_m * scale,
             deduction=found["thrust_deduction"],
             wake=wake,
             rotative_efficiency=found["rotative_efficiency"],
             curves=curves.less(*self._scale_effect(found["advance_ratio"], scale, remarks)),
-            propellers=len(self.sides),
+            propellers=len(inputs.shafts),
         )
         found |= {
-            "ship_speed_m_s": means["ship_speed_m_s"],
+            "ship_speed_m_s": speed,
             "ship_wake_fraction": wake,
             "ship_rate_rev_s": working.rate,
         }
         found |= {"delivered_power_w": working.delivered_power, "propulsive_efficiency": working.efficiency}
+        remarks.formulas += [_ship_wake_formula(inputs, rudder, wake == found["wake_fraction"]), _POWER]
 
     def _scale_effect(self, advance: float, scale: float, remarks: Remarks) -> tuple[float, float]:
         own, tested = self.condition.propeller, self.tested

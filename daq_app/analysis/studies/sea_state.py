@@ -1,13 +1,15 @@
 """From runs in regular waves to the ship's mean added resistance and power in a sea state (H4.7.2)."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from statistics import fmean
+from typing import NamedTuple
 
 from daq_app import ittc
-from daq_app.analysis.estimate import Estimate, Remarks, Values, estimate_of, mean_of, with_twins
+from daq_app.analysis.estimate import Estimate, Remarks, Values, estimate_of, mean_estimates, mean_of, with_twins
 from daq_app.analysis.flags import note, warning
+from daq_app.analysis.formula import Formula
 from daq_app.analysis.point.condition_inputs import grouped
 from daq_app.analysis.results import Plot, Study
 from daq_app.analysis.studies.condition_data import ConditionData
@@ -17,6 +19,24 @@ from daq_app.config.campaign import Condition
 _ENOUGH_ENERGY = 0.9
 # A model that is free to surge loses speed by the wave, and still belongs to one set.
 _SAME_SPEED = {"constant_speed": 0.02, "constant_force": 0.15}
+ADDED_POWER = Formula("Added power (H4.7.2)", 'P_"AW" = (R_"AWS" V_S) / eta_D')
+_MEAN = Formula("Mean in a sea state (H4.7.2)", 'overline(R)_"AW" = 2 integral R_"AW" / a^2 E(omega) dif omega')
+
+
+class _Response(NamedTuple):
+    """The ship's added resistance per wave amplitude squared, at one frequency."""
+
+    frequency: float
+    value: float
+    per_newton: float
+    """How much it falls if the model's calm-water resistance is one newton higher."""
+
+
+class _SeaInputs(NamedTuple):
+    ship_speed: float
+    calm_error: float
+    """All periods use the same calm-water resistance, so its error does not average out."""
+    responses: tuple[_Response, ...]
 
 
 def in_a_sea_state(own: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
@@ -43,43 +63,38 @@ def in_a_sea_state(own: ConditionData, others: dict[str, ConditionData]) -> Iter
     if sets:
         title = "The ship in a sea state (H4.7.2)"
         sea = {"sea_height_m": condition.waves.sea_height_m, "sea_period_s": condition.waves.sea_period_s}
-        yield Study(
-            "sea_state", title, [with_twins(each) for each in means if each], sea, tuple(dict.fromkeys(remarks.flags))
-        )
+        rows, flags = [with_twins(mean) for mean in means if mean], tuple(dict.fromkeys(remarks.flags))
+        yield Study("sea_state", title, rows, sea, flags, formulas=remarks.formulas)
 
 
-def _inputs(points: Sequence[Values], condition: Condition) -> dict[str, Estimate]:
-    inputs = {"speed": mean_of([found for each in points if (found := estimate_of(each, "ship_speed_m_s"))])}
-    # Every period is set against the same calm-water resistance, so that error does not average out.
-    inputs["calm_error"] = Estimate(0.0, fmean(each["calm_resistance_n_u95"] or 0.0 for each in points))
-    scale = condition.model.scale or 1.0
-    for n, repeats in enumerate(grouped(points, lambda each: each["wave_period_s"] or 0.0, 0.01)):
-        responses, per_newton = [], []
-        for each in repeats:
-            amplitude, own = each["wave_amplitude_m"] or 0.0, estimate_of(each, "wave_response_n_m2")
-            assert own
-            ratio = (each["ship_added_resistance_n"] or 0.0) / (scale * amplitude) ** 2 / (own.value or math.inf)
-            responses.append(own.times(ratio))
+def _inputs(points: Sequence[Values], condition: Condition) -> _SeaInputs:
+    scale, responses = condition.model.scale or 1.0, []
+    for repeats in grouped(points, lambda point: point["wave_period_s"] or 0.0, 0.01):
+        of_ship, per_newton = [], []
+        for point in repeats:
+            amplitude, of_model = point["wave_amplitude_m"] or 0.0, estimate_of(point, "wave_response_n_m2")
+            assert of_model
+            ratio = (point["ship_added_resistance_n"] or 0.0) / (scale * amplitude) ** 2 / (of_model.value or math.inf)
+            of_ship.append(of_model.times(ratio))
             per_newton.append(ratio / amplitude**2)
-        inputs[f"per_newton:{n}"] = Estimate(fmean(per_newton), 0.0)
-        inputs[f"response:{n}"] = mean_of(responses)
-        inputs[f"frequency:{n}"] = Estimate(2 * math.pi / (repeats[0]["wave_period_s"] or 0.0) / math.sqrt(scale), 0.0)
-    return inputs
+        frequency = 2 * math.pi / (repeats[0]["wave_period_s"] or 0.0) / math.sqrt(scale)
+        responses.append(_Response(frequency, mean_of(of_ship).as_input(), fmean(per_newton)))
+    speed = mean_estimates(points, ["ship_speed_m_s"])["ship_speed_m_s"]
+    calm_error = Estimate(0.0, fmean(point["calm_resistance_n_u95"] or 0.0 for point in points))
+    return _SeaInputs(speed.as_input(), calm_error.as_input(), tuple(responses))
 
 
-def _mean(condition: Condition, means: Mapping[str, float], remarks: Remarks) -> dict[str, float]:
+def _mean(condition: Condition, inputs: _SeaInputs, remarks: Remarks) -> dict[str, float]:
     waves = condition.waves
     height = remarks.require(waves.sea_height_m, "waves.sea_height_m", "mean in a sea state")
     period = remarks.require(waves.sea_period_s, "waves.sea_period_s", "mean in a sea state")
-    frequencies, own, per_newton = (
-        [v for name, v in means.items() if name.startswith(kind)] for kind in ("frequency", "response", "per_newton")
-    )
-    responses = [each - slope * means["calm_error"] for each, slope in zip(own, per_newton, strict=True)]
-    added, share = ittc.mean_added_resistance(frequencies, responses, height, period)
+    frequencies = [response.frequency for response in inputs.responses]
+    responses = [response.value - response.per_newton * inputs.calm_error for response in inputs.responses]
+    added, share = remarks.record(_MEAN, ittc.mean_added_resistance(frequencies, responses, height, period))
     if share < _ENOUGH_ENERGY:
         message = f"The waves that were tested cover only {share:.0%} of the sea's energy, so the mean is too low."
         remarks.add(warning("outside_method", f"{message} Add shorter or longer waves."))
-    found = {"ship_speed_m_s": means["speed"], "energy_share": share, "ship_added_resistance_n": added}
+    found = {"ship_speed_m_s": inputs.ship_speed, "energy_share": share, "ship_added_resistance_n": added}
     if waves.propulsive_efficiency:
-        found["ship_added_power_w"] = ittc.added_power(added, means["speed"], waves.propulsive_efficiency)
+        found["ship_added_power_w"] = ittc.added_power(added, inputs.ship_speed, waves.propulsive_efficiency)
     return found

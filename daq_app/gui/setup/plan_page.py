@@ -104,7 +104,9 @@ class PlanPage(QWidget):
             for number, step in enumerate(progress.steps, start=1)
         ]
         self.table.show_rows(_HEADINGS, rows, text_columns=_HEADINGS[-2:])
-        self.table.setColumnHidden(_HEADINGS.index("Tow force, N"), self._campaign.condition.kind != "self_propulsion")
+        self.table.setColumnHidden(
+            _HEADINGS.index("Tow force, N"), not self._campaign.condition.traits.is_self_propelled
+        )
         summary = "\n".join([progress.summary, *progress.attitudes_to_set])
         self.summary.show_text(summary, "good" if progress.target_is_met and not upcoming else None)
 

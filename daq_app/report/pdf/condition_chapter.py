@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.curves.budget import SOURCES
 from daq_app.analysis.curves.curve import Curve
-from daq_app.analysis.point.coefficients import HAS_A_HULL
 from daq_app.analysis.point.condition_inputs import grouped
 from daq_app.analysis.results import Study
 from daq_app.config.campaign import Condition
@@ -39,34 +38,34 @@ def condition_chapter(condition: Condition, result: CampaignResult) -> Iterator[
             yield banner("MADE-UP DATA. These runs come from the simulator, and say nothing about a real model.")
         yield from _points(rows, condition)
         for curve in result.curves.values():
-            if (curve.condition, curve.measured) == (condition.name, measured) and condition.kind in ("tow", "plate"):
+            if (curve.condition, curve.measured) == (condition.name, measured) and condition.traits.has_reported_curve:
                 yield from _curves(curve)
         for study in result.conditions[condition.name].studies.values():
             if study.measured == measured:
                 yield from _study(study)
-        if condition.kind in ("tow", "plate"):
+        if condition.traits.has_reported_curve:
             yield from _budget(rows, result, condition, measured)
 
 
 def _points(rows: Rows, condition: Condition) -> Iterator[Block]:
-    keys = [key for key in _MODEL_KEYS if condition.kind in HAS_A_HULL or key not in _ATTITUDES]
+    keys = [key for key in _MODEL_KEYS if condition.traits.has_hull or key not in _ATTITUDES]
     # The area at rest stands in for a running one that is missing, and must not pass for it.
     at_rest = [any(flag.channel == "wetted_area" for flag in point.flags) for _, point in rows]
-    is_fast = condition.method == "high_speed" and condition.kind == "tow"
+    is_fast = condition.method == "high_speed" and condition.traits.is_hull_resistance
     areas = {point.results["wetted_area_m2"] for _, point in rows}
     keys += ["wetted_area_m2"] * (is_fast and not (all(at_rest) and areas == {condition.model.wetted_area_m2}))
     headings, cells = tables.points(rows, keys, _CHANNELS)
     captions = {
         "A run marked * has a warning.": any(row[0].endswith("*") for row in cells),
         "Where the running wetted area is missing, that at rest is shown.": "wetted_area_m2" in keys and any(at_rest),
-        "The resistance is the towed hull's, at this speed and temperature.": condition.kind == "self_propulsion",
+        "The resistance is the towed hull's, at this speed and temperature.": condition.traits.is_self_propelled,
     }
     caption = " ".join(text for text, applies in captions.items() if applies)
     yield from (table(*part, "l", caption) for part in tables.in_parts((headings, cells), 10))
     further: dict[str, tuple[str, ...]] = {"Results of this kind of test.": FURTHER}
-    if condition.kind in ("tow", "plate"):
+    if condition.traits.has_reported_curve:
         further["Coefficients at each run's own temperature."] = (*_COEFFICIENT_KEYS, "ship_power_w")
-    if condition.kind == "tow":
+    if condition.traits.is_hull_resistance:
         force = ", and the tow force for self-propulsion" * any(p.results["tow_force_n"] is not None for _, p in rows)
         blockage = ("blockage_dv_v",) * (condition.analysis.blockage != "none")
         further[f"Corrections and the ship's coefficients{force}."] = (*blockage, *_SHIP_KEYS, "tow_force_n")

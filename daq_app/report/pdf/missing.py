@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 from daq_app.analysis.campaign.analyse import CampaignResult
-from daq_app.analysis.point.coefficients import HAS_A_HULL
 from daq_app.analysis.results import Point
 from daq_app.config.campaign import Condition
 from daq_app.report.pdf.provenance import Provenance
@@ -31,8 +30,8 @@ _OF_A_CUSHION = {"cushion_pressure": "Cushion pressure", "cushion_flow": "Cushio
 
 def missing_items(conditions: Sequence[Condition], result: CampaignResult, provenance: Provenance) -> list[str]:
     where: dict[str, list[str]] = {}
-    tows = [each for each in conditions if each.kind in ("tow", "captive")] or [
-        each for each in conditions if each.kind in HAS_A_HULL
+    tows = [each for each in conditions if each.traits.is_extrapolated] or [
+        each for each in conditions if each.traits.has_hull
     ]
     for condition in tows:
         for item in _missing_in(condition, result):
@@ -44,7 +43,7 @@ def missing_items(conditions: Sequence[Condition], result: CampaignResult, prove
 
 
 def _missing_in(condition: Condition, result: CampaignResult) -> Iterator[str]:
-    is_fast = condition.method == "high_speed"
+    is_fast, is_towed = condition.method == "high_speed", condition.traits.is_hull_resistance
     for key in (*_OF_EVERY_TEST, *(_OF_FAST_CRAFT if is_fast else ())):
         section, name = key.split(".")
         if getattr(getattr(condition, section), name, None) in (None, ""):
@@ -61,12 +60,12 @@ def _missing_in(condition: Condition, result: CampaignResult) -> Iterator[str]:
     is_told = condition.model.wetted_area_method or (
         entered and all(each.method and each.u95_percent for each in entered)
     )
-    if is_fast and condition.kind == "tow" and at_rest < len(points) and condition.model.craft != "acv" and not is_told:
+    if is_fast and is_towed and at_rest < len(points) and condition.model.craft != "acv" and not is_told:
         yield "Method and accuracy of the running wetted area (model.wetted_area_method, or in each run's review)"
     needs_air = is_fast and not condition.analysis.air_left_out and condition.model.craft != "acv"
-    if needs_air and condition.kind != "tow" and not condition.analysis.in_air and not condition.model.frontal_area_m2:
+    if needs_air and not is_towed and not condition.analysis.in_air and not condition.model.frontal_area_m2:
         yield _OF_AIR["caa"]
-    for key, words in (_OF_EACH_POINT | (_OF_AIR if needs_air and condition.kind == "tow" else {})).items():
+    for key, words in (_OF_EACH_POINT | (_OF_AIR if needs_air and is_towed else {})).items():
         if lacking := sum(point.results[key] is None for point in points):
             yield words if lacking == len(points) else f"{words} at {lacking} of {len(points)} points"
     if condition.model.craft in ("ses", "acv") or any(_has(point, name) for point in points for name in _OF_A_CUSHION):

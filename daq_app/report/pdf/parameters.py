@@ -1,11 +1,9 @@
 """The parametric data of one condition (R3.7, H3.7), as the analysis used them."""
 
-from daq_app.analysis.point.coefficients import HAS_A_HULL
-from daq_app.analysis.point.steps.calculation import sea_of
+from daq_app.analysis.point.steps.calculation import FRICTION_LINES, sea_of
 from daq_app.analysis.point.steps.ship import air_drag_coefficient
 from daq_app.analysis.results import ConditionResult
 from daq_app.config.campaign import Condition
-from daq_app.report.pdf.method import EXTRAPOLATED, FRICTION_LINES
 from daq_app.report.pdf.particulars import section_facts
 from daq_app.report.text.quantities import FORM_FACTOR
 
@@ -13,16 +11,16 @@ from daq_app.report.text.quantities import FORM_FACTOR
 def parameters(condition: Condition, found: ConditionResult) -> dict[str, str]:
     analysis, ship = condition.analysis, condition.ship
     rows = {"Kind of test": condition.kind.replace("_", " ")}
-    rows |= {"Loading condition": condition.model.loading or "Not given"} if condition.kind in HAS_A_HULL else {}
+    rows |= {"Loading condition": condition.model.loading or "Not given"} if condition.traits.has_hull else {}
     links = {"Against the condition": condition.baseline, "Bare hull": analysis.bare_hull}
     rows |= {words: name for words, name in links.items() if name}
-    rows |= section_facts([condition], condition.kind) if condition.kind in ("waves", "captive") else {}
+    rows |= section_facts([condition], condition.traits.section) if condition.traits.section else {}
     rows |= {"Tare": f"From {analysis.tare}"} if analysis.tare and not analysis.in_air else {}
-    if condition.kind not in EXTRAPOLATED:
+    if not condition.traits.is_extrapolated:
         return rows
     rows |= {
         "Form factor 1+k": _form_factor(condition, found),
-        "Friction line": FRICTION_LINES[analysis.friction_line][0],
+        "Friction line": FRICTION_LINES[analysis.friction_line].name,
         "Blockage correction": analysis.blockage.capitalize(),
         "Air drag of the model": _model_air(condition),
         **_parts(condition),

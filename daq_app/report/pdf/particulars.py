@@ -5,7 +5,6 @@ from typing import Any
 
 from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.model_check.tank_and_mass import ModelCheck
-from daq_app.analysis.point.coefficients import HAS_A_HULL
 from daq_app.config.campaign import Condition
 from daq_app.report.pdf.document import Block, facts, heading, table
 from daq_app.report.text import tables
@@ -26,15 +25,13 @@ TEMPERATURE_SOURCES = {
 
 def model_and_tank(conditions: Sequence[Condition], checks: Sequence[ModelCheck]) -> Iterator[Block]:
     yield heading("Model and tank")
-    hulls = [each for each in conditions if each.kind in HAS_A_HULL] or conditions
-    driven = [
-        each for each in conditions if each.kind in ("open_water", "self_propulsion") or each.propeller.diameter_m
-    ]
+    hulls = [each for each in conditions if each.traits.has_hull] or conditions
+    driven = [each for each in conditions if each.traits.has_propeller or each.propeller.diameter_m]
     for section, own in (("model", hulls), ("propeller", driven), ("tank", conditions), ("ship", hulls)):
         if rows := section_facts(own, section):
             yield heading(f"The {section}", 2)
             yield facts(rows)
-    for plate in (each for each in conditions if each.kind == "plate" and each not in hulls):
+    for plate in (each for each in conditions if each.traits.has_flat_surface and each not in hulls):
         yield heading(f"The surface of {plate.name}", 2)
         sizes = ("length_wl_m", "wetted_area_m2", "station_x_m")
         yield facts({label_of(f"model.{key}"): text for key in sizes if (text := _text(getattr(plate.model, key)))})

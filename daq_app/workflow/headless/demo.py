@@ -38,7 +38,7 @@ def tow_the_plan(folder: CampaignFolder, for_the_window: bool = False) -> Iterat
     steps = [(each.name, step) for each in conditions for step in progress_of(each, result, measured=False).steps]
     if any(channel.zero == "held" for channel in folder.rig().channels.values()):
         hold_zero(folder, fast=True)
-    is_plain = [each.kind for each in conditions] == ["tow"]
+    is_plain = [condition.traits.is_hull_resistance for condition in conditions] == [True]
     for condition, step in steps[:RUNS_BEFORE_THE_WINDOW] if for_the_window and is_plain else steps:
         if step.run is None:
             yield f"Towing {'' if is_plain else f'{condition} '}at {step.speed_m_s:g} m/s."

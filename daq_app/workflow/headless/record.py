@@ -73,7 +73,7 @@ def record(
         )
     with as_recorder(folder, "towdaq record", observer), ExitStack() as cleanup:
         step = 0
-        if speed is None or condition.kind != "tow":
+        if speed is None or not condition.traits.is_hull_resistance:
             result, measured = analyse_campaign(folder, track=observer.track), (hardware or rig.keys.hardware) == "real"
             progress = progress_of(condition, result, measured)
             if speed is None:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.curves.next_run import Precision, Suggestion, precision_of, suggest_run
 from daq_app.analysis.estimate import Remarks, Values
-from daq_app.analysis.point.coefficients import coefficients
+from daq_app.analysis.point.coefficients import TO_THE_SHIP, calculate
+from daq_app.analysis.point.inputs import ChannelMeans, LinkedInputs, PointInputs
 from daq_app.config.campaign import Condition
 from daq_app.config.rig import Rig
 from daq_app.errors import InputError
@@ -122,7 +123,7 @@ def progress_of(condition: Condition, result: CampaignResult, measured: bool, ri
         if claimed:
             unclaimed.remove(claimed)
         warnings, force = [*obstacles(planned, condition, rig, curve)], _tow_force(planned, condition, result, measured)
-        warnings += [_NO_TOW_FORCE] if force is None and condition.kind == "self_propulsion" else []
+        warnings += [_NO_TOW_FORCE] if force is None and condition.traits.is_self_propelled else []
         steps.append(PlannedRun(planned, claimed[2] if claimed else None, tuple(warnings), force))
     upcoming = next((Suggestion(step.speed_m_s, "it is planned") for step in steps if step.run is None), None)
     if not (curve and curve.is_faired):
@@ -148,7 +149,7 @@ def progress_in(
 
 def _tow_force(speed: float, condition: Condition, result: CampaignResult, measured: bool) -> float | None:
     """At the latest run's temperature. A plain hull's needs no resistance, and so no run at that speed."""
-    if condition.kind != "self_propulsion":
+    if not condition.traits.is_self_propelled:
         return None
     water = (
         point.results["water_temperature_c"]
@@ -162,10 +163,11 @@ def _tow_force(speed: float, condition: Condition, result: CampaignResult, measu
     ]
     if hulls and (found := hulls[0].near(speed, temperature)):
         return found["tow_force_n"]
-    hull = result.settings.get(condition.baseline or "") or condition.model_copy(update={"kind": "tow"})
+    hull = result.settings.get(condition.baseline or "") or condition
     own = result.conditions.get(condition.name)
-    means = {"speed": speed, "water_temperature": temperature, "one_plus_k": own.one_plus_k if own else None}
-    return coefficients({name: v for name, v in means.items() if v is not None}, hull, Remarks()).get("tow_force_n")
+    measured_means = ChannelMeans(speed=speed, water_temperature=temperature)
+    inputs = PointInputs(measured_means, LinkedInputs(one_plus_k=own.one_plus_k if own else None))
+    return calculate(TO_THE_SHIP, hull, inputs, Remarks()).results.get("tow_force_n")
 
 
 def _tolerance(nominal: float, planned: float, condition: Condition) -> float:

@@ -8,7 +8,6 @@ import numpy as np
 
 from daq_app import ittc
 from daq_app.analysis.curves.curve import Curve
-from daq_app.analysis.point.coefficients import HAS_A_HULL
 from daq_app.analysis.point.reduce import NEAR_CRITICAL_DEPTH_FROUDE
 from daq_app.config.campaign import STANDARD_GRAVITY_M_S2, Condition
 from daq_app.config.rig import Rig
@@ -77,7 +76,7 @@ def _slow_speeds(planned: list[float], condition: Condition) -> list[float]:
 
 
 def obstacles(speed: float, condition: Condition, rig: Rig | None, curve: Curve | None) -> Iterator[str]:
-    if condition.kind not in HAS_A_HULL:
+    if not condition.traits.has_hull:
         return
     tank, gravity = condition.tank, condition.tank.local_gravity or STANDARD_GRAVITY_M_S2
     acceleration = tank.carriage_acceleration_m_s2 or _USUAL_ACCELERATION_M_S2[condition.method]

@@ -6,7 +6,6 @@ from statistics import median
 
 from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.model_check.tank_and_mass import ModelCheck, check_model
-from daq_app.analysis.point.coefficients import HAS_A_HULL
 from daq_app.config.campaign import CampaignConfig, Condition
 from daq_app.errors import InputError
 from daq_app.ittc.model import Waterway
@@ -22,7 +21,7 @@ def check_models(
     """Without `temperature_c`, each condition takes that of its own runs, or else that of campaign.toml."""
     if temperature_c is not None and not 0 <= temperature_c <= 40:
         raise InputError(f"The water's temperature must be from 0 to 40 °C, not {temperature_c:g}.")
-    hulls = [each for each in config.conditions.values() if each.kind in HAS_A_HULL] or [config.base]
+    hulls = [each for each in config.conditions.values() if each.traits.has_hull] or [config.base]
     return [check_model(each, _speeds(each, result), _temperature(each, result, temperature_c)) for each in hulls]
 
 

@@ -48,7 +48,7 @@ def faired_values(curves: Sequence[Curve], text: str, unit: SpeedUnit) -> tuple[
 
 def _before_blockage(value: float, unit: SpeedUnit, curve: Curve) -> float:
     """The carriage's speed at which the corrected Froude number or ship's speed is the one asked for."""
-    wanted = speed = model_speed(value, unit, curve.basis.condition)
+    wanted = speed = model_speed(value, unit, curve.inputs.condition)
     for _ in range(3 if unit != "m/s" and curve.is_faired else 0):
         inside = sorted([speed, *curve.speed_range_m_s])[1]
         speed = wanted / (1 + (curve.at(inside)["blockage_dv_v"] or 0.0))

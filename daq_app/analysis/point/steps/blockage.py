@@ -1,6 +1,7 @@
 """The blockage correction, and the limits within which it and the tank's size hold (R3.6.3, H4.5)."""
 
 from daq_app import ittc
+from daq_app.analysis.formula import Formula
 from daq_app.analysis.point.steps.calculation import Calculation
 from daq_app.config.campaign import Condition
 from daq_app.ittc.blockage import scott_k1_estimate
@@ -9,12 +10,23 @@ from daq_app.ittc.high_speed import tank_limits
 _WHY = "blockage correction or corrected coefficient"
 _TANK_LIMITED = (None, "planing", "semi_displacement", "catamaran", "trimaran", "hydrofoil")
 _WITH_CARE = "Treat the corrected coefficients with care."
+_FORMULAS = {
+    "schuster": '(Delta V) / V = m / (1 - m - "Fr"_h^2) + (1 - R_V / R_T) 2 / 3 "Fr"_h^10',
+    "tamura": '(Delta V) / V = 0.67 m (L / b)^0.75 1 / (1 - "Fr"_h^2)',
+    "scott": "(Delta V) / V = (K_1 nabla + K_2 B L^2) / (b h)^1.5",
+}
 
 
 def blockage(c: Calculation) -> float:
-    method, model = c.analysis.blockage, c.model
+    """Return the share by which the speed is raised."""
+    method = c.analysis.blockage
     if method == "none":
         return 0.0
+    return c.record(Formula(f"Blockage by {method.capitalize()} (R3.6.3)", _FORMULAS[method]), _correction(c))
+
+
+def _correction(c: Calculation) -> float:
+    method, model = c.analysis.blockage, c.model
     speed = c.plain_speed
     width, depth = c.require(c.tank.width_m, "tank.width_m", _WHY), c.require(c.tank.depth_m, "tank.depth_m", _WHY)
     depth_froude = ittc.depth_froude(speed, depth, c.gravity)
@@ -30,7 +42,7 @@ def blockage(c: Calculation) -> float:
     area_ratio = c.require(model.max_section_area_m2, "model.max_section_area_m2", _WHY) / (width * depth)
     if method == "tamura":
         return ittc.tamura(area_ratio, depth_froude, c.length("wl", "blockage correction"), width)
-    viscous = c.means.get("one_plus_k", 1.0) * c.friction(c.reynolds(speed))
+    viscous = (1.0 if c.linked.one_plus_k is None else c.linked.one_plus_k) * c.friction(c.reynolds(speed))
     if (ct := c.coefficient(c["resistance_n"], speed)) <= 0:
         raise ValueError("Schuster's correction needs a resistance that opposes the motion")
     return ittc.schuster(area_ratio, depth_froude, viscous / ct)
@@ -74,7 +86,7 @@ def _check_range(c: Calculation, depth_froude: float, width: float, depth: float
 
 
 def check_procedure_and_tank(c: Calculation) -> None:
-    froude, model = c.found.get("froude"), c.model
+    froude, model = c.results.get("froude"), c.model
     if froude and not c.is_fast and ittc.is_high_speed(c.speed, froude, model.volume_m3):
         c.warn_out_of_range(
             'This speed calls for the high-speed procedure (H1). Consider method = "high_speed".', is_grave=False

@@ -1,35 +1,53 @@
 """One point's inputs and its results so far, with the quantities that every method needs."""
 
 import math
-from collections.abc import Callable, Mapping
-from typing import TypeVar
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
 from daq_app import ittc
 from daq_app.analysis.estimate import Missing, Remarks
 from daq_app.analysis.flags import note, warning
+from daq_app.analysis.formula import Formula
+from daq_app.analysis.point.inputs import PointInputs
 from daq_app.config.campaign import Condition
 from daq_app.config.sections import Length, Ship
 
 ValueT = TypeVar("ValueT")
 
-FRICTION_LINES = {"ittc57": ittc.ittc57, "schoenherr": ittc.schoenherr}
+
+class FrictionLine(NamedTuple):
+    name: str
+    function: Callable[[float], float]
+    math: str
+
+    @property
+    def formula(self) -> Formula:
+        return Formula(f"The {self.name} friction line", self.math)
+
+
+FRICTION_LINES = {
+    "ittc57": FrictionLine("ITTC-57", ittc.ittc57, 'C_F = 0.075 / (log_10 "Re" - 2)^2'),
+    "schoenherr": FrictionLine("Schoenherr", ittc.schoenherr, '0.242 / sqrt(C_F) = log_10 ("Re" C_F)'),
+}
 
 
 class Calculation:
-    """Whatever is asked for and cannot be had raises Missing."""
+    """What the steps work on. Asking for a value that is not available raises Missing."""
 
-    def __init__(self, means: Mapping[str, float], condition: Condition, remarks: Remarks) -> None:
-        self.found: dict[str, float] = {}
-        self.means, self.condition, self.remarks = means, condition, remarks
+    def __init__(self, inputs: PointInputs, condition: Condition, remarks: Remarks) -> None:
+        self.results: dict[str, float] = {}
+        self.measured, self.linked, self.corrected_resistance = inputs
+        self.condition, self.remarks = condition, remarks
         self.tank, self.model, self.analysis = condition.tank, condition.model, condition.analysis
-        self.friction = FRICTION_LINES[condition.analysis.friction_line]
+        self.friction_line = FRICTION_LINES[condition.analysis.friction_line]
+        self.friction = self.friction_line.function
         self.is_fast = condition.method == "high_speed"
 
     def __getitem__(self, key: str) -> float:
-        return self.optional(self.found.get(key))
+        return self.optional(self.results.get(key))
 
-    def given(self, name: str) -> float:
-        return self.optional(self.means.get(name))
+    def record(self, formula: Formula, result: ValueT) -> ValueT:
+        return self.remarks.record(formula, result)
 
     @staticmethod
     def optional(value: ValueT | None) -> ValueT:
@@ -47,12 +65,16 @@ class Calculation:
     def warn_out_of_range(self, message: str, is_grave: bool = True) -> None:
         self.remarks.add((warning if is_grave else note)("outside_method", message))
 
-    def from_runs(self, name: str, condition: str | None, for_what: str, channel: str | None = None) -> float:
+    def from_runs(self, value: float | None, condition: str | None, for_what: str, channel: str | None = None) -> float:
         """An input that comes from another condition's runs at this speed."""
-        if name not in self.means:
+        if value is None:
             message = f"The condition {condition} has no runs at or around this speed, so there is no {for_what}."
             self.note_missing(message, channel)
-        return self.given(name)
+        return self.optional(value)
+
+    def from_baseline(self, key: str, for_what: str) -> float:
+        """Return one of the baseline's results at this speed, or note that it has none."""
+        return self.from_runs((self.linked.baseline or {}).get(key), self.condition.baseline, for_what)
 
     @property
     def plain_speed(self) -> float:
@@ -84,12 +106,9 @@ class Calculation:
 
     @property
     def reynolds_length(self) -> float:
-        if self.is_fast and "wetted_length" in self.means:
-            return self.means["wetted_length"]
-        if self.condition.kind == "plate" and "wall_stress" in self.means:
-            return self.require(self.model.station_x_m, "model.station_x_m", "local Reynolds number")
-        # A plate's condition would inherit the hull's L_OS.
-        return self.length("wl" if self.condition.kind == "plate" else self.analysis.reynolds_length, "Reynolds number")
+        if self.is_fast and self.measured.wetted_length is not None:
+            return self.measured.wetted_length
+        return self.length(self.analysis.reynolds_length, "Reynolds number")
 
     def froude(self, speed: float) -> float:
         return ittc.froude(speed, self.length(self.analysis.froude_length, "Froude number"), self.gravity)

@@ -5,9 +5,20 @@ import numpy as np
 from daq_app import ittc
 from daq_app.analysis.estimate import Missing
 from daq_app.analysis.flags import note
+from daq_app.analysis.formula import Formula, terms_used
 from daq_app.analysis.point.steps.blockage import check_procedure_and_tank
 from daq_app.analysis.point.steps.calculation import Calculation, Steps
 from daq_app.config.sections import Appendage, HullComponent
+
+_AIR_TITLE = "Air drag of the model (H2.1)"
+_AIR_BY_FORMULA = Formula(_AIR_TITLE, 'C_"AA" = (rho_A V_A^2 A_V C_D) / (rho V^2 S_0)')
+_AIR_FROM_RUNS = Formula(_AIR_TITLE, 'C_"AA" = R_"in air" / (1 / 2 rho V^2 S_0)')
+_APPENDAGE_TITLE = "Appendages of the model (H4.2)"
+_APPENDAGES_MEASURED = Formula(_APPENDAGE_TITLE, 'C_"APP" = R_"APP" / (1 / 2 rho V^2 S_0)')
+_APPENDAGES_BY_DIFFERENCE = Formula(_APPENDAGE_TITLE, 'C_"APP" = (R_T - R_"bare") / (1 / 2 rho V^2 S_0)')
+_APPENDAGES_CALCULATED = Formula(_APPENDAGE_TITLE, 'C_"APP" = sum_"fitted" C_i')
+_PART = Formula("A part at its own Reynolds number (H4.2, H4.3)", 'C_i = (1 + k_i) C_F ("Re"_i) S_i / S_0')
+_MOMENTUM = Formula("Momentum drag of the cushion's air", "C_M = (rho_A Q V) / (1 / 2 rho V^2 S_0)")
 
 
 def _air(c: Calculation) -> float:
@@ -15,7 +26,8 @@ def _air(c: Calculation) -> float:
     if c.analysis.air_left_out:
         raise Missing
     if c.analysis.in_air:
-        return c.coefficient(c.from_runs("in_air_drag", c.analysis.in_air, "air drag taken from C_R"))
+        drag = c.from_runs(c.linked.in_air_drag, c.analysis.in_air, "air drag taken from C_R")
+        return c.record(_AIR_FROM_RUNS, c.coefficient(drag))
     if c.model.frontal_area_m2 is None:
         if c.is_fast and c.model.craft != "acv":
             c.note_missing(
@@ -26,23 +38,25 @@ def _air(c: Calculation) -> float:
     if c.model.frontal_area_m2 == 0:
         return 0.0
     drag_coefficient = c.require(c.model.air_drag_coefficient, "model.air_drag_coefficient", "air drag of the model")
-    return c.coefficient(ittc.air_drag(c["air_speed_m_s"], c.model.frontal_area_m2, drag_coefficient))
+    drag = ittc.air_drag(c["air_speed_m_s"], c.model.frontal_area_m2, drag_coefficient)
+    return c.record(_AIR_BY_FORMULA, c.coefficient(drag))
 
 
 def _air_speed(c: Calculation) -> float:
-    if "air_speed" in c.means:
-        return c.means["air_speed"]
+    if c.measured.air_speed is not None:
+        return c.measured.air_speed
     if c.analysis.air_survey:
-        return c["speed_m_s"] * c.from_runs("air_speed_share", c.analysis.air_survey, "air speed at the model")
+        return c["speed_m_s"] * c.from_runs(c.linked.air_speed_share, c.analysis.air_survey, "air speed at the model")
     c.optional(c.model.frontal_area_m2)
     return c["speed_m_s"]
 
 
 def _momentum_drag(c: Calculation) -> float:
-    if not (c.model.craft in ("ses", "acv") or "cushion_flow" in c.means):
+    if not (c.model.craft in ("ses", "acv") or c.measured.cushion_flow is not None):
         raise Missing
     c.require(c.model.cushion_air, "model.cushion_air", "allowance for the cushion's momentum drag")
-    return ittc.momentum_drag(c.require(c.means.get("cushion_flow"), "cushion_flow", "momentum drag"), c.speed)
+    flow = c.require(c.measured.cushion_flow, "cushion_flow", "momentum drag")
+    return c.record(_MOMENTUM, ittc.momentum_drag(flow, c.speed))
 
 
 def surfaces(parts: list[Appendage] | list[HullComponent], speed: float) -> list[ittc.Surface]:
@@ -58,10 +72,13 @@ def surfaces(parts: list[Appendage] | list[HullComponent], speed: float) -> list
 
 
 def viscous(c: Calculation, parts: list[Appendage] | list[HullComponent], of_ship: bool = False) -> float:
-    own = surfaces(parts, c.speed)
-    if of_ship:
-        return ittc.viscous_coefficient(own, c.ship_speed, c.sea.viscosity_m2_s, c.area, c.scale, c.friction)
-    return ittc.viscous_coefficient(own, c.speed, c["water_viscosity_m2_s"], c.area, line=c.friction)
+    """Return the friction coefficient of parts that each have their own Reynolds number."""
+    sizes = surfaces(parts, c.speed)
+    speed, viscosity, scale = (
+        (c.ship_speed, c.sea.viscosity_m2_s, c.scale) if of_ship else (c.speed, c["water_viscosity_m2_s"], 1.0)
+    )
+    coefficient = ittc.viscous_coefficient(sizes, speed, viscosity, c.area, scale, c.friction)
+    return c.record(_PART, coefficient) if parts else coefficient
 
 
 def fitted_appendages(c: Calculation) -> list[Appendage]:
@@ -72,15 +89,16 @@ def _appendages(c: Calculation) -> float:
     """Measured by themselves, or else as the difference from the bare hull, or else calculated (H4.2)."""
     if c.analysis.appendage_scaling == "form_factor":
         raise Missing
-    if "appendage_drag" in c.means:
-        return c.coefficient(c.means["appendage_drag"])
+    if c.measured.appendage_drag is not None:
+        return c.record(_APPENDAGES_MEASURED, c.coefficient(c.measured.appendage_drag))
     if c.analysis.bare_hull:
-        return c.coefficient(c["resistance_n"] - c.from_runs("bare_resistance", c.analysis.bare_hull, "appendage drag"))
+        drag = c["resistance_n"] - c.from_runs(c.linked.bare_resistance, c.analysis.bare_hull, "appendage drag")
+        return c.record(_APPENDAGES_BY_DIFFERENCE, c.coefficient(drag))
     if c.model.craft == "hydrofoil":
         c.warn_out_of_range(
             "The foils' drag was not measured, as H3.6.2 advises. Record it as appendage_drag.", is_grave=False
         )
-    return viscous(c, c.optional(fitted_appendages(c) or None))
+    return c.record(_APPENDAGES_CALCULATED, viscous(c, c.optional(fitted_appendages(c) or None)))
 
 
 def _friction_factor(c: Calculation) -> float:
@@ -99,13 +117,13 @@ def _friction_factor(c: Calculation) -> float:
         c.note_missing(
             "model.components is missing, so all hulls and struts share one Reynolds number (H4.3). Add them."
         )
-    if "one_plus_k" not in c.means and c.analysis.one_plus_k == "prohaska":
+    if c.linked.one_plus_k is None and c.analysis.one_plus_k == "prohaska":
         low, high = c.analysis.prohaska_froude
         message = f"Prohaska's 1+k needs three points between Fr {low:g} and {high:g}, so there is no C_R yet."
         c.note_missing(f"{message} Add slow runs, or give analysis.one_plus_k.")
         raise Missing
-    one_plus_k = c.require(c.means.get("one_plus_k"), "analysis.one_plus_k", "C_R or ship's resistance")
-    if c.is_fast and not {"wetted_area", "wetted_length"} <= c.means.keys():
+    one_plus_k = c.require(c.linked.one_plus_k, "analysis.one_plus_k", "C_R or ship's resistance")
+    if c.is_fast and None in (c.measured.wetted_area, c.measured.wetted_length):
         message = (
             "The running wetted_area or wetted_length is missing, so that at rest stands in, and C_F, C_R and "
             "the ship's results are provisional. Enter both in the run's review."
@@ -117,7 +135,7 @@ def _friction_factor(c: Calculation) -> float:
 def _wetted_area(c: Calculation) -> float:
     if parts := list(c.model.components.values()):
         return sum(each.wetted_area for each in surfaces(parts, c.speed))
-    return c.means["wetted_area"] if c.is_fast and "wetted_area" in c.means else c.area
+    return c.measured.wetted_area if c.is_fast and c.measured.wetted_area is not None else c.area
 
 
 def _alpha(c: Calculation) -> float:
@@ -125,35 +143,59 @@ def _alpha(c: Calculation) -> float:
         raise Missing
     if c.analysis.friction_line != "schoenherr":
         c.warn_out_of_range('F4.6 asks for friction_line = "schoenherr" when friction is reduced.', is_grave=False)
-    baseline = c.from_runs("baseline_ct", c.condition.baseline, "alpha, C_R or ship's result")
+    baseline = c.from_baseline("ct", "alpha, C_R or ship's result")
     if not c["friction_factor"]:
         raise ValueError("an air-cushion vehicle's friction is not set apart")
-    return ittc.reduction_factor(baseline, c["ct"], c["cf"], c["friction_factor"])
+    math = f'alpha = 1 - (C_"T,B" - C_T) / ({friction_symbol(c)})'
+    alpha = ittc.reduction_factor(baseline, c["ct"], c["cf"], c["friction_factor"])
+    return c.record(Formula("Friction reduction (F4.6)", math), alpha)
 
 
-def separate_drags(c: Calculation) -> float:
-    """The coefficients of all in the measured force that is neither the hull's friction nor its residuary part."""
-    if "capp" not in c.found and c.analysis.bare_hull and c.analysis.appendage_scaling == "separate":
+def _separate_drags(c: Calculation) -> tuple[float, float, float]:
+    """Return the coefficients of air, appendage and momentum drag that are subtracted from C_T."""
+    if "capp" not in c.results and c.analysis.bare_hull and c.analysis.appendage_scaling == "separate":
         raise Missing
-    is_measured = c.model.cushion_air == "fans_on_model" and "momentum_drag_n" in c.found
+    is_measured = c.model.cushion_air == "fans_on_model" and "momentum_drag_n" in c.results
     momentum = c.coefficient(c["momentum_drag_n"]) if is_measured else 0.0
-    return c.found.get("caa", 0.0) + c.found.get("capp", 0.0) + momentum
+    return c.results.get("caa", 0.0), c.results.get("capp", 0.0), momentum
 
 
-def model_friction(c: Calculation) -> float:
-    return (c["alpha"] if c.condition.baseline else 1.0) * c["friction_factor"] * c["cf"]
+def model_friction_factor(c: Calculation) -> float:
+    """Return what the model's C_F is multiplied by, including a device's alpha."""
+    return (c["alpha"] if c.condition.baseline else 1.0) * c["friction_factor"]
+
+
+def friction_symbol(c: Calculation, of_ship: bool = False) -> str:
+    """Return the hull's friction term as a formula shows it, including alpha once that has been calculated."""
+    if c.model.components:
+        term = "sum C_(i S)" if of_ship else "sum C_i"
+    else:
+        term = '(1 + k) C_"FS"' if of_ship else "(1 + k) C_F"
+        if c.is_fast:
+            term += " S / S_0"
+    if "alpha" not in c.results:
+        return term
+    return f"alpha_S {term}" if of_ship else f"alpha {term}"
 
 
 def _residuary(c: Calculation) -> float:
     check_procedure_and_tank(c)
-    if c.analysis.in_air and c.analysis.tare and "caa" in c.found:
-        c.remarks.add(note("tare_in_air", "The runs in the air hold the tare, so it was not subtracted a second time."))
-    return c["ct"] - model_friction(c) - separate_drags(c)
+    if c.analysis.in_air and c.analysis.tare and "caa" in c.results:
+        message = "The runs in the air include the tare, so it was not subtracted a second time."
+        c.remarks.add(note("tare_in_air", message))
+    ct, cf, factor = c["ct"], c["cf"], model_friction_factor(c)
+    air, appendages, momentum = _separate_drags(c)
+    if c.is_fast:
+        clause, cr = "H2.1", ittc.high_speed_residuary(ct, cf, factor, air, appendages) - momentum
+    else:
+        clause, cr = "R2.1", ittc.residuary_coefficient(ct, cf, factor) - (air + appendages + momentum)
+    terms = terms_used({friction_symbol(c): factor, 'C_"AA"': air, 'C_"APP"': appendages, "C_M": momentum})
+    return c.record(Formula(f"Residuary coefficient ({clause})", " - ".join(["C_R = C_T", *terms])), cr)
 
 
 FRICTION: Steps = {
     "wetted_area_m2": _wetted_area,
-    "wetted_length_m": lambda c: c.given("wetted_length"),
+    "wetted_length_m": lambda c: c.optional(c.measured.wetted_length),
     "friction_factor": _friction_factor,
 }
 STEPS: Steps = {

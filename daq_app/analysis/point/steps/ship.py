@@ -2,18 +2,27 @@
 
 from daq_app import ittc
 from daq_app.analysis.estimate import Missing
+from daq_app.analysis.formula import Formula, terms_used
 from daq_app.analysis.point.steps.calculation import Calculation, Steps
-from daq_app.analysis.point.steps.hull import fitted_appendages, model_friction, viscous
+from daq_app.analysis.point.steps.hull import fitted_appendages, friction_symbol, model_friction_factor, viscous
 from daq_app.config.sections import Model, Ship
 
 _LARGEST_SCALE = 35
+
+_ROUGHNESS = Formula("Roughness allowance", 'Delta C_F = 0.044 [(k_s / L)^(1 \\/ 3) - 10 "Re"^(-1 \\/ 3)] + 0.000125')
+_CORRELATION = Formula("Correlation allowance", 'C_A = (5.68 - 0.6 log_10 "Re") 10^(-3)')
+_AIR_TITLE = "Air drag of the ship"
+_AIR_BY_FORMULA = Formula(_AIR_TITLE, 'C_"AAS" = C_D (rho_A A_V) / (rho_S S_S)')
+_GEOSIM_ALPHA = Formula("The ship's alpha, by a line through the geosims", 'alpha_S = a + b log_10 "Re"_S')
+_MODEL_ALPHA = Formula("The ship's alpha, assumed", "alpha_S = alpha")
+_POWER = Formula("Ship speed and effective power", 'V_S = V sqrt(lambda) quad P_E = 1 / 2 rho_S V_S^3 S_S C_"TS"')
 
 
 def _roughness(c: Calculation) -> float:
     if c.is_fast:
         raise Missing
     length = c.scale * c.length("wl", "roughness allowance")
-    return ittc.roughness_allowance(c.ship.roughness_m, length, c["ship_reynolds"])
+    return c.record(_ROUGHNESS, ittc.roughness_allowance(c.ship.roughness_m, length, c["ship_reynolds"]))
 
 
 def _correlation(c: Calculation) -> float:
@@ -22,18 +31,17 @@ def _correlation(c: Calculation) -> float:
         return given or 0.0
     if c.is_fast:
         return c.require(given, "ship.correlation_allowance", "result for the ship")
-    return ittc.correlation_allowance(c["ship_reynolds"]) if given is None else given
+    return c.record(_CORRELATION, ittc.correlation_allowance(c["ship_reynolds"])) if given is None else given
 
 
 def _air(c: Calculation) -> float:
     """Unless the ship's own figures are given, those of the model are scaled. It is never added on top of C_R's."""
     ship, model, scale = c.ship, c.model, c.scale
-    is_in_residuary = "caa" not in c.found and (c.is_fast or bool(c.analysis.in_air or model.frontal_area_m2))
+    is_in_residuary = "caa" not in c.results and (c.is_fast or bool(c.analysis.in_air or model.frontal_area_m2))
     if c.analysis.air_left_out or is_in_residuary:
         raise Missing
     if ship.frontal_area_m2 is None and c.analysis.in_air:
-        share = c.means.get("air_speed_share", 1.0)
-        return (c["caa"] - c.coefficient(c.means.get("tare", 0.0))) / share**2 / c.density_ratio
+        return _air_from_runs(c)
     if (area := ship.frontal_area_m2) is None and model.frontal_area_m2:
         area = model.frontal_area_m2 * scale**2
     if area is None:
@@ -41,7 +49,17 @@ def _air(c: Calculation) -> float:
             "ship.frontal_area_m2 is missing, so the ship's results leave out air drag. Add it to campaign.toml."
         )
         raise Missing
-    return ittc.air_coefficient(air_drag_coefficient(ship, model), area, c.area * scale**2, c.sea.density_kg_m3)
+    coefficient = ittc.air_coefficient(air_drag_coefficient(ship, model), area, c.area * scale**2, c.sea.density_kg_m3)
+    return c.record(_AIR_BY_FORMULA, coefficient) if coefficient else 0.0
+
+
+def _air_from_runs(c: Calculation) -> float:
+    """Return the air drag of the runs in the air, without their tare and at the carriage's speed."""
+    tare, share = c.linked.tare, c.linked.air_speed_share
+    coefficient = (c["caa"] - c.coefficient(tare or 0.0)) / (1.0 if share is None else share) ** 2 / c.density_ratio
+    drag = '(C_"AA" - C_"tare")' if tare else 'C_"AA"'
+    survey = "" if share is None else " (V / V_A)^2"
+    return c.record(Formula(_AIR_TITLE, f'C_"AAS" = {drag}{survey} rho / rho_S'), coefficient)
 
 
 def air_drag_coefficient(ship: Ship, model: Model) -> float:
@@ -55,7 +73,7 @@ def _appendages(c: Calculation) -> float:
     if c.ship.appendage_coefficient is not None:
         return c.ship.appendage_coefficient
     fitted, left_off = fitted_appendages(c), [each for each in c.model.appendages.values() if not each.fitted]
-    if "capp" not in c.found:
+    if "capp" not in c.results:
         return viscous(c, c.optional(left_off or None), of_ship=True)
     if not fitted:
         c.note_missing(
@@ -66,17 +84,16 @@ def _appendages(c: Calculation) -> float:
 
 
 def _alpha(c: Calculation) -> float:
-    own = c["alpha"]
+    alpha = c["alpha"]
     if c.ship.alpha:
         return c.ship.alpha
-    others = [name.removeprefix("geosim_alpha:") for name in c.means if name.startswith("geosim_alpha:")]
-    if not others:
+    if not c.linked.geosims:
         c.note_missing(
             "The ship's alpha was taken to be the model's. F4.7 advises geosims: see analysis.geosims or ship.alpha."
         )
-        return own
-    reynolds = [c["reynolds"], *(c.means[f"geosim_reynolds:{name}"] for name in others)]
-    alphas = [own, *(c.means[f"geosim_alpha:{name}"] for name in others)]
+        return c.record(_MODEL_ALPHA, alpha)
+    reynolds = [c["reynolds"], *(geosim.reynolds for geosim in c.linked.geosims)]
+    alphas = [alpha, *(geosim.alpha for geosim in c.linked.geosims)]
     if max(reynolds) < 1.2 * min(reynolds):
         raise ValueError("the geosims are of one size")
     c.warn_out_of_range(
@@ -90,32 +107,58 @@ def _alpha(c: Calculation) -> float:
         c.warn_out_of_range(
             "Even the largest geosim is small: F4.7 asks for a scale under 35, or 1/200 of the ship's Re."
         )
-    return ittc.geosim_alpha(reynolds, alphas, c["ship_reynolds"])
+    return c.record(_GEOSIM_ALPHA, ittc.geosim_alpha(reynolds, alphas, c["ship_reynolds"]))
 
 
-def ship_friction(c: Calculation) -> float:
+def plain_friction(c: Calculation) -> float:
+    """Return the ship's viscous coefficient without a device that reduces friction."""
     parts = list(c.model.components.values())
-    plain = viscous(c, parts, of_ship=True) if parts else c["friction_factor"] * c["ship_cf"]
-    return (c["ship_alpha"] if c.condition.baseline and c.condition.kind == "tow" else 1.0) * plain
+    return viscous(c, parts, of_ship=True) if parts else c["friction_factor"] * c["ship_cf"]
+
+
+def _friction(c: Calculation) -> float:
+    return plain_friction(c) * (c["ship_alpha"] if c.condition.baseline else 1.0)
 
 
 def _total(c: Calculation) -> float:
-    momentum = c.coefficient(c["momentum_drag_n"]) / c.density_ratio if "momentum_drag_n" in c.found else 0.0
-    return momentum + ittc.ship_coefficient(
-        cr=c["cr"],
-        cf=ship_friction(c),
-        one_plus_k=1.0,
-        roughness=0.0 if c.is_fast else c["ship_roughness"],
-        correlation=c["ship_ca"],
-        air=c.found.get("ship_caa", 0.0),
-        appendages=c.found.get("ship_capp", 0.0),
-        bilge_keel_ratio=c.ship.bilge_keel_area_m2 / (c.area * c.scale**2),
-    )
+    momentum = c.coefficient(c["momentum_drag_n"]) / c.density_ratio if "momentum_drag_n" in c.results else 0.0
+    cr, friction, roughness = c["cr"], _friction(c), 0.0 if c.is_fast else c["ship_roughness"]
+    correlation, air, appendages = c["ship_ca"], c.results.get("ship_caa", 0.0), c.results.get("ship_capp", 0.0)
+    keels = c.ship.bilge_keel_area_m2 / (c.area * c.scale**2)
+    if c.is_fast:
+        title = "The ship (H3.6.2)"
+        # `friction` includes the running share of the area already.
+        total = ittc.high_speed_ship(cr, (1 + keels) * friction, 1.0, (1 + keels) * correlation, air, appendages)
+    else:
+        title = "The ship, by the 1978 method (F4.8)"
+        total = ittc.ship_coefficient(
+            cr=cr,
+            cf=friction,
+            one_plus_k=1.0,
+            roughness=roughness,
+            correlation=correlation,
+            air=air,
+            appendages=appendages,
+            bilge_keel_ratio=keels,
+        )
+    viscous_terms = {friction_symbol(c, of_ship=True): friction, "Delta C_F": roughness, "C_A": correlation}
+    other_terms = {'C_"AAS"': air, 'C_"APPS"': appendages, 'C_"MS"': momentum}
+    return c.record(total_formula(title, viscous_terms, keels, other_terms), total + momentum)
+
+
+def total_formula(title: str, viscous_terms: dict[str, float], keels: float, other_terms: dict[str, float]) -> Formula:
+    """Return the formula of C_TS with the terms that are not zero. Bilge keels enlarge the viscous terms."""
+    terms = terms_used(viscous_terms)
+    if keels and terms:
+        terms = [f'(1 + S_"BK" / S) [{" + ".join(terms)}]']
+    return Formula(title, 'C_"TS" = ' + " + ".join([*terms, "C_R", *terms_used(other_terms)]))
 
 
 def _tow_force(c: Calculation) -> float:
-    roughness = c["ship_roughness"]
-    return ittc.skin_friction_correction(c.force(1.0), 1.0, model_friction(c), ship_friction(c), roughness)
+    roughness, model, ship = c["ship_roughness"], model_friction_factor(c) * c["cf"], _friction(c)
+    force = ittc.skin_friction_correction(c.force(1.0), 1.0, model, ship, roughness)
+    terms = " ".join(terms_used({friction_symbol(c): model, f"- {friction_symbol(c, of_ship=True)}": ship}))
+    return c.record(Formula("Tow force (F6.4.2)", f"F_D = 1 / 2 rho S V^2 [{terms} - Delta C_F]"), force)
 
 
 FRICTION: Steps = {
@@ -132,6 +175,6 @@ STEPS: Steps = {
     "ship_alpha": _alpha,
     "ship_ct": _total,
     "ship_resistance_n": lambda c: c.ship_force(c["ship_ct"]),
-    "ship_power_w": lambda c: c["ship_resistance_n"] * c["ship_speed_m_s"],
+    "ship_power_w": lambda c: c.record(_POWER, c["ship_resistance_n"] * c["ship_speed_m_s"]),
     "tow_force_n": _tow_force,
 }

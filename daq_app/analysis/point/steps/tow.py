@@ -4,16 +4,21 @@ import math
 
 from daq_app import ittc
 from daq_app.analysis.estimate import Missing
+from daq_app.analysis.formula import Formula
 from daq_app.analysis.point.steps.blockage import blockage
 from daq_app.analysis.point.steps.calculation import Calculation, Steps
+
+REYNOLDS = Formula("Reynolds number (R2.1)", '"Re" = (V L) / nu')
+_FROUDE = Formula("Froude number (R2.1)", '"Fr" = V / sqrt(g L)')
+_TOTAL = Formula("Total resistance coefficient (R2.1)", "C_T = R_T / (1 / 2 rho V^2 S)")
 
 
 def _speed_through_water(c: Calculation) -> float:
     if c.analysis.speed == "carriage":
         raise Missing
-    if "horizontal_force" in c.means:  # A curve's speeds are through the water already.
+    if c.corrected_resistance is not None:  # A curve's speeds are through the water already.
         return c["speed_m_s"]
-    meter = c.require(c.means.get("water_speed"), "water_speed", "speed through the water")
+    meter = c.require(c.measured.water_speed, "water_speed", "speed through the water")
     return c["speed_m_s"] - meter if c.analysis.speed == "less_current" else meter
 
 
@@ -23,33 +28,33 @@ def tow_angle_deg(c: Calculation) -> float:
     if model.dynamometer == "tow_line":
         return c.require(model.tow_angle_deg, "model.tow_angle_deg", "horizontal force from the tow line's")
     if model.dynamometer == "model_fixed":
-        trim = c.require(c.means.get("trim"), "trim", "horizontal force from a model-fixed dynamometer")
+        trim = c.require(c.measured.trim, "trim", "horizontal force from a model-fixed dynamometer")
         return (model.tow_angle_deg or 0.0) + (model.static_trim_deg or 0.0) + trim
     return 0.0
 
 
 def _tare(c: Calculation) -> float:
     """Runs in the air hold it already."""
-    if not c.analysis.tare or "in_air_drag" in c.means:
+    if not c.analysis.tare or c.linked.in_air_drag is not None:
         raise Missing
-    return c.from_runs("tare", c.analysis.tare, "tare subtracted", "tare")
+    return c.from_runs(c.linked.tare, c.analysis.tare, "tare subtracted", "tare")
 
 
 def resistance(c: Calculation) -> float:
-    if "horizontal_force" in c.means:
-        return c.means["horizontal_force"]
-    force = c.means.get("resistance")
-    if force is None and c.condition.kind == "waves":
-        force = c.means.get("tow_force", c.condition.waves.tow_force_n)
+    return horizontal_force(c, c.measured.resistance) if c.corrected_resistance is None else c.corrected_resistance
+
+
+def horizontal_force(c: Calculation, force: float | None) -> float:
+    """Return the horizontal part of a measured force, minus the tare."""
     force = c.require(force, "resistance", "resistance coefficient")
-    return force * math.cos(math.radians(tow_angle_deg(c))) - c.found.get("tare_n", 0.0)
+    return force * math.cos(math.radians(tow_angle_deg(c))) - c.results.get("tare_n", 0.0)
 
 
 def _temperature(c: Calculation) -> float:
     if c.tank.water_density_kg_m3 and c.tank.water_viscosity_m2_s:
-        return c.given("water_temperature")
+        return c.optional(c.measured.water_temperature)
     return c.require(
-        c.means.get("water_temperature"), "tank.water_temperature_c", "water density or viscosity for this run"
+        c.measured.water_temperature, "tank.water_temperature_c", "water density or viscosity for this run"
     )
 
 
@@ -68,16 +73,16 @@ WATER: Steps = {
     "water_viscosity_m2_s": lambda c: c.tank.water_viscosity_m2_s or _water(c).viscosity_m2_s,
 }
 FORCE: Steps = {
-    "speed_m_s": lambda c: c.require(c.means.get("speed"), "speed", "coefficient"),
+    "speed_m_s": lambda c: c.require(c.measured.speed, "speed", "coefficient"),
     "water_speed_m_s": _speed_through_water,
     "tare_n": _tare,
     "resistance_n": resistance,
 }
 COEFFICIENTS: Steps = {
     "blockage_dv_v": blockage,
-    "froude": lambda c: c.froude(c.speed),
+    "froude": lambda c: c.record(_FROUDE, c.froude(c.speed)),
     "depth_froude": _depth_froude,
-    "reynolds": lambda c: c.reynolds(c.speed),
-    "ct": lambda c: c.coefficient(c["resistance_n"]),
-    "cf": lambda c: c.friction(c["reynolds"]),
+    "reynolds": lambda c: c.record(REYNOLDS, c.reynolds(c.speed)),
+    "ct": lambda c: c.record(_TOTAL, c.coefficient(c["resistance_n"])),
+    "cf": lambda c: c.record(c.friction_line.formula, c.friction(c["reynolds"])),
 }

@@ -25,7 +25,7 @@ _ADVICE = "Check the sensor's power, cable and linkage, or that the right column
 def dead_channels(point: PointView) -> Iterator[Flag]:
     for name, averaged, summary in point.sensors():
         channel = averaged.channel
-        is_set = CONSTANT in channel.settings or (point.kind == "captive" and name in ATTITUDE)
+        is_set = CONSTANT in channel.settings or (point.kind.has_set_attitude and name in ATTITUDE)
         # Speeds, temperatures and the like may well read the same throughout.
         if is_set or default_zero(name, channel.unit) == "none":
             continue

@@ -9,7 +9,7 @@ from daq_app.analysis.run.zero import Rest
 from daq_app.analysis.signal.grid import Grid
 from daq_app.analysis.signal.settling import FORCES
 from daq_app.analysis.signal.statistics import Summary
-from daq_app.config.campaign import Kind
+from daq_app.config.kinds import KindTraits
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class PointView:
     channels: dict[str, Averaged]
     grid: Grid
     rest: Rest
-    kind: Kind
+    kind: KindTraits
     length_m: float | None
     may_surge: bool = False
     ever_saturated: dict[str, bool] = field(default_factory=dict)

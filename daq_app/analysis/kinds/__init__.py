@@ -1,0 +1,1 @@
+"""How each kind of test is analysed. A module here has the name of its kind in `daq_app.config.kinds`."""

@@ -1,0 +1,6 @@
+"""The model towed just above the water."""
+
+from daq_app.analysis.kinds.declaration import KindAnalysis
+from daq_app.analysis.point.steps import tow
+
+ANALYSIS = KindAnalysis(tow.FORCE)

@@ -1,0 +1,50 @@
+"""The keys that a condition in campaign.toml may have."""
+
+import math
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from daq_app.config.kinds import DEFAULT_KIND, KINDS, KindName, KindTraits
+from daq_app.config.sections import (
+    Analysis,
+    AsBuilt,
+    Captive,
+    Model,
+    Propeller,
+    Ship,
+    TankSettings,
+    Targets,
+    Uncertainty,
+    WaveSettings,
+)
+from daq_app.config.toml_file import TomlTable
+
+
+def _check_planned_speed(speed: Any) -> Any:
+    if type(speed) in (int, float) and not (speed != 0 and math.isfinite(speed)):
+        raise ValueError("a planned speed must be a number other than zero")
+    return speed
+
+
+class Sections(TomlTable):
+    tank: TankSettings = TankSettings()
+    model: Model = Model()
+    analysis: Analysis = Analysis()
+    ship: Ship | None = None
+    waves: WaveSettings = WaveSettings()
+    captive: Captive = Captive()
+    propeller: Propeller = Propeller()
+    as_built: AsBuilt = AsBuilt()
+    targets: Targets = Targets()
+    uncertainty: Uncertainty = Uncertainty()
+
+
+class ConditionKeys(Sections):
+    kind: KindName = DEFAULT_KIND
+    baseline: str | None = None
+    speeds_m_s: list[Annotated[float, BeforeValidator(_check_planned_speed)]] = Field(default_factory=list)
+
+    @property
+    def traits(self) -> KindTraits:
+        return KINDS[self.kind]
