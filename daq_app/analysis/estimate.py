@@ -48,7 +48,7 @@ def as_inputs(estimates: Mapping[str, Estimate]) -> dict[str, float]:
 
 
 class Missing(Exception):
-    """A calculation cannot go on. Why has been written down."""
+    """A step lacks an input. If the user should know, a flag has been added already."""
 
 
 @dataclass
@@ -59,7 +59,7 @@ class Remarks:
     formulas: list[Formula] = field(default_factory=list)
 
     def require(self, value: ValueT | None, name: str, for_what: str) -> ValueT:
-        """`value`, or else a note that `name` is missing. A name with a dot is a key of campaign.toml."""
+        """Return `value`, or note that `name` is missing and raise Missing. A dotted name is a key of campaign.toml."""
         if value is None:
             remedy = "Add it to campaign.toml." if "." in name else "Record or import that channel."
             self.flags.append(note("missing_input", f"{name} is missing, so there is no {for_what}. {remedy}"))
@@ -111,11 +111,11 @@ def _nudged(inputs: Any) -> Iterator[tuple[Any, float, float | None]]:
                 yield tuple.__new__(type(inputs), (*inputs[:index], changed, *inputs[index + 1 :])), nudge, u95
 
 
-def with_twins(found: Mapping[str, Estimate], keys: Iterable[str] | None = None) -> Values:
-    """Each of `keys`, by default those found, followed by its uncertainty."""
+def with_twins(estimates: Mapping[str, Estimate], keys: Iterable[str] | None = None) -> Values:
+    """Return the value of each key, followed by its uncertainty. By default, all keys of `estimates` are used."""
     results: Values = {}
-    for key in found if keys is None else keys:
-        estimate = found.get(key)
+    for key in estimates if keys is None else keys:
+        estimate = estimates.get(key)
         results |= {key: estimate.value if estimate else None, f"{key}_u95": estimate.u95 if estimate else None}
     return results
 
@@ -138,5 +138,7 @@ def mean_estimates(rows: Sequence[Values], keys: Iterable[str]) -> dict[str, Est
 
 def mean_of(estimates: Sequence[Estimate]) -> Estimate:
     """Return the mean. It is as uncertain as its members, because they may share a bias."""
-    u95s = [each.u95 for each in estimates if each.u95 is not None]
-    return Estimate(fmean(each.value for each in estimates), fmean(u95s) if len(u95s) == len(estimates) else None)
+    u95s = [estimate.u95 for estimate in estimates if estimate.u95 is not None]
+    return Estimate(
+        fmean(estimate.value for estimate in estimates), fmean(u95s) if len(u95s) == len(estimates) else None
+    )

@@ -49,9 +49,9 @@ class Flag:
     spoils: bool = False
     """No review can save the point."""
     is_hint: bool = False
-    """Too faint to tell by itself. It becomes a warning if the point disagrees with other runs, and else is dropped."""
+    """Weak evidence. It becomes a warning if the point disagrees with other runs, and is dropped otherwise."""
     size: float | None = None
-    """How many times its limit was reached, where other runs are to be compared."""
+    """The measured value divided by its limit, for a flag that is compared with other runs."""
 
 
 def note(code: str, message: str, channel: str | None = None) -> Flag:
@@ -67,10 +67,13 @@ def hint(code: str, message: str, channel: str | None = None) -> Flag:
 
 
 def confirmed(flag: Flag) -> Flag:
+    """Turn a hint into a warning. Return any other flag unchanged."""
     return warning(flag.code, flag.message, flag.channel) if flag.is_hint else flag
 
 
 def gravest_first(flags: Iterable[Flag]) -> tuple[Flag, ...]:
+    """Return the flags without duplicates, the most serious first."""
+
     def rank(flag: Flag) -> tuple[bool, bool, int]:
         place = _GRAVEST_FIRST.index(flag.code) if flag.code in _GRAVEST_FIRST else len(_GRAVEST_FIRST)
         return flag.severity == "note", not flag.spoils, place

@@ -35,7 +35,7 @@ class ChannelResult:
 
 @dataclass(frozen=True)
 class Budget:
-    """Of a resistance. Every figure is a share of it, except the two that say otherwise."""
+    """The uncertainty of a resistance. Figures are shares of it, except `coverage_factor` and `ct_u95`."""
 
     sources: dict[str, float | None]
     """Standard uncertainties; None for a source of which nothing is known."""
@@ -58,13 +58,13 @@ class Point:
     """The reviewer's reason."""
     budget: Budget | None = None
     verdict: Verdict = "look"
-    """From its own flags, and those of the whole run."""
+    """It follows from the flags of the point and of the whole run."""
     formulas: tuple[Formula, ...] = ()
     """The formulas that gave its results."""
 
     @property
     def counts(self) -> bool:
-        """Whether it has a say in curves, repeats and the plan."""
+        """Whether it is used in curves, repeats and the plan."""
         return self.used and not any(flag.spoils or flag.code == SUPERSEDED for flag in self.flags)
 
     def as_json(self) -> dict[str, Any]:
@@ -106,8 +106,8 @@ class RunResult:
 
     @property
     def excluded(self) -> str | None:
-        """The reason, if the whole run is."""
-        return next((each.reason for each in reversed(self.review.decisions(Exclusion)) if each.point is None), None)
+        """The reviewer's reason, if the whole run is excluded."""
+        return next((entry.reason for entry in reversed(self.review.decisions(Exclusion)) if entry.point is None), None)
 
     @property
     def tows(self) -> tuple[Point, ...]:
@@ -116,7 +116,7 @@ class RunResult:
 
     @property
     def all_flags(self) -> tuple[Flag, ...]:
-        """The run's and its tows', the gravest first."""
+        """The flags of the run and of its tows, the most serious first."""
         return gravest_first([*self.flags, *(flag for point in self.tows for flag in point.flags)])
 
     def as_json(self) -> dict[str, Any]:
@@ -144,7 +144,7 @@ class RepeatSet:
 
 @dataclass(frozen=True)
 class Plot:
-    """Of two keys of a study's rows, perhaps with a fitted line."""
+    """A plot of two keys of a study's rows, with a fitted line if there is one."""
 
     x: str
     y: str
@@ -153,7 +153,7 @@ class Plot:
 
 @dataclass(frozen=True)
 class Study:
-    """What a method makes of a whole set of runs."""
+    """The results of one method for a whole set of runs."""
 
     key: str
     title: str

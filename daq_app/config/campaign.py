@@ -25,7 +25,7 @@ def _check_path(text: str) -> str:
 
 
 class Condition(ConditionKeys):
-    """All that holds in one condition: the campaign's sections with the condition's keys laid over them."""
+    """The settings of one condition: the campaign's sections, overridden by the condition's keys."""
 
     name: str
     method: Method
@@ -46,7 +46,7 @@ class CampaignConfig:
     text: str
     conditions: dict[str, Condition]
     base: Condition
-    """The sections as they stand, for runs made while no condition was named."""
+    """The sections without overrides, for runs made while no condition was named."""
     report: Report
     mirror_folder: str
 
@@ -54,16 +54,16 @@ class CampaignConfig:
     def parse(cls, file: TomlFile) -> "CampaignConfig":
         keys = file.validate(_CampaignKeys)
         base = _condition(file, DEFAULT_CONDITION, {}, keys.method)
-        conditions = {name: _condition(file, name, own, keys.method) for name, own in keys.conditions.items()}
+        conditions = {name: _condition(file, name, table, keys.method) for name, table in keys.conditions.items()}
         conditions = resolve_links(conditions or {DEFAULT_CONDITION: base}, file)
         if DEFAULT_CONDITION not in keys.conditions:
-            # Links that are in doubt for the base alone concern only runs from before the conditions were named.
+            # The base is used only by runs from before the conditions were named, so its links may stay unresolved.
             with suppress(InputError):
                 base = resolve_links(conditions | {DEFAULT_CONDITION: base}, file)[DEFAULT_CONDITION]
         return cls(keys.title, file.text, conditions, base, keys.report, keys.mirror_folder)
 
     def choose(self, name: str | None) -> Condition:
-        """The condition that a user asked for, by default the first."""
+        """Return the condition that a user asked for, by default the first."""
         if name is None:
             return next(iter(self.conditions.values()))
         if name not in self.conditions:
@@ -71,14 +71,14 @@ class CampaignConfig:
         return self.conditions[name]
 
     def of_run(self, name: str) -> Condition | None:
-        """The condition that a run was made in, unless it has been removed since."""
+        """Return the condition that a run was made in, or None if it has been removed."""
         return self.conditions.get(name, self.base if name == DEFAULT_CONDITION else None)
 
 
-def _condition(file: TomlFile, name: str, own: dict[str, Any], method: Method) -> Condition:
-    merged = dict(own)
+def _condition(file: TomlFile, name: str, table: dict[str, Any], method: Method) -> Condition:
+    merged = dict(table)
     for section in Sections.model_fields:
-        overrides = own.get(section, {})
+        overrides = table.get(section, {})
         if section in file.data and isinstance(overrides, dict):
             merged[section] = file.data[section] | overrides
     keys = file.validate(ConditionKeys, merged, at=("conditions", name))

@@ -128,7 +128,7 @@ class Rig:
     file: TomlFile
     keys: RigKeys
     devices: dict[str, DeviceSettings]
-    """Those that have a channel."""
+    """The devices that have a channel."""
     channels: dict[str, ChannelConfig]
     calibrations: dict[str, Calibration] = field(default_factory=dict)
     """By channel, for those whose record could be read."""
@@ -137,10 +137,10 @@ class Rig:
 
     @classmethod
     def parse(cls, file: TomlFile) -> "Rig":
-        """Without its calibrations."""
+        """Validate rig.toml, without reading its calibrations."""
         keys = file.validate(RigKeys)
-        devices = {name: _device(file, name, own) for name, own in keys.devices.items()}
-        channels = {name: _channel(file, name, own, devices) for name, own in keys.channels.items()}
+        devices = {name: _device(file, name, table) for name, table in keys.devices.items()}
+        channels = {name: _channel(file, name, table, devices) for name, table in keys.channels.items()}
         used = {name: device for name, device in devices.items() if any(c.device == name for c in channels.values())}
         rig = cls(file, keys, used, channels)
         _check_wiring(rig)
@@ -148,6 +148,7 @@ class Rig:
 
     @classmethod
     def read(cls, path: Path) -> "Rig":
+        """Read rig.toml and its calibrations."""
         rig = cls.parse(TomlFile.read(path))
         calibrations, problems = _read_calibrations(rig.library.folder, rig.channels)
         return replace(rig, calibrations=calibrations, calibration_problems=problems)
@@ -164,14 +165,14 @@ class Rig:
         return any(name in (channel.balance or ()) for channel in self.channels.values())
 
     def made_with(self, name: str) -> dict[str, str]:
-        """The settings that a calibration of `name` depends on."""
+        """Return the settings that a calibration of `name` depends on."""
         channel = self.channels.get(name, ChannelConfig())
         if channel.balance:
             return {f"{part} {key}": value for part in channel.balance for key, value in self.made_with(part).items()}
         if channel.device is None:
             return {}
-        own = type(channel).model_fields.keys() - ChannelConfig.model_fields.keys() - {"delay_s"}
-        settings = {key: str(value) for key, value in channel if key in own | {"gain"} and value is not None}
+        driver_keys = type(channel).model_fields.keys() - ChannelConfig.model_fields.keys() - {"delay_s"}
+        settings = {key: str(value) for key, value in channel if key in driver_keys | {"gain"} and value is not None}
         return {"driver": self.devices[channel.device].driver} | settings
 
     def wired(self, name: str) -> ChannelSettings:
@@ -183,24 +184,24 @@ class Rig:
         return {name: self.wired(name) for name, channel in self.channels.items() if channel.device == device}
 
 
-def _choice(file: TomlFile, place: Place, own: dict[str, Any], key: str, choices: Mapping[str, ChoiceT]) -> ChoiceT:
-    chosen = own.get(key)
+def _choice(file: TomlFile, place: Place, table: dict[str, Any], key: str, choices: Mapping[str, ChoiceT]) -> ChoiceT:
+    chosen = table.get(key)
     if not (isinstance(chosen, str) and chosen in choices):
-        problem = f"there is no {key} {chosen!r}" if key in own else "this key is required"
+        problem = f"there is no {key} {chosen!r}" if key in table else "this key is required"
         raise file.error((*place, key), f"{problem}. {suggest(str(chosen or ''), choices)}")
     return choices[chosen]
 
 
-def _device(file: TomlFile, name: str, own: dict[str, Any]) -> DeviceSettings:
+def _device(file: TomlFile, name: str, table: dict[str, Any]) -> DeviceSettings:
     place = ("devices", name)
     try:
-        driver = _choice(file, place, own, "driver", DRIVERS)
+        driver = _choice(file, place, table, "driver", DRIVERS)
     except DeviceError as error:
         raise file.error((*place, "driver"), str(error)) from None
     except InputError as error:
         raise InputError(f"{error} A driver from another package must be installed first.") from None
-    with _driver_errors(file, place, own["driver"]):
-        return file.validate(driver.device, own, place)
+    with _driver_errors(file, place, table["driver"]):
+        return file.validate(driver.device, table, place)
 
 
 @contextmanager
@@ -213,22 +214,22 @@ def _driver_errors(file: TomlFile, place: Place, driver: str) -> Iterator[None]:
         raise file.error(place, str(error)) from None
 
 
-def _channel(file: TomlFile, name: str, own: dict[str, Any], devices: dict[str, DeviceSettings]) -> ChannelConfig:
+def _channel(file: TomlFile, name: str, table: dict[str, Any], devices: dict[str, DeviceSettings]) -> ChannelConfig:
     place = ("channels", name)
     if not re.fullmatch(CHANNEL_NAME, name):
         raise file.error(place, CHANNEL_NAME_RULE)
     if (
-        sum(own.get(key) not in (None, []) for key in ("device", "sum", "fan_map", "balance")) != 1
-        or own.get("sum") == {}
+        sum(table.get(key) not in (None, []) for key in ("device", "sum", "fan_map", "balance")) != 1
+        or table.get("sum") == {}
     ):
         raise file.error(place, "give one of device, sum, fan_map and balance, to say where it comes from.")
-    if "device" not in own:
-        return file.validate(ChannelConfig, own, place)
-    driver = _choice(file, place, own, "device", devices).driver
+    if "device" not in table:
+        return file.validate(ChannelConfig, table, place)
+    driver = _choice(file, place, table, "device", devices).driver
     models = DRIVERS[driver].channels
-    model = _choice(file, place, own, "kind", models) if isinstance(models, Mapping) else models
+    model = _choice(file, place, table, "kind", models) if isinstance(models, Mapping) else models
     with _driver_errors(file, place, driver):
-        channel = file.validate(_with_common_keys(model), own, place)
+        channel = file.validate(_with_common_keys(model), table, place)
         if not (isinstance(channel, ChannelSettings) and isinstance(channel.raw_unit, str)):
             raise TypeError("raw_unit must be a property that returns text")
     return channel
@@ -261,7 +262,7 @@ def _check_wiring(rig: Rig) -> None:
             raise file.error(("channels", name), "a balance's bridge has no calibration. Give it to the components.")
         for part in channel.parts:
             if part not in (wired if channel.balance else devices):
-                message = f"'{part}' is no channel on a device, nor one that is derived above this."
+                message = f"'{part}' is not a channel on a device, or a derived channel defined above this one."
                 raise file.error(("channels", name), f"{message} {suggest(part, devices)}")
         if len({devices[part] for part in channel.parts}) > 1:
             raise file.error(("channels", name), "its parts must share one device, and so one clock.")

@@ -52,7 +52,7 @@ CHANNEL_NAME_RULE = "A channel's name starts with a letter and holds only letter
 
 
 def default_zero(name: str, unit: str) -> ZeroKind:
-    """The role's zero. Without a role it is the rest, except for temperatures and rates of turn."""
+    """Return the role's zero. A channel without a role is zeroed at rest, unless it is a temperature or a rate."""
     if name in ROLES:
         return ROLES[name].zero
     return "none" if unit in ("°C", "rev/s") else "rest"

@@ -114,7 +114,7 @@ class Model(TomlTable):
         return self
 
     def length(self, wanted: Length) -> tuple[float, Length] | None:
-        """The `wanted` length or, in the order os, wl, pp, the next that is given; and which it is."""
+        """Return the `wanted` length and its name. If it is missing, use the next one in the order os, wl, pp."""
         order: list[Length] = ["os", "wl", "pp"]
         given = [(getattr(self, f"length_{name}_m"), name) for name in order[order.index(wanted) :]]
         return next(((metres, name) for metres, name in given if metres is not None), None)
@@ -203,7 +203,7 @@ class Propeller(TomlTable):
 
 
 class AsBuilt(TomlTable):
-    """What was measured on the model, to hold against its drawing."""
+    """What was measured on the model, to compare with its drawing."""
 
     length_pp_m: Positive | None = None
     breadth_m: Positive | None = None

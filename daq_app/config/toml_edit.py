@@ -20,6 +20,7 @@ _UP_TO_COMMENT = re.compile(r"""(?:"(?:\\.|[^"\\])*"|'[^']*'|[^#"'])*(#.*)""")
 
 
 def edited(text: str, changes: Changes) -> str:
+    """Return the text with the changes made. Raise InputError if that cannot be done safely."""
     expected = tomllib.loads(text)
     try:
         for place, value in changes.items():
@@ -61,7 +62,7 @@ def _change_document(table: Any, place: tuple[str, ...], value: Any) -> None:
 
 
 def _item(value: Any) -> Any:
-    """On one line, as a form shows it."""
+    """Return a value as a TOML item that fits on one line."""
     if isinstance(value, dict):
         table = tomlkit.inline_table()
         table.update({key: _item(inner) for key, inner in value.items()})
@@ -78,10 +79,10 @@ def as_toml(value: Any) -> str:
 
 
 def _with_comments_of(old: str, new: str) -> str:
-    """A comment whose line went stays, on a line of its own."""
+    """Return the new text with the comments of removed lines put back, each on its own line."""
     before, after, lines = old.split("\n"), new.split("\n"), []
     for _, first, stop, new_first, new_stop in difflib.SequenceMatcher(None, before, after, False).get_opcodes():
-        comments = (found[1] for line in before[first:stop] if (found := _UP_TO_COMMENT.match(line)))
+        comments = (match[1] for line in before[first:stop] if (match := _UP_TO_COMMENT.match(line)))
         lines += [comment for comment in comments if old.count(comment) > new.count(comment)]
         lines += after[new_first:new_stop]
     return "\n".join(lines)

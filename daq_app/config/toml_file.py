@@ -26,7 +26,7 @@ class TomlTable(BaseModel):
 
 
 class TomlFile:
-    """A parsed file that can point at its own lines."""
+    """A parsed file whose errors name their line."""
 
     def __init__(self, text: str, name: str) -> None:
         self.text, self.name = text, name
@@ -46,7 +46,7 @@ class TomlFile:
         except OSError as error:
             raise InputError(f"{path} cannot be read: {error.strerror}. Check the name and folder.") from None
         if len(content) > LARGEST_FILE_BYTES:
-            raise InputError(f"{path} is over {LARGEST_FILE_BYTES // 10**6} MB, so it is no settings file.")
+            raise InputError(f"{path} is over {LARGEST_FILE_BYTES // 10**6} MB, so it cannot be a settings file.")
         # Notepad's "Unicode" is UTF-16, and its UTF-8 may start with a mark.
         is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
         try:
@@ -57,12 +57,12 @@ class TomlFile:
         return cls(text.replace("\r\n", "\n").replace("\r", "\n"), str(path))
 
     def validate(self, model: type[ModelT], data: Any = None, at: Place = ()) -> ModelT:
-        """`data`, by default the whole file, as a `model`. `at` is where in the file `data` came from."""
+        """Return `data`, by default the whole file, as a `model`. `at` is the place of `data` in the file."""
         try:
             return model.model_validate(self.data if data is None else data)
         except ValidationError as error:
             # A mistyped key also shows up as a missing one, and the typing error is the cause.
-            problem = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
+            problem = min(error.errors(), key=lambda details: details["type"] != "extra_forbidden")
             raise self.error(at + problem["loc"], _explain(model, dict(problem))) from None
 
     def error(self, place: Place, message: str) -> InputError:
@@ -73,19 +73,19 @@ class TomlFile:
 
 
 def _syntax_remedy(text: str, error: Exception) -> str:
-    found = re.search(r"line (\d+)", str(error))
+    match = re.search(r"line (\d+)", str(error))
     lines = text.split("\n")
-    line = lines[int(found[1]) - 1] if found else lines[-1]
+    line = lines[int(match[1]) - 1] if match else lines[-1]
     # These come with text that is pasted from a mail or a word processor, and the first cannot be seen.
     if re.search(r"[\u00a0\u2000-\u200b\u202f\u3000\ufeff]", line.partition("#")[0]):
-        return "The line holds a special space. Type it again."
+        return "The line contains a special space. Type it again."
     if re.search(r"=\s*[\u2018\u2019\u201c-\u201e\u2212\u2013]", line):
         return 'Type plain "quotes" and a plain minus sign.'
     if re.search(r"=\s*-?\d+,\d", line):
         return "Write decimals with a point, as in 1.5."
     if re.search(r'"[^"]*\\', line):
         return "Put a path with backslashes in 'single quotes'."
-    return 'Mend that line: each is a [section] or key = value, with text in "quotes".'
+    return 'Correct that line. Each line is a [section] or key = value, with text in "quotes".'
 
 
 def _explain(model: type[BaseModel], problem: dict[str, Any]) -> str:
@@ -115,7 +115,7 @@ def _keys_at(annotation: Any, place: Place) -> list[str]:
 
 
 def _line_of(text: str, keys: list[str]) -> int | None:
-    """The line that spells out most of the dotted path `keys`."""
+    """Return the number of the line that matches most of the dotted path `keys`."""
     best, best_depth = None, 0
     section: list[str] = []
     for number, line in enumerate(text.split("\n"), start=1):

@@ -11,24 +11,27 @@ _SCOTT_K1 = (
 
 
 def schuster(area_ratio: float, depth_froude: float, viscous_share: float) -> float:
-    """`area_ratio` is the model's largest section over the tank's; `viscous_share` is (1+k) C_F/C_T."""
-    room = _subcritical(1 - area_ratio - depth_froude**2)
-    return area_ratio / room + (1 - viscous_share) * 2 / 3 * depth_froude**10
+    """Return Schuster's dV/V.
+
+    `area_ratio` is the model's largest section over the tank's, and `viscous_share` is (1+k) C_F/C_T.
+    """
+    denominator = _subcritical(1 - area_ratio - depth_froude**2)
+    return area_ratio / denominator + (1 - viscous_share) * 2 / 3 * depth_froude**10
 
 
 def tamura(area_ratio: float, depth_froude: float, length: float, tank_width: float) -> float:
-    """The breadth in the printed formula is the tank's."""
+    """Return Tamura's dV/V. The breadth in the printed formula is the tank's."""
     return float(0.67 * area_ratio * (length / tank_width) ** 0.75 / _subcritical(1 - depth_froude**2))
 
 
 def scott(k1: float, froude: float, volume: float, breadth: float, length: float, tank_area: float) -> float:
-    """`breadth` is the model's. K2, printed up to Fr 0.38, is extended beyond it."""
+    """Return Scott's dV/V. `breadth` is the model's. K2 is printed up to Fr 0.38, and is extended beyond it."""
     k2 = 2.4 * max(froude - 0.22, 0.0) ** 2
     return float((k1 * volume + k2 * breadth * length**2) / tank_area**1.5)
 
 
 def scott_k1_estimate(reynolds: float, block_coefficient: float, volume: float, length: float) -> float:
-    """A rough K1 for those who lack Scott's chart."""
+    """Return a rough K1, for use without Scott's chart."""
     fullness = block_coefficient * volume ** (1 / 3) / length
     millions, k1 = next((millions, k1) for limit, millions, k1 in _SCOTT_K1 if fullness <= limit)
     if reynolds > millions[-1] * 1e6:
@@ -38,5 +41,5 @@ def scott_k1_estimate(reynolds: float, block_coefficient: float, volume: float, 
 
 def _subcritical(denominator: float) -> float:
     if denominator <= 0:
-        raise ValueError("no blockage correction holds at or above the tank's critical speed")
+        raise ValueError("no blockage correction is valid at or above the tank's critical speed")
     return denominator

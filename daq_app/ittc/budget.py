@@ -15,7 +15,7 @@ def resistance_budget(
     reynolds: float | None = None,
     scatter_n: float | None = None,
 ) -> dict[str, float]:
-    """Each given source's part in the relative standard uncertainty. The parts add in squares.
+    """Return each given source's part in the relative standard uncertainty. The parts add in squares.
 
     `displacement`, `speed` and `viscosity` are relative standard uncertainties, and the two in newtons absolute ones.
     `speed_exponent` is d ln R/d ln V, and `viscous_share` is (1+k) C_F/C_T. `viscosity` needs `reynolds`.

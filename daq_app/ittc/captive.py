@@ -42,18 +42,20 @@ def captive_equilibrium(
     thrust: ThrustLine,
     corrections: tuple[float, float, float] = (0.0, 0.0, 0.0),
 ) -> RunningAttitude:
-    """At one speed (H4.6.1). With no `weight` the model was free to heave, and only the moment is solved (H4.6.2).
+    """Return the attitude at which the loads of one speed balance (H4.6.1).
+
+    With no `weight` the model was free to heave, and only the moment is solved (H4.6.2).
 
     `corrections` are a drag, a lift and a moment that the ship has and the model lacks. It never extrapolates.
     """
-    found, is_inside = _solved(loads, weight, thrust, corrections, may_curve=True)
+    solution, is_inside = _solved(loads, weight, thrust, corrections, may_curve=True)
     if not is_inside:
         raise ValueError("the running attitude lies outside those that were measured")
-    return found
+    return solution
 
 
 def control_force(load: CaptiveLoad, thrust: ThrustLine, control_x: float, extra_moment: float = 0.0) -> float:
-    """The upward force, `control_x` forward of the centre of gravity, that holds a fixed trim (H4.6.2)."""
+    """Return the upward force, `control_x` forward of the centre of gravity, that holds a fixed trim (H4.6.2)."""
     if control_x == 0:
         raise ValueError("a force at the centre of gravity cannot hold a trim")
     return -(load.moment + extra_moment + thrust.loads(load.drag, load.trim_deg)[2]) / control_x
@@ -65,20 +67,23 @@ def next_attitude(
     thrust: ThrustLine,
     corrections: tuple[float, float, float] = (0.0, 0.0, 0.0),
 ) -> tuple[float, float]:
-    """The rise and trim to set next (H4.6.3): the solution, a step past it towards one, or a step that gives slopes."""
-    points = np.array([(each.rise, each.trim_deg) for each in loads])
+    """Return the rise and trim to set next (H4.6.3).
+
+    This is the solution if the grid surrounds it, or else a step towards it, or else a step that gives slopes.
+    """
+    points = np.array([(load.rise, load.trim_deg) for load in loads])
     try:
-        found = captive_equilibrium(loads, weight, thrust, corrections)
-        return found.rise, found.trim_deg
+        solution = captive_equilibrium(loads, weight, thrust, corrections)
+        return solution.rise, solution.trim_deg
     except ValueError:
         pass
     try:
-        found, _ = _solved(loads, weight, thrust, corrections, may_curve=False)
+        solution, _ = _solved(loads, weight, thrust, corrections, may_curve=False)
     except ValueError:
         axis = 1 if weight is None or np.ptp(points[:, 1]) <= _SAME[1] else 0
         return float(points[-1, 0] + _FIRST_STEPS[0] * (axis == 0)), float(points[-1, 1] + _FIRST_STEPS[1] * axis)
     # A little beyond it, so that the next solution has points on both sides.
-    step = 1.2 * (np.array([found.rise, found.trim_deg]) - points.mean(axis=0))
+    step = 1.2 * (np.array([solution.rise, solution.trim_deg]) - points.mean(axis=0))
     reach = 2 * np.maximum(np.ptp(points, axis=0), _FIRST_STEPS)
     rise, trim = points.mean(axis=0) + step / max(1.0, *np.abs(step / reach))
     return float(rise), float(trim)
@@ -91,7 +96,7 @@ def _solved(
     corrections: tuple[float, float, float],
     may_curve: bool,
 ) -> tuple[RunningAttitude, bool]:
-    table = np.array([(each.rise, each.trim_deg, each.drag, each.lift, each.moment) for each in loads])
+    table = np.array([(load.rise, load.trim_deg, load.drag, load.lift, load.moment) for load in loads])
     axes = [1] if weight is None else [0, 1]
     middle, span = table[:, axes].mean(axis=0), np.ptp(table[:, axes], axis=0)
     if (span <= np.array(_SAME)[axes]).any():
@@ -121,15 +126,15 @@ def _solved(
         if np.abs(step).max() < 1e-12:
             break
     if not np.abs(step).max() < 1e-8:
-        raise ValueError("the measured loads balance at no attitude")
+        raise ValueError("there is no attitude at which the measured loads balance")
     rise, trim, drag = map(float, at(place)[:3])
     misfit = np.sqrt(np.sum((table - terms @ surfaces)[:, 2:] ** 2, axis=0) / max(1, len(table) - len(powers)))
-    found = RunningAttitude(rise, trim, drag, thrust.loads(drag + corrections[0], trim)[0], tuple(misfit.tolist()))
-    return found, _is_surrounded(places - place)
+    solution = RunningAttitude(rise, trim, drag, thrust.loads(drag + corrections[0], trim)[0], tuple(misfit.tolist()))
+    return solution, _is_surrounded(places - place)
 
 
 def _powers(places: np.ndarray, may_curve: bool) -> np.ndarray:
-    """The terms, lowest first, that the points can tell apart from those before them."""
+    """Return the powers of the polynomial's terms that the points can determine, lowest first."""
     wanted = [(0,), (1,), (2,)] if places.shape[1] == 1 else [(0, 0), (1, 0), (0, 1), (1, 1), (0, 2), (2, 0)]
     kept: list[tuple[int, ...]] = []
     for power in wanted:
@@ -141,12 +146,12 @@ def _powers(places: np.ndarray, may_curve: bool) -> np.ndarray:
         ):
             kept.append(power)
         elif sum(power) < 2:
-            raise ValueError("the attitudes lie on one line, so sinkage cannot be told from trim")
+            raise ValueError("the attitudes lie on one line, so the effects of sinkage and trim cannot be separated")
     return np.array(kept)
 
 
 def _is_surrounded(offsets: np.ndarray) -> bool:
-    """Whether the origin lies among the points, or all but on one."""
+    """Return whether the origin lies among the points, or very near one."""
     if np.linalg.norm(offsets, axis=1).min() < 0.02:
         return True
     if offsets.shape[1] == 1:

@@ -18,13 +18,13 @@ class LineFit:
 
 
 def prohaska(froude: Sequence[float], ct: Sequence[float], cf: Sequence[float]) -> LineFit:
-    """C_T/C_F against Fr^4/C_F for slow runs. The intercept is 1+k."""
+    """Fit C_T/C_F against Fr^4/C_F for slow runs. The intercept is 1+k."""
     friction = np.asarray(cf, dtype=float)
     return fit_line(np.asarray(froude) ** 4 / friction, np.asarray(ct) / friction)
 
 
 def appendage_increment(cf: Sequence[float], ct_appended: Sequence[float], ct_bare: Sequence[float]) -> LineFit:
-    """The appendages' extra C_T against C_F, both on one wetted area. The slope is the increment of k."""
+    """Fit the appendages' extra C_T against C_F, both on one wetted area. The slope is the increment of k."""
     return fit_line(np.asarray(cf, dtype=float), np.subtract(ct_appended, ct_bare))
 
 

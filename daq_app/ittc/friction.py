@@ -7,13 +7,13 @@ _LOWEST_REYNOLDS = 1e3
 
 
 def ittc57(reynolds: float) -> float:
-    """C_F of the ITTC-57 model-ship correlation line (R2.1)."""
+    """Return C_F of the ITTC-57 model-ship correlation line (R2.1)."""
     _check(reynolds)
     return 0.075 / (math.log10(reynolds) - 2) ** 2
 
 
 def schoenherr(reynolds: float) -> float:
-    """C_F that solves 0.242/sqrt(C_F) = lg(Re C_F) (F4)."""
+    """Return C_F that solves 0.242/sqrt(C_F) = lg(Re C_F) (F4)."""
     _check(reynolds)
     # In x = 1/sqrt(C_F) the equation is concave and rising, so Newton's method cannot miss.
     x = 10.0
@@ -23,7 +23,7 @@ def schoenherr(reynolds: float) -> float:
 
 
 def local_schoenherr(reynolds: float) -> float:
-    """c_f that solves 1/sqrt(c_f) = 4.15 lg(Re_x c_f) + 1.7. F5.1 misprints lg as ln."""
+    """Return c_f that solves 1/sqrt(c_f) = 4.15 lg(Re_x c_f) + 1.7. F5.1 misprints lg as ln."""
     _check(reynolds)
     x = 20.0
     for _ in range(12):
@@ -33,4 +33,4 @@ def local_schoenherr(reynolds: float) -> float:
 
 def _check(reynolds: float) -> None:
     if not reynolds >= _LOWEST_REYNOLDS:
-        raise ValueError(f"a friction line does not hold at Reynolds number {reynolds:.3g}")
+        raise ValueError(f"a friction line is not valid at Reynolds number {reynolds:.3g}")

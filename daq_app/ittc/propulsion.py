@@ -15,14 +15,14 @@ LOWEST_BLADE_REYNOLDS = 2e5
 def skin_friction_correction(
     dynamic_force: float, one_plus_k: float, model_cf: float, ship_cf: float, roughness: float
 ) -> float:
-    """The tow force F_D (F6.4.2), from the model's rho V² S/2. With reduced friction each C_F is times its alpha."""
+    """Return the tow force F_D (F6.4.2) from the model's rho V² S/2. With reduced friction, give alpha C_F."""
     return dynamic_force * (one_plus_k * (model_cf - ship_cf) - roughness)
 
 
 def propeller_coefficients(
     thrust: float, torque: float, rate: float, diameter: float, density: float
 ) -> tuple[float, float]:
-    """K_T and K_Q."""
+    """Return K_T and K_Q."""
     if rate == 0:
         raise ValueError("a propeller that does not turn has no coefficients")
     force = density * rate**2 * diameter**4
@@ -55,7 +55,7 @@ class OpenWater:
         return advance * self.kt(advance) / (2 * math.pi * self.kq(advance))
 
     def less(self, kt: float, kq: float) -> "OpenWater":
-        """The ship's curves, given the scale effects."""
+        """Return the curves minus constants. Subtracting the scale effects gives the ship's curves."""
         kt_terms, kq_terms = (self.kt_terms[0] - kt, *self.kt_terms[1:]), (self.kq_terms[0] - kq, *self.kq_terms[1:])
         return OpenWater(kt_terms, kq_terms, self.advance_range)
 
@@ -70,13 +70,13 @@ class OpenWater:
 
 
 def load_variation(tow_force: Sequence[float], values: Sequence[float], wanted_force: float) -> float:
-    """Thrust, torque or the rate's square at the wanted tow force, from runs at one speed."""
+    """Return the thrust, torque or squared rate at the wanted tow force, from runs at one speed."""
     line = fit_line(np.asarray(tow_force, dtype=float), np.asarray(values, dtype=float))
     return line.intercept + line.slope * wanted_force
 
 
 def thrust_deduction(thrust: float, tow_force: float, resistance: float) -> float:
-    """t, from all propellers' thrust and the resistance at this test's temperature."""
+    """Return t, from all propellers' thrust and the resistance at this test's temperature."""
     if thrust <= 0:
         raise ValueError("the propeller gives no thrust")
     return (thrust + tow_force - resistance) / thrust
@@ -85,13 +85,13 @@ def thrust_deduction(thrust: float, tow_force: float, resistance: float) -> floa
 def thrust_identity(
     kt: float, kq: float, rate: float, diameter: float, speed: float, curves: OpenWater
 ) -> tuple[float, float, float]:
-    """J_T, the wake fraction w_TM, and the relative rotative efficiency."""
+    """Return J_T, the wake fraction w_TM, and the relative rotative efficiency."""
     advance = curves.advance_where(lambda _: kt)
     return advance, 1 - advance * rate * diameter / speed, curves.kq(advance) / kq
 
 
 def blade_reynolds(chord: float, advance_speed: float, rate: float, diameter: float, viscosity: float) -> float:
-    """Of the section at 0.75 of the radius."""
+    """Return the Reynolds number of the blade's section at 0.75 of the radius."""
     return chord * math.hypot(advance_speed, 0.75 * math.pi * rate * diameter) / viscosity
 
 
@@ -104,7 +104,10 @@ def propeller_scale_effect(
     pitch_ratio: float,
     roughness: float = 30e-6,
 ) -> tuple[float, float]:
-    """dK_T and dK_Q, to be subtracted. At 0.75 of the radius: thickness over chord, and chord over diameter."""
+    """Return dK_T and dK_Q, which are to be subtracted.
+
+    The ratios are thickness over chord and chord over diameter, both at 0.75 of the radius.
+    """
     model = 0.044 * reynolds ** (-1 / 6) - 5 * reynolds ** (-2 / 3)
     ship = (1.89 + 1.62 * math.log10(ship_chord / roughness)) ** -2.5
     drag = 2 * (1 + 2 * thickness_ratio) * (model - ship) * chord_ratio * blades
@@ -114,7 +117,7 @@ def propeller_scale_effect(
 def ship_wake(
     model_wake: float, deduction: float, model_viscous: float, ship_viscous: float, rudder: float = RUDDER_WAKE
 ) -> float:
-    """w_TS (F6.6.2), and never more than the model's. `ship_viscous` is (1+k) C_FS + dC_F."""
+    """Return w_TS (F6.6.2), and never more than the model's. `ship_viscous` is (1+k) C_FS + dC_F."""
     return min(model_wake, deduction + rudder + (model_wake - deduction - rudder) * ship_viscous / model_viscous)
 
 
@@ -141,7 +144,7 @@ def ship_propulsion(
     curves: OpenWater,
     propellers: int = 1,
 ) -> ShipPropulsion:
-    """All at full scale."""
+    """Return the working point of the ship's propellers. All arguments are at full scale."""
     inflow = (1 - wake) * speed
     load = resistance / (propellers * (1 - deduction) * density * diameter**2 * inflow**2)
     advance = curves.advance_where(lambda j: load * j**2)

@@ -4,34 +4,34 @@ import math
 
 
 def froude(speed: float, length: float, gravity: float) -> float:
-    """Fr (R2.1)."""
+    """Return Fr (R2.1)."""
     return abs(speed) / math.sqrt(gravity * length)
 
 
 def depth_froude(speed: float, depth: float, gravity: float) -> float:
-    """Fr_h: the speed as a share of the fastest wave's."""
+    """Return Fr_h: the speed as a share of the fastest wave's."""
     return froude(speed, depth, gravity)
 
 
 def reynolds(speed: float, length: float, viscosity: float) -> float:
-    """Re, from the kinematic viscosity."""
+    """Return Re, from the kinematic viscosity."""
     return abs(speed) * length / viscosity
 
 
 def resistance_coefficient(resistance: float, speed: float, wetted_area: float, density: float) -> float:
-    """A force over (rho V² S / 2). Astern, force and speed are both negative and the coefficient is not."""
+    """Return force/(rho V² S/2). Astern, force and speed are both negative, so the coefficient is positive."""
     if speed == 0:
         raise ValueError("a resistance coefficient needs a speed other than zero")
     return resistance / (0.5 * density * speed * abs(speed) * wetted_area)
 
 
 def residuary_coefficient(ct: float, cf: float, one_plus_k: float) -> float:
-    """C_R (R2.1)."""
+    """Return C_R (R2.1)."""
     return ct - one_plus_k * cf
 
 
 def oscillation_period(speed: float, gravity: float, depth: float | None = None) -> float | None:
-    """Period of the start-up oscillation as the model meets it; None at or above Fr_h 1, where there is none.
+    """Return the period at which the model meets the start-up oscillation. There is none from Fr_h 1 upwards.
 
     It is the wave whose group speed equals the model's: 8 pi V/g in deep water (H3.5.1). The 4 pi V/g
     of R3.5.1 is the same wave's period at a fixed point.

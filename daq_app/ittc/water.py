@@ -14,13 +14,13 @@ class Water:
 
 
 def fresh_water(temperature_c: float) -> Water:
-    """Fresh water from 0 to 40 °C, as tabled in ITTC 7.5-02-01-03."""
+    """Return the properties of fresh water from 0 to 40 °C, as in ITTC 7.5-02-01-03."""
     return sea_water(temperature_c, salinity_g_kg=0.0)
 
 
 @lru_cache(maxsize=64)
 def sea_water(temperature_c: float, salinity_g_kg: float = STANDARD_SALINITY_G_KG) -> Water:
-    """Sea water from 0 to 40 °C, as tabled in ITTC 7.5-02-01-03."""
+    """Return the properties of sea water from 0 to 40 °C, as in ITTC 7.5-02-01-03."""
     t = temperature_c
     if not 0 <= t <= 40:
         raise ValueError(f"water properties are known from 0 to 40 °C, not at {t:g} °C")
@@ -38,6 +38,6 @@ def sea_water(temperature_c: float, salinity_g_kg: float = STANDARD_SALINITY_G_K
 
 
 def gravity(latitude_deg: float, height_m: float = 0.0) -> float:
-    """WGS84 normal gravity in m/s². A surveyed value is better (R3.4.1)."""
+    """Return WGS84 normal gravity in m/s². A surveyed value is better (R3.4.1)."""
     p = math.sin(math.radians(latitude_deg)) ** 2
     return 9.7803253359 * (1 + 0.00193185265241 * p) / math.sqrt(1 - 0.00669437999013 * p) - 3.086e-6 * height_m

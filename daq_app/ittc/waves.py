@@ -17,12 +17,12 @@ def wave_number(frequency: float, gravity: float, depth: float | None = None) ->
 
 
 def encounter_frequency(frequency: float, speed: float, gravity: float, depth: float | None = None) -> float:
-    """`speed` is positive into the waves."""
+    """Return the frequency at which the model meets the waves. `speed` is positive into the waves."""
     return abs(frequency + speed * wave_number(frequency, gravity, depth))
 
 
 def head_wave_frequency(encounter: float, speed: float, gravity: float, depth: float | None = None) -> float:
-    """Of head waves that are met at the frequency `encounter`. Following waves have up to three."""
+    """Return the frequency of head waves that are met at `encounter`. Following waves have up to three."""
     low, high = 0.0, encounter
     for _ in range(60):
         middle = (low + high) / 2
@@ -40,19 +40,19 @@ def ship_added_resistance(
     model_friction: float = 0.0,
     ship_friction: float = 0.0,
 ) -> float:
-    """By Froude's law, except for the friction on the area that the waves wet beyond the calm one (H4.7.3)."""
+    """Scale added resistance by Froude's law, except the friction on the extra area that the waves wet (H4.7.3)."""
     return (added - extra_wetted_share * model_friction) * scale**3 * density_ratio + extra_wetted_share * ship_friction
 
 
 def wave_spectrum(frequency: np.ndarray, significant_height: float, mean_period: float) -> np.ndarray:
-    """The two-parameter ITTC spectrum, in m² s."""
+    """Return the two-parameter ITTC spectrum, in m² s."""
     return 173 * significant_height**2 / mean_period**4 / frequency**5 * np.exp(-691 / (mean_period * frequency) ** 4)
 
 
 def mean_added_resistance(
     frequencies: Sequence[float], responses: Sequence[float], significant_height: float, mean_period: float
 ) -> tuple[float, float]:
-    """In a sea state, and the share of its energy that the tests cover.
+    """Return the mean added resistance in a sea state, and the share of its energy that the tests cover.
 
     `responses` are added resistances over the amplitude squared: straight between the frequencies, and zero outside.
     """
@@ -68,5 +68,5 @@ def mean_added_resistance(
 
 
 def added_power(added_resistance: float, speed: float, propulsive_efficiency: float) -> float:
-    """Delivered (H4.7.2)."""
+    """Return the added delivered power (H4.7.2)."""
     return added_resistance * speed / propulsive_efficiency

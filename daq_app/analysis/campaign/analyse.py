@@ -1,4 +1,4 @@
-"""Results for a set of runs, with all that they tell about each other."""
+"""Results for a set of runs, including what the runs show about each other."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
@@ -36,8 +36,8 @@ class CampaignResult:
             "runs": [run.as_json() for run in self.runs],
             "conditions": {name: condition.as_json() for name, condition in self.conditions.items()},
             "sequences": [
-                asdict(each) | {"started_utc": each.started_utc.isoformat(timespec="seconds")}
-                for each in self.sequences
+                asdict(sequence) | {"started_utc": sequence.started_utc.isoformat(timespec="seconds")}
+                for sequence in self.sequences
             ],
             "skipped": list(self.skipped),
         }
@@ -49,18 +49,18 @@ def analyse(
     typed: Sequence[TypedTemperature] = (),
     geosims: Mapping[str, Curve] | None = None,
 ) -> CampaignResult:
-    """Made-up and measured runs never meet."""
+    """Analyse all runs. Simulated and measured runs are never combined."""
     copies = _copies(measurements)
     measured, made_up = (
-        Conditions([each for each in measurements if each.setup.measured == kind], config, typed, copies).outcomes(
-            geosims or {}
-        )
+        Conditions(
+            [measurement for measurement in measurements if measurement.setup.measured == kind], config, typed, copies
+        ).analyse_all(geosims or {})
         for kind in (True, False)
     )
-    by_path = {run.path: run for each in (*measured.values(), *made_up.values()) for run in each.runs}
-    runs = tuple(with_point_verdicts(by_path[each.path], each.setup) for each in measurements)
-    curves = {curve.name: curve for each in measured.values() for curve in each.curves}
-    for curve in (curve for each in made_up.values() for curve in each.curves):
+    by_path = {run.path: run for data in (*measured.values(), *made_up.values()) for run in data.runs}
+    runs = tuple(with_point_verdicts(by_path[measurement.path], measurement.setup) for measurement in measurements)
+    curves = {curve.name: curve for data in measured.values() for curve in data.curves}
+    for curve in (curve for data in made_up.values() for curve in data.curves):
         name = f"{curve.name} (made up)" if curve.name in curves else curve.name
         curves[name] = replace(curve, name=name)
     summaries = {name: _summary(name, measured, made_up) for name in measured | made_up if config.of_run(name)}
@@ -68,38 +68,39 @@ def analyse(
 
 
 def _copies(measurements: Sequence[Measurement]) -> set[Path]:
-    """A second file of one run, and the replays whose original, or an earlier replay of it, is here too."""
-    present = {each.setup.id for each in measurements}
-    first = {each.setup.id: each.path for each in reversed(measurements)}
+    """Return the files that repeat a run: a second file of it, or a replay whose original is here too."""
+    present = {measurement.setup.id for measurement in measurements}
+    first = {measurement.setup.id: measurement.path for measurement in reversed(measurements)}
     repeated = set()
-    for each in measurements:
-        if each.setup.original_id in present or first[each.setup.id] != each.path:
-            repeated.add(each.path)
-        elif each.setup.original_id:
-            present.add(each.setup.original_id)
+    for measurement in measurements:
+        if measurement.setup.original_id in present or first[measurement.setup.id] != measurement.path:
+            repeated.add(measurement.path)
+        elif measurement.setup.original_id:
+            present.add(measurement.setup.original_id)
     return repeated
 
 
 def _summary(name: str, measured: dict[str, ConditionData], made_up: dict[str, ConditionData]) -> ConditionResult:
-    """Of the measured runs, if there are any."""
+    """Return a condition's results, from its measured runs if it has any."""
     is_measured = name not in made_up or not made_up[name].runs or bool(name in measured and measured[name].runs)
-    outcomes = measured if is_measured else made_up
-    own = outcomes[name]
-    studies = [*own.studies, *(study for make in analysis_of(own.condition).studies for study in make(own, outcomes))]
-    one_plus_k = own.inputs.one_plus_k
+    by_name = measured if is_measured else made_up
+    data = by_name[name]
+    studies = [*data.studies, *(study for make in analysis_of(data.condition).studies for study in make(data, by_name))]
+    one_plus_k = data.inputs.one_plus_k
     return ConditionResult(
         one_plus_k.value if one_plus_k else None,
         one_plus_k.u95 or None if one_plus_k else None,
-        own.curves[0].temperature_c if own.curves else None,
-        tuple(each for kind in (measured, made_up) if name in kind for each in kind[name].repeats),
-        {study.key: replace(_with_caveats(study, own, outcomes), measured=is_measured) for study in studies},
+        data.curves[0].temperature_c if data.curves else None,
+        tuple(repeat_set for kind in (measured, made_up) if name in kind for repeat_set in kind[name].repeats),
+        {study.key: replace(_with_caveats(study, data, by_name), measured=is_measured) for study in studies},
     )
 
 
-def _with_caveats(study: Study, own: ConditionData, outcomes: dict[str, ConditionData]) -> Study:
-    condition, analysis = own.condition, own.condition.analysis
+def _with_caveats(study: Study, data: ConditionData, by_name: dict[str, ConditionData]) -> Study:
+    """Return the study with notes on the weak points of the runs that it uses."""
+    condition, analysis = data.condition, data.condition.analysis
     names = [condition.name, condition.baseline, analysis.bare_hull, analysis.hull, condition.propeller.open_water]
     names += analysis.lcg_conditions if study.key == "lcg" else []
-    runs = [run for name in dict.fromkeys(filter(None, names)) if name in outcomes for run in outcomes[name].runs]
+    runs = [run for name in dict.fromkeys(filter(None, names)) if name in by_name for run in by_name[name].runs]
     with_ship = any(row.get("ship_power_w") or row.get("delivered_power_w") for row in study.rows)
     return replace(study, flags=(*study.flags, *(note("inherited", text) for text in caveats(runs, with_ship))))

@@ -1,4 +1,4 @@
-"""Analysing each condition after those that it draws on."""
+"""Analysing each condition after the conditions that it uses."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -27,7 +27,7 @@ from daq_app.storage.temperatures import TypedTemperature
 
 
 class Conditions:
-    """Of runs that are all measured, or all made up. `copies` are the files that must not count a second time."""
+    """Analyses runs that are all measured, or all simulated. The files in `copies` are not counted."""
 
     def __init__(
         self,
@@ -38,62 +38,77 @@ class Conditions:
     ) -> None:
         self._measurements = measurements = _with_judged_speeds(measurements)
         self._config, self._typed, self._copies = config, typed, copies
-        self._outcomes: dict[str, ConditionData] = {}
+        self._by_name: dict[str, ConditionData] = {}
         self._geosims: dict[str, dict[str, Curve]] = {}
-        tows = [(each, point) for each in measurements for point in each.points if not point.is_return]
+        tows = [
+            (measurement, point) for measurement in measurements for point in measurement.points if not point.is_return
+        ]
         self._dial = outliers.dial_error(
             [
-                speed.mean / each.setup.nominal_speed_m_s - 1
-                for each, point in tows
-                if each.setup.nominal_speed_m_s and (speed := point.channels.get("speed")) and speed.mean
+                speed.mean / measurement.setup.nominal_speed_m_s - 1
+                for measurement, point in tows
+                if measurement.setup.nominal_speed_m_s and (speed := point.channels.get("speed")) and speed.mean
             ]
         )
-        found = (temperature_of(each, point, typed, self._condition(each.setup.condition)) for each, point in tows)
-        known = [each.estimate.value for each in found if each and 0 <= each.estimate.value <= 40]
+        temperatures = (
+            temperature_of(measurement, point, typed, self._condition(measurement.setup.condition))
+            for measurement, point in tows
+        )
+        known = [
+            temperature.estimate.value
+            for temperature in temperatures
+            if temperature and 0 <= temperature.estimate.value <= 40
+        ]
         # One for the whole campaign, so that its conditions can be compared.
         self._temperature = round(float(np.median(known)), 1) if known else None
 
-    def outcomes(self, foreign: Mapping[str, Curve]) -> dict[str, ConditionData]:
-        """`foreign` holds the geosims of other campaigns, by the names that analysis.geosims gives them."""
-        names = list(dict.fromkeys([*self._config.conditions, *(each.setup.condition for each in self._measurements)]))
-        first = {name: self._outcome(name) for name in names}
-        # Geosims draw on each other, so their ship's results take a second pass.
-        known = {name: each.curves[0] for name, each in first.items() if each.curves} | dict(foreign)
-        for name, each in first.items():
-            others = [other for other in each.condition.analysis.geosims if other != name and other in known]
-            if others and each.curves and each.condition.baseline:
-                self._geosims[name] = {o: known[o] for o in others if known[o].measured == each.curves[0].measured}
+    def analyse_all(self, foreign: Mapping[str, Curve]) -> dict[str, ConditionData]:
+        """Return every condition's data. `foreign` holds other campaigns' curves, named as in analysis.geosims."""
+        names = list(
+            dict.fromkeys(
+                [*self._config.conditions, *(measurement.setup.condition for measurement in self._measurements)]
+            )
+        )
+        first = {name: self._data_of(name) for name in names}
+        # Geosims use each other, so their ship's results need a second pass.
+        known = {name: data.curves[0] for name, data in first.items() if data.curves} | dict(foreign)
+        for name, data in first.items():
+            others = [other for other in data.condition.analysis.geosims if other != name and other in known]
+            if others and data.curves and data.condition.baseline:
+                self._geosims[name] = {o: known[o] for o in others if known[o].measured == data.curves[0].measured}
         if self._geosims:
-            self._outcomes = {}
-        return {name: self._outcome(name) for name in names}
+            self._by_name = {}
+        return {name: self._data_of(name) for name in names}
 
     def _condition(self, name: str) -> Condition:
         return self._config.of_run(name) or Condition(name=name, method=self._config.base.method)
 
-    def _outcome(self, name: str) -> ConditionData:
-        if name not in self._outcomes:
-            self._outcomes[name] = self._analysed(self._condition(name))
-        return self._outcomes[name]
+    def _data_of(self, name: str) -> ConditionData:
+        if name not in self._by_name:
+            self._by_name[name] = self._analysed(self._condition(name))
+        return self._by_name[name]
 
     def _analysed(self, condition: Condition) -> ConditionData:
-        own = [each for each in self._measurements if each.setup.condition == condition.name]
-        originals = [each for each in own if each.path not in self._copies]
+        measurements = [
+            measurement for measurement in self._measurements if measurement.setup.condition == condition.name
+        ]
+        originals = [measurement for measurement in measurements if measurement.path not in self._copies]
         geosims = self._geosims.get(condition.name, {})
         temperature = condition.analysis.reference_temperature_c
         temperature = self._temperature if temperature is None else temperature
 
         def inputs_without(superseded: Collection[Place]) -> tuple[ConditionInputs, list[Study]]:
-            return condition_inputs(originals, condition, self._typed, self._outcome, geosims, superseded)
+            return condition_inputs(originals, condition, self._typed, self._data_of, geosims, superseded)
 
         def reduced(shared: ConditionInputs, is_draft: bool) -> list[RunResult]:
             return [
-                _run_result(each, self._config, shared, self._typed, each.path in self._copies, is_draft)
-                for each in own
+                _run_result(measurement, self._config, shared, self._typed, measurement.path in self._copies, is_draft)
+                for measurement in measurements
             ]
 
         shared, studies = inputs_without(())
-        # Only the runs together show which points a clean repeat replaces, and those must leave the form factor too.
-        # So where that is fitted, they are first compared in a draft.
+        # A point that a clean repeat replaces must not be used for the form factor. Only comparing the runs finds
+        # those points, so if the form factor is fitted, a draft is compared first.
         runs, flags = self._compared(reduced(shared, is_draft=bool(studies)), shared, temperature)
         if studies:
             if superseded := {place for place, flag in flags if flag.code == SUPERSEDED}:
@@ -102,20 +117,24 @@ class Conditions:
 
         curves, repeats, budgets = [], list[RepeatSet](), dict[Place, Budget | None]()
         for curve in curves_of(runs, shared, temperature):
-            own_budgets, own_repeats = budgets_of(curve, {each.path: each.channels for each in own})
-            curves.append(with_budget_biases(curve, own_budgets))
-            repeats, budgets = repeats + own_repeats, budgets | own_budgets
+            curve_budgets, curve_repeats = budgets_of(
+                curve, {measurement.path: measurement.channels for measurement in measurements}
+            )
+            curves.append(with_budget_biases(curve, curve_budgets))
+            repeats, budgets = repeats + curve_repeats, budgets | curve_budgets
         runs = [_finished(run, budgets) for run in runs]
-        return ConditionData(shared, runs, curves, repeats, studies, [each.channels for each in own])
+        return ConditionData(
+            shared, runs, curves, repeats, studies, [measurement.channels for measurement in measurements]
+        )
 
     def _compared(
         self, runs: list[RunResult], shared: ConditionInputs, temperature: float | None
     ) -> tuple[list[RunResult], list[tuple[Place, Flag]]]:
-        """With the flags that other runs give them, and those flags. Causes come first: they say what to trust."""
+        """Compare the runs with each other. Return them with their new flags, and those flags."""
         condition, given = shared.condition, list[tuple[Place, Flag]]()
 
-        def flagged(found: Iterable[tuple[Place, Flag]]) -> list[RunResult]:
-            given.extend(flags := list(found))
+        def flagged(placed: Iterable[tuple[Place, Flag]]) -> list[RunResult]:
+            given.extend(flags := list(placed))
             return _with_flags(runs, flags)
 
         if not (condition.traits.has_waves and condition.waves.towing == "constant_force"):
@@ -123,27 +142,34 @@ class Conditions:
         if not condition.traits.has_reported_curve:
             return runs, given
         curves = curves_of(runs, shared, temperature)
-        standings = {
-            place: each for curve in curves for place, each in outliers.leave_one_out_residuals(curve.points).items()
+        residuals = {
+            place: residual
+            for curve in curves
+            for place, residual in outliers.leave_one_out_residuals(curve.points).items()
         }
-        runs = flagged(zero_drifts(runs, standings))
+        runs = flagged(zero_drifts(runs, residuals))
         curves = curves_of(runs, shared, temperature)
-        runs = flagged(found for curve in curves for found in outliers.superseded(curve.points, runs))
-        return flagged(found for curve in curves for found in outliers.odd_points(curve.points)), given
+        runs = flagged(placed for curve in curves for placed in outliers.superseded(curve.points, runs))
+        return flagged(placed for curve in curves for placed in outliers.odd_points(curve.points)), given
 
 
 def _with_judged_speeds(measurements: Sequence[Measurement]) -> list[Measurement]:
-    """Whether a carriage strayed unusually far shows only beside its other runs."""
-    usual = usual_stray(p.flags for each in measurements for p in each.points if p.window_s and not p.is_return)
+    """Judge each run's speed variation against what is usual for this carriage."""
+    usual = usual_stray(
+        p.flags for measurement in measurements for p in measurement.points if p.window_s and not p.is_return
+    )
     return [
-        replace(each, points=tuple(replace(p, flags=tuple(judged(f, usual) for f in p.flags)) for p in each.points))
-        for each in measurements
+        replace(
+            measurement,
+            points=tuple(replace(p, flags=tuple(judged(f, usual) for f in p.flags)) for p in measurement.points),
+        )
+        for measurement in measurements
     ]
 
 
-def _with_flags(runs: Sequence[RunResult], found: Iterable[tuple[Place, Flag]]) -> list[RunResult]:
+def _with_flags(runs: Sequence[RunResult], placed: Iterable[tuple[Place, Flag]]) -> list[RunResult]:
     by_path = {run.path: run for run in runs}
-    for (path, number), flag in found:
+    for (path, number), flag in placed:
         points = list(by_path[path].points)
         flags = [*points[number - 1].flags, flag]
         is_off = flag.code in ("off_repeats", "off_curve")
@@ -156,6 +182,7 @@ def _with_flags(runs: Sequence[RunResult], found: Iterable[tuple[Place, Flag]]) 
 
 
 def _finished(run: RunResult, budgets: Mapping[Place, Budget | None]) -> RunResult:
+    """Return the run with its points' budgets, and without the hints that were not confirmed."""
     points = (
         replace(point, budget=budgets.get((run.path, n)), flags=tuple(flag for flag in point.flags if not flag.is_hint))
         for n, point in enumerate(run.points, start=1)
@@ -181,7 +208,7 @@ def _run_result(
     if is_copy:
         kind = "replay" if setup.original_id else "copy"
         flags.append(
-            note(kind, f"This campaign already holds these measurements, so the {kind} is left out of its curves.")
+            note(kind, f"This campaign already has these measurements, so the {kind} is left out of its curves.")
         )
     tows = [point for point, measured in zip(points, measurement.points, strict=True) if not measured.is_return]
     from_setup = ("condition", "hardware", "measured", "replay_of", "nominal_speed_m_s", "started_utc", "wait_s")
@@ -191,7 +218,7 @@ def _run_result(
         status=measurement.status,
         first_of_day=setup.first_of_day,
         date_known_to=setup.date_known_to if setup.hardware == "imported" else "time",
-        temperature_from=next((each.source for each in temperatures if each), None),
+        temperature_from=next((temperature.source for temperature in temperatures if temperature), None),
         verdict=verdict_of([*flags, *(flag for point in tows for flag in point.flags)]),
         flags=gravest_first(flags),
         points=points,

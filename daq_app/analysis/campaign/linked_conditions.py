@@ -1,4 +1,4 @@
-"""Working out a condition's basis from its own runs and from the conditions that it draws on."""
+"""Collecting a condition's shared inputs from its own runs and from the conditions that it is linked to."""
 
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -23,9 +23,9 @@ from daq_app.storage.temperatures import TypedTemperature
 
 Lookup = Callable[[str], ConditionData]
 
-# Inputs that a point without its own takes from its neighbours, and the power of the speed that they grow with.
+# Inputs that a point takes from its neighbours if it lacks them, and the power of the speed that they grow with.
 _FROM_NEIGHBOURS = {"wetted_area": 0, "wetted_length": 0, "cushion_flow": 0, "air_speed": 1, "appendage_drag": 2}
-# Air drag follows the square of the speed closely, so it can be carried somewhat beyond its runs.
+# Air drag follows the square of the speed closely, so it can be extrapolated a little.
 _AIR_REACH = 0.25
 
 
@@ -37,6 +37,7 @@ def condition_inputs(
     geosims: Mapping[str, Curve],
     superseded: Collection[Place] = (),
 ) -> tuple[ConditionInputs, list[Study]]:
+    """Return the inputs that the condition's points share, and the studies that gave its form factor."""
     counted = {
         (measurement.path, number): (measurement, point)
         for measurement in measurements
@@ -53,10 +54,11 @@ def condition_inputs(
     shared = ConditionInputs(condition, analysis_of(condition).steps, None, _with_links(sources, condition, lookup))
 
     def results(guess: Estimate | None) -> list[dict[str, float]]:
-        own = replace(shared, one_plus_k=guess)
+        trial = replace(shared, one_plus_k=guess)
         return [
-            values_only(each, point, own, temperature_of(each, point, typed, condition)) | _calibration(each, point)
-            for place, (each, point) in counted.items()
+            values_only(measurement, point, trial, temperature_of(measurement, point, typed, condition))
+            | _calibration(measurement, point)
+            for place, (measurement, point) in counted.items()
             if place not in superseded
         ]
 
@@ -65,7 +67,7 @@ def condition_inputs(
 
 
 def _calibration(measurement: Measurement, point: MeasuredPoint) -> dict[str, float]:
-    """What the dynamometer's calibration leaves unknown at 95%, as a share of the resistance."""
+    """Return the 95% uncertainty of the dynamometer's calibration, as a share of the resistance."""
     force, channel = point.channels.get("resistance"), measurement.channels.get("resistance")
     if not (force and force.mean and channel):
         return {}
@@ -110,6 +112,7 @@ def _geosim_at(curve: Curve, speed_ratio: float, point: OperatingPoint) -> Geosi
 def _form_factor(
     condition: Condition, lookup: Lookup, results: Callable[[Estimate | None], list[dict[str, float]]]
 ) -> tuple[Estimate | None, list[Study]]:
+    """Return 1+k, if it is known, and the studies that gave it."""
     analysis, choice = condition.analysis, condition.analysis.one_plus_k
     if condition.baseline and condition.traits.has_hull:
         return lookup(condition.baseline).inputs.one_plus_k, []

@@ -9,7 +9,7 @@ from daq_app.storage.setup import RunSetup
 
 
 def with_point_verdicts(run: RunResult, setup: RunSetup) -> RunResult:
-    """In a table of means, a flag also gets the name of its row, unless every row has it."""
+    """Give each point its verdict. In a table of means, a flag names its row, unless every row has it."""
     origins = RowOrigins.of(setup) if setup.means else None
     shared = set.intersection(*(set(point.flags) for point in run.tows)) if run.tows else set()
     points = []

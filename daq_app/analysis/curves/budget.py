@@ -18,11 +18,11 @@ SOURCES = ("ballast", "dynamometer", "speed", "temperature", *RANDOM)
 
 @dataclass(frozen=True)
 class Biases:
-    """Relative standard uncertainties that repeating a run does not lessen."""
+    """Relative standard uncertainties that repeating a run does not reduce."""
 
     of_resistance: dict[str, float]
     speed: float
-    """Of the speed itself."""
+    """The uncertainty of the speed itself, not its effect on the resistance."""
 
     @property
     def combined(self) -> float:
@@ -30,7 +30,7 @@ class Biases:
 
 
 def biases(point: Point, channels: Mapping[str, ChannelRecipe], condition: Condition, speed_exponent: float) -> Biases:
-    """A stated uncertainty stands in for a calibration's where it is the larger."""
+    """Return the point's biases. A stated uncertainty replaces that of a calibration if it is larger."""
     results, stated = point.results, condition.uncertainty
     speed, resistance = results["speed_m_s"], results["resistance_n"]
     assert speed
@@ -52,7 +52,7 @@ def biases(point: Point, channels: Mapping[str, ChannelRecipe], condition: Condi
 
 
 def viscous_share(results: Mapping[str, float | None]) -> float | None:
-    """The part of the resistance that follows the friction line. Without a form factor, that of the bare line."""
+    """Return the share of the resistance that follows the friction line. An unknown 1+k counts as 1."""
     ct, cf, factor = (results.get(key) for key in ("ct", "cf", "friction_factor"))
     if results.get("plate_cf") and cf:
         return 1.0
@@ -60,7 +60,7 @@ def viscous_share(results: Mapping[str, float | None]) -> float | None:
 
 
 def record_scatter(point: Point, speed_exponent: float = 2.0) -> float | None:
-    """The relative standard uncertainty that the point's own samples and zero show."""
+    """Return the relative standard uncertainty from the point's samples and zero."""
     force, speed = point.channels["resistance"], point.channels["speed"]
     if force.u95 is None or not (force.mean and speed.mean):
         return None
@@ -68,7 +68,7 @@ def record_scatter(point: Point, speed_exponent: float = 2.0) -> float | None:
 
 
 def point_budget(fixed: Biases, record: float | None, repeats: Sequence[float]) -> Budget | None:
-    """`repeats` are the resistances of the point's set. Their scatter holds the record's, so the larger one counts."""
+    """Return a point's budget. The scatter of its `repeats` includes the record's, so only the larger one counts."""
     scatter = _relative_std(repeats) if len(repeats) >= 3 else None
     if scatter is not None and scatter > (record or 0.0):
         return _budget(fixed, "repeats", scatter, len(repeats) - 1)
@@ -76,9 +76,9 @@ def point_budget(fixed: Biases, record: float | None, repeats: Sequence[float]) 
 
 
 def set_budget(fixed: Biases, records: Sequence[float | None], repeats: Sequence[float]) -> Budget | None:
-    """Of the mean of `repeats`. A few runs that agree by luck do not beat their own records."""
+    """Return the budget of the mean of `repeats`. If they agree better than their records allow, the records count."""
     count, scatter = len(repeats), _relative_std(repeats)
-    record = math.sqrt(np.mean([(each or 0.0) ** 2 for each in records]))
+    record = math.sqrt(np.mean([(scatter_share or 0.0) ** 2 for scatter_share in records]))
     if record > scatter:
         return _budget(fixed, "record", record / math.sqrt(count))
     return _budget(fixed, "repeats", scatter / math.sqrt(count), count - 1)

@@ -1,22 +1,25 @@
-"""What a curve or a study inherits from its runs, and must say beside its own numbers."""
+"""The weak points of a set of runs, which a curve or a study must show beside its numbers."""
 
 from collections.abc import Iterator, Sequence
 
 from daq_app.analysis.results import RunResult
 
 # By the channel of the note that a point has.
-_STAND_INS = {
+_MISSING_INPUTS = {
     "tare": "No tare was subtracted at {}.",
     "wetted_area": "The running wetted area is missing at {}, so C_R and the ship's results are provisional.",
 }
 
 
 def caveats(runs: Sequence[RunResult], with_ship: bool = True) -> Iterator[str]:
+    """Yield a sentence for the runs with warnings, and one for each input that some points lack."""
     counted = [(run, point) for run in runs for point in run.points if point.counts]
-    doubted = [run.name for run, point in counted if any(f.severity == "warning" for f in (*run.flags, *point.flags))]
-    if doubted:
-        yield f"Runs with warnings count until they are excluded: {', '.join(dict.fromkeys(doubted))}."
-    for channel, text in _STAND_INS.items():
+    with_warnings = [
+        run.name for run, point in counted if any(f.severity == "warning" for f in (*run.flags, *point.flags))
+    ]
+    if with_warnings:
+        yield f"Runs with warnings count until they are excluded: {', '.join(dict.fromkeys(with_warnings))}."
+    for channel, text in _MISSING_INPUTS.items():
         count = sum(any((f.code, f.channel) == ("missing_input", channel) for f in point.flags) for _, point in counted)
         if count and (with_ship or channel == "tare"):
-            yield text.format(f"{count} point{'s' * (count > 1)}")
+            yield text.format(f"{count} points" if count > 1 else "1 point")

@@ -27,7 +27,7 @@ FEWEST_SPEEDS = 3
 _Row = tuple[float, Estimate, dict[str, Estimate]]
 """A speed, with the resistance and the attitudes at it."""
 
-# For each attitude, the smallest change that is worth a wiggle.
+# For each attitude, the smallest change that the curve should follow.
 _ATTITUDES = {"sinkage_m": 1e-4, "trim_deg": 0.01}
 _HUMP_SHARE = 0.3
 # No two tows agree better than this, however quiet their records.
@@ -48,11 +48,11 @@ class CurvePoint:
     scatter: float | None
     """The relative standard uncertainty that a repeat would average out."""
     bias: float = 0.0
-    """That which it would not: calibrations, ballast and temperature."""
+    """The one that a repeat would not reduce: calibrations, ballast and temperature."""
 
     @property
     def level(self) -> float:
-        """ln(R/V²), which changes slowly, and in which scatter is much the same at every speed."""
+        """ln(R/V²). It changes slowly with speed, and its scatter is about the same at every speed."""
         return math.log(abs(self.resistance_n) / self.speed_m_s**2)
 
     def has_warning(self, codes: Collection[str] | None = None) -> bool:
@@ -61,7 +61,7 @@ class CurvePoint:
 
 @dataclass(frozen=True)
 class Curve:
-    """Its points all go one way, and are in order of speed."""
+    """One condition's points in one direction, in order of speed, and the curves faired through them."""
 
     name: str
     measured: bool
@@ -92,21 +92,22 @@ class Curve:
         return self.is_faired and low - slack <= speed_m_s <= high + slack
 
     def at(self, speed_m_s: float) -> Values:
-        """The results that a point has, with the 95% band as their uncertainty."""
+        """Return the faired results at a speed, with the 95% band as their uncertainty."""
         return self.table([speed_m_s])[0]
 
     def table(self, speeds_m_s: Iterable[float]) -> list[Values]:
+        """Return the faired results at each of the speeds."""
         speeds = np.array(list(speeds_m_s), dtype=float)
         for speed in speeds:
             self._check_covers(speed)
         return [self._values(*row) for row in self._faired(speeds)]
 
     def near(self, speed_m_s: float, temperature_c: float | None = None) -> Values | None:
-        """For another condition to compare with: from the runs at that speed, or else from the curve."""
-        repeats = [each for each in self.points if abs(each.speed_m_s / speed_m_s - 1) <= SAME_SPEED]
+        """Return the results at a speed from the runs there, or else from the curve. Return None outside it."""
+        repeats = [member for member in self.points if abs(member.speed_m_s / speed_m_s - 1) <= SAME_SPEED]
         if repeats:
             exponent = float(speed_exponents(self.points)[self.points.index(repeats[0])])
-            rows = [self._of_point(each, (speed_m_s / each.speed_m_s) ** exponent) for each in repeats]
+            rows = [self._of_point(member, (speed_m_s / member.speed_m_s) ** exponent) for member in repeats]
             resistance = mean_of([row[1] for row in rows])
             attitudes = {
                 key: mean_of(known) for key in _ATTITUDES if (known := [r[2][key] for r in rows if key in r[2]])
@@ -115,31 +116,34 @@ class Curve:
             _, resistance, attitudes = self._faired(np.array([speed_m_s]))[0]
         else:
             return None
-        found = self._values(speed_m_s, resistance, attitudes)
+        results = self._values(speed_m_s, resistance, attitudes)
         if temperature_c is None or temperature_c == self.temperature_c:
-            return found
-        factor = temperature_factor(found, self.inputs, temperature_c) or 1.0
+            return results
+        factor = temperature_factor(results, self.inputs, temperature_c) or 1.0
         return replace(self, temperature_c=temperature_c)._values(speed_m_s, resistance.times(factor), attitudes)
 
     def along(self, count: int = 81) -> list[Values]:
-        """From end to end; empty until it is faired."""
+        """Return the faired results at evenly spaced speeds, or none if the curve is not faired."""
         return self.table(np.linspace(*self.speed_range_m_s, count)) if self.is_faired else []
 
     def point_values(self) -> list[Values]:
-        """Each point's results at the curve's temperature, with its own uncertainty."""
-        return [self._values(*self._of_point(each), each.point.results["speed_m_s_u95"] or 0.0) for each in self.points]
+        """Return each point's results at the curve's temperature, with the point's uncertainty."""
+        return [
+            self._values(*self._of_point(member), member.point.results["speed_m_s_u95"] or 0.0)
+            for member in self.points
+        ]
 
     def resistance(self, speeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """And its 95% band."""
+        """Return the faired resistance at the speeds, and the half-width of its 95% band."""
         level, scatter = fair(self.points).at(np.abs(speeds))
-        known = np.array([(abs(each.speed_m_s), each.bias) for each in self.points]).T
+        known = np.array([(abs(member.speed_m_s), member.bias) for member in self.points]).T
         resistance = np.exp(level) * speeds * np.abs(speeds)
         return resistance, 2 * np.hypot(scatter, np.interp(np.abs(speeds), *known)) * np.abs(resistance)
 
-    def _of_point(self, each: CurvePoint, factor: float = 1.0) -> _Row:
-        own = each.point.results
-        attitudes = {key: found for key in _ATTITUDES if (found := estimate_of(own, key))}
-        return each.speed_m_s, Estimate(each.resistance_n, own["resistance_n_u95"]).times(factor), attitudes
+    def _of_point(self, member: CurvePoint, factor: float = 1.0) -> _Row:
+        results = member.point.results
+        attitudes = {key: estimate for key in _ATTITUDES if (estimate := estimate_of(results, key))}
+        return member.speed_m_s, Estimate(member.resistance_n, results["resistance_n_u95"]).times(factor), attitudes
 
     def _faired(self, speeds: np.ndarray) -> list[_Row]:
         resistance, u95 = self.resistance(speeds)
@@ -148,7 +152,7 @@ class Curve:
             (
                 float(speed),
                 Estimate(float(resistance[n]), float(u95[n])),
-                {key: each for key, column in attitudes.items() if (each := column[n])},
+                {key: estimate for key, column in attitudes.items() if (estimate := column[n])},
             )
             for n, speed in enumerate(speeds)
         ]
@@ -165,18 +169,20 @@ class Curve:
         return with_twins(calculate_estimates(steps, self.inputs.condition, point, Remarks()) | attitudes, keys)
 
     def _attitude(self, key: str, speeds: np.ndarray) -> list[Estimate | None]:
-        having = [each for each in self.points if each.point.results[key] is not None]
+        having = [member for member in self.points if member.point.results[key] is not None]
         if len(by_speed(having)) < FEWEST_SPEEDS:
             return [None] * len(speeds)
         channel = key.partition("_")[0]
-        x = np.abs([each.speed_m_s for each in having])
-        y, u95 = (np.array([each.point.results[k] for each in having], dtype=float) for k in (key, f"{key}_u95"))
-        own = np.array([getattr(each.point.channels.get(channel), "u95", None) for each in having], dtype=float)
-        own = np.where(np.isnan(own), u95, own)
-        size, is_known = max(float(np.ptp(y)), _ATTITUDES[key]), bool(np.isfinite(own).all())
-        u = np.hypot(own / 2, _LEAST_SCATTER * size) if is_known else np.full(len(x), 3 * _USUAL_SCATTER * size)
+        x = np.abs([member.speed_m_s for member in having])
+        y, u95 = (np.array([member.point.results[k] for member in having], dtype=float) for k in (key, f"{key}_u95"))
+        record_u95 = np.array(
+            [getattr(member.point.channels.get(channel), "u95", None) for member in having], dtype=float
+        )
+        record_u95 = np.where(np.isnan(record_u95), u95, record_u95)
+        size, is_known = max(float(np.ptp(y)), _ATTITUDES[key]), bool(np.isfinite(record_u95).all())
+        u = np.hypot(record_u95 / 2, _LEAST_SCATTER * size) if is_known else np.full(len(x), 3 * _USUAL_SCATTER * size)
         values, scatter = _fairing(tuple(x), tuple(y), tuple(u), size, is_known).at(speeds)
-        calibration = np.sqrt(np.maximum(np.median(u95**2 - own**2), 0.0)) if is_known else 0.0
+        calibration = np.sqrt(np.maximum(np.median(u95**2 - record_u95**2), 0.0)) if is_known else 0.0
         inside = (speeds >= x[0] * (1 - 2 * SAME_SPEED)) & (speeds <= x[-1] * (1 + 2 * SAME_SPEED))
         return [
             Estimate(float(value), math.hypot(2 * spread, calibration)) if is_inside else None
@@ -195,13 +201,13 @@ class Curve:
 
 
 def by_speed(points: Sequence[CurvePoint]) -> list[list[CurvePoint]]:
-    return grouped(points, lambda each: each.speed_m_s)
+    return grouped(points, lambda member: member.speed_m_s)
 
 
 def temperature_factor(
     results: Mapping[str, float | None], shared: ConditionInputs, temperature: float | None
 ) -> float | None:
-    """What brings a resistance to `temperature`: C_R stays as it is, while the density and the viscous part change."""
+    """Return the factor that corrects a resistance to `temperature`. C_R stays; density and friction change."""
     share, cf, reynolds = viscous_share(results), results.get("cf"), results.get("reynolds")
     density, viscosity = results.get("water_density_kg_m3"), results.get("water_viscosity_m2_s")
     if temperature is None or share is None or not (cf and reynolds and density and viscosity):
@@ -216,18 +222,20 @@ def temperature_factor(
 
 
 def fair(points: Sequence[CurvePoint]) -> Fairing:
-    """The points' levels against the size of their speeds."""
-    is_known = all(each.scatter is not None for each in points)
-    u = tuple(_USUAL_SCATTER if each.scatter is None else math.hypot(each.scatter, _LEAST_SCATTER) for each in points)
-    x, y = tuple(abs(each.speed_m_s) for each in points), tuple(each.level for each in points)
+    """Fair the points' levels against their absolute speeds."""
+    is_known = all(member.scatter is not None for member in points)
+    u = tuple(
+        _USUAL_SCATTER if member.scatter is None else math.hypot(member.scatter, _LEAST_SCATTER) for member in points
+    )
+    x, y = tuple(abs(member.speed_m_s) for member in points), tuple(member.level for member in points)
     return _fairing(x, y, u, _HUMP_SHARE, is_known)
 
 
 def speed_exponents(points: Sequence[CurvePoint]) -> np.ndarray:
-    """d ln R/d ln V at each point; 2 while there is no curve to tell."""
+    """Return d ln R/d ln V at each point, or 2 if there are too few speeds for a curve."""
     if len(by_speed(points)) < FEWEST_SPEEDS:
         return np.full(len(points), 2.0)
-    fairing, speeds, step = fair(points), np.abs([each.speed_m_s for each in points]), 1.01
+    fairing, speeds, step = fair(points), np.abs([member.speed_m_s for member in points]), 1.01
     return 2 + (fairing.at(speeds * step)[0] - fairing.at(speeds / step)[0]) / (2 * math.log(step))
 
 
@@ -236,9 +244,11 @@ def _fairing(x: tuple[float, ...], y: tuple[float, ...], u: tuple[float, ...], s
     return (_of_few_points if len(x) <= _FEW_POINTS else _of_many_points)(x, y, u, size, is_known)
 
 
-def _afresh(x: tuple[float, ...], y: tuple[float, ...], u: tuple[float, ...], size: float, is_known: bool) -> Fairing:
+def _new_fairing(
+    x: tuple[float, ...], y: tuple[float, ...], u: tuple[float, ...], size: float, is_known: bool
+) -> Fairing:
     return Fairing(np.array(x), np.array(y), np.array(u), size, is_known)
 
 
 _FEW_POINTS = 60
-_of_few_points, _of_many_points = lru_cache(maxsize=12)(_afresh), lru_cache(maxsize=3)(_afresh)
+_of_few_points, _of_many_points = lru_cache(maxsize=12)(_new_fairing), lru_cache(maxsize=3)(_new_fairing)

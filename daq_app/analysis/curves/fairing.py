@@ -1,8 +1,8 @@
 """A smooth curve through uncertain points, with its band. docs/curves.md gives the method and its coverage.
 
-It is a Gaussian process with a Matern 5/2 kernel about a straight line. How wiggly the curve is, how large its
-wiggles are, and how far the points scatter beyond their own uncertainty are not fitted but averaged over, each choice
-weighted by its likelihood. That keeps the band honest while there are only a few points.
+It is a Gaussian process with a Matern 5/2 kernel about a straight line. How quickly the curve bends, how large its
+humps are, and how far the points scatter beyond their own uncertainty are not fitted but averaged over, each choice
+weighted by its likelihood. That keeps the band wide enough while there are only a few points.
 """
 
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ import numpy as np
 
 # As shares of the span of x.
 _LENGTHS = np.geomspace(0.07, 3.0, 8)
-# So much larger than the wiggles that the data alone decide the line.
+# So much larger than the humps that the data alone decide the line.
 _LINE_VARIANCE = 1e4
 _AMPLITUDES = np.geomspace(0.01, 10.0, 16)
 _SCATTERS = np.geomspace(0.8, 20.0, 9)
@@ -48,7 +48,7 @@ class _Family:
     """One kernel, with a column for each pair of amplitude and scatter."""
 
     kernel: _Kernel
-    basis: np.ndarray
+    eigenvectors: np.ndarray
     """The kernel's eigenvectors, divided by each point's uncertainty."""
     eigenvalues: np.ndarray
     projected: np.ndarray
@@ -62,24 +62,24 @@ class _Family:
         return 0.5 * (np.log(precisions).sum(axis=0) - self.projected**2 @ precisions) + self.prior
 
     def precisions(self, columns: np.ndarray | slice = slice(None)) -> np.ndarray:
-        """Not kept, since they would more than double a long campaign's memory."""
+        """Return the inverse variances. They are not stored, as that would double a long campaign's memory."""
         return 1 / (np.outer(self.eigenvalues, self.variances[columns]) + self.scatters[columns] ** 2)
 
 
 @dataclass(frozen=True)
 class LeftOut:
-    """How each point stands to the curve through all the others."""
+    """How far each point lies from the curve through all the others."""
 
     residual: np.ndarray
     deviation: np.ndarray
     """The standard deviation to be expected of that residual."""
     chance: np.ndarray
-    """Of a residual at least so large."""
+    """The probability of a residual that is at least this large."""
 
 
 class Fairing:
     def __init__(self, x: np.ndarray, y: np.ndarray, u: np.ndarray, size: float, u_is_known: bool = True) -> None:
-        """`x` is positive, `u` holds standard uncertainties, and `size` is how large the wiggles might be."""
+        """`x` is positive, `u` holds standard uncertainties, and `size` is how large the humps might be."""
         self._x, self._level = x, float(y.mean())
         scatters = _SCATTERS if u_is_known else _UNKNOWN_SCATTERS
         amplitude, scatter = (grid.ravel() for grid in np.meshgrid(size * _AMPLITUDES, scatters))
@@ -90,13 +90,15 @@ class Fairing:
         self._families = []
         for kernel in _kernels((float(x.min()), float(x.max()))):
             eigenvalues, vectors = np.linalg.eigh(kernel(x[:, None], x[None, :]) / np.outer(u, u))
-            basis = vectors / u[:, None]
-            projected = basis.T @ (y - self._level)
-            family = _Family(kernel, basis, np.maximum(eigenvalues, 0.0), projected, amplitude**2, scatter, prior)
+            eigenvectors = vectors / u[:, None]
+            projected = eigenvectors.T @ (y - self._level)
+            family = _Family(
+                kernel, eigenvectors, np.maximum(eigenvalues, 0.0), projected, amplitude**2, scatter, prior
+            )
             self._families.append(family)
 
     def at(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The curve, and its standard uncertainty."""
+        """Return the curve's values at `x`, and their standard uncertainties."""
         best = max(family.log_weights.max() for family in self._families)
         total, mean, square = 0.0, np.zeros(len(x)), np.zeros(len(x))
         for family in self._families:
@@ -105,7 +107,7 @@ class Fairing:
             if not kept.any():
                 continue
             weights, variances = weights[kept], family.variances[kept]
-            across = family.kernel(x[:, None], self._x[None, :]) @ family.basis
+            across = family.kernel(x[:, None], self._x[None, :]) @ family.eigenvectors
             precisions = family.precisions(kept)
             means = across @ (family.projected[:, None] * precisions) * variances
             spreads = np.outer(family.kernel(x, x), variances) - across**2 @ precisions * variances**2
@@ -125,12 +127,12 @@ class Fairing:
 
         sums = []
         for family in self._families:
-            basis, precisions = family.basis[points], family.precisions()
-            sums.append((basis**2 @ precisions, (basis * family.projected) @ precisions))
+            eigenvectors, precisions = family.eigenvectors[points], family.precisions()
+            sums.append((eigenvectors**2 @ precisions, (eigenvectors * family.projected) @ precisions))
         precision, weighted = np.concatenate(sums, axis=2)
         residuals = weighted / precision
         scores = residuals * np.sqrt(precision)
-        # Each point's own say in the weights is taken out too, or an outlier would excuse itself.
+        # Each point's effect on the weights is removed too, or an outlier would hide itself.
         log_weights = np.hstack([family.log_weights for family in self._families]) + (scores**2 - np.log(precision)) / 2
         weights = np.exp(log_weights - log_weights.max(axis=1, keepdims=True))
         weights /= weights.sum(axis=1, keepdims=True)
@@ -140,7 +142,7 @@ class Fairing:
         return np.array([residual, np.sqrt(variance), 2 * np.clip(np.minimum(above, 1 - above), 0.0, 0.5)])
 
     def most_telling(self, candidates: np.ndarray, allowed: np.ndarray) -> tuple[float, bool]:
-        """Where one more point helps most, and whether that is for a bend in the curve.
+        """Return where one more point helps most, and whether the reason is a bend in the curve.
 
         The band alone would only halve the gaps, since it is as wide on a straight stretch as on a hump.
         """

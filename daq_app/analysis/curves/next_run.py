@@ -9,7 +9,7 @@ from daq_app.analysis.curves.outliers import SIGNAL_FAULTS
 
 _CANDIDATES = 161
 _WORTH_A_REPEAT = SIGNAL_FAULTS | {"off_repeats", "off_curve", "spike", "not_settled"}
-# After this many tries at a speed, another is unlikely to settle the matter.
+# After this many tries at a speed, another is unlikely to help.
 _MOST_TRIES = 3
 
 
@@ -27,7 +27,7 @@ class Precision:
     at_m_s: float
     target_percent: float
     least_percent: float
-    """What calibrations and the like leave, however many runs are added."""
+    """The part from calibrations and other biases, which more runs do not reduce."""
 
     @property
     def is_met(self) -> bool:
@@ -35,21 +35,23 @@ class Precision:
 
 
 def precision_of(curve: Curve) -> Precision:
+    """Return the curve's widest band, with its target."""
     speeds, percent = _band_percent(curve)
-    widest, least = int(np.argmax(percent)), 200 * max(each.bias for each in curve.points)
+    widest, least = int(np.argmax(percent)), 200 * max(member.bias for member in curve.points)
     return Precision(float(percent[widest]), float(speeds[widest]), curve.inputs.condition.targets.curve_percent, least)
 
 
 def suggest_run(curve: Curve) -> Suggestion:
+    """Return the speed to tow next, with the reason."""
     for repeats in by_speed(curve.points):
-        doubted = [each for each in repeats if each.has_warning(_WORTH_A_REPEAT)]
-        if len(doubted) == len(repeats) < _MOST_TRIES:
-            return Suggestion(round(doubted[0].speed_m_s, 3), f"run {doubted[0].run} is in doubt")
+        doubtful = [member for member in repeats if member.has_warning(_WORTH_A_REPEAT)]
+        if len(doubtful) == len(repeats) < _MOST_TRIES:
+            return Suggestion(round(doubtful[0].speed_m_s, 3), f"run {doubtful[0].run} is in doubt")
     speeds, percent = _band_percent(curve)
     too_wide = percent > curve.inputs.condition.targets.curve_percent
     size, is_for_bend = fair(curve.points).most_telling(np.abs(speeds), too_wide if too_wide.any() else ~too_wide)
     speed = float(np.copysign(size, speeds[0]))
-    nearest = min((each.speed_m_s for each in curve.points), key=lambda known: abs(known - speed))
+    nearest = min((member.speed_m_s for member in curve.points), key=lambda known: abs(known - speed))
     if abs(nearest - speed) < 0.015 * np.ptp(speeds):
         return Suggestion(round(nearest, 3), "a repeat narrows the band there")
     return Suggestion(round(speed, 2), "the curve bends there" if is_for_bend else "there is a gap in the runs")

@@ -14,9 +14,9 @@ _LONGEST_PAUSE = timedelta(hours=1)
 
 
 def zero_drifts(
-    runs: Sequence[RunResult], standings: Mapping[Place, tuple[float, float]]
+    runs: Sequence[RunResult], residuals: Mapping[Place, tuple[float, float]]
 ) -> Iterator[tuple[Place, Flag]]:
-    """`standings` come from the curves, and can clear a run of suspicion."""
+    """Flag the runs whose zero jumped. If `residuals` show that the point is on its curve, the flag is a note."""
     chains = _chains(runs)
     steps = np.abs([_zero(after) - _zero(before) for chain in chains for before, after in pairwise(chain)])
     # Drift over the long waits is usual, and spoils no short tow.
@@ -32,20 +32,20 @@ def zero_drifts(
             came_back = bool(later) and abs(later[0] - zeros[index]) < abs(jump) / 2
             if not came_back:
                 text = f"The dynamometer's zero had moved by {jump:+.2g} N when run {after.name} began"
-                yield from _suspected(before, jump, f"{text}, so it may have moved during this run", standings)
+                yield from _suspected(before, jump, f"{text}, so it may have moved during this run", residuals)
             if came_back or not later:
                 text = f"The dynamometer's zero differs by {jump:+.2g} N from that of run {before.name}"
-                yield from _suspected(after, -jump, f"{text}, so the water may not have been still", standings)
+                yield from _suspected(after, -jump, f"{text}, so the water may not have been still", residuals)
 
 
 def _suspected(
-    run: RunResult, error_n: float, text: str, standings: Mapping[Place, tuple[float, float]]
+    run: RunResult, error_n: float, text: str, residuals: Mapping[Place, tuple[float, float]]
 ) -> Iterator[tuple[Place, Flag]]:
     for number, point in enumerate(run.points, start=1):
         force = point.channels["resistance"]
         if point in run.tows and force.mean and abs(error_n) > max(MATTERS * abs(force.mean), 1.5 * (force.u95 or 0)):
             share = error_n / force.mean
-            residual, deviation = standings.get((run.path, number), (0.0, np.inf))
+            residual, deviation = residuals.get((run.path, number), (0.0, np.inf))
             message = f"{text}. That is {100 * abs(share):.1f}% of the resistance"
             if abs(share) > 3 * deviation and residual / share < 0.3:
                 flag = note("zero_drift", f"{message}, but the point agrees with the other runs.", "resistance")
@@ -56,7 +56,7 @@ def _suspected(
 
 
 def _chains(runs: Sequence[RunResult]) -> list[list[RunResult]]:
-    """Runs between which nobody had cause to touch the rig. Imports are left out: their order is not known."""
+    """Group the runs between which the rig was probably not touched. Imports are left out: their order is unknown."""
     chains: list[list[RunResult]] = []
     for run in runs:
         force = run.points[0].channels.get("resistance") if run.points else None

@@ -1,4 +1,4 @@
-"""The model held against its tank and its drawing (M)."""
+"""Checking the model against its tank and its drawing (M)."""
 
 import math
 from collections.abc import Iterator
@@ -31,11 +31,11 @@ class ModelCheck:
 
 
 def check_model(condition: Condition, speeds: list[float], temperature_c: float | None) -> ModelCheck:
-    """`speeds` are those planned or towed, by size."""
+    """Check a condition's model. `speeds` are the absolute speeds that are planned or were towed."""
     model, tank, top_speed = condition.model, condition.tank, max(speeds, default=None)
     gravity, length = tank.local_gravity or STANDARD_GRAVITY_M_S2, model.length("wl")
     sizes = (tank.width_m, tank.depth_m, model.length_pp_m or model.length_wl_m, model.breadth_m, model.draught_m)
-    known = [each or math.nan for each in (top_speed, gravity, *sizes)]
+    known = [size or math.nan for size in (top_speed, gravity, *sizes)]
     ratios = waterway_ratios(*known)
     froude = ittc.froude(top_speed, length[0], gravity) if top_speed and length else None
     water = None if temperature_c is None else ittc.fresh_water(temperature_c)
@@ -76,7 +76,7 @@ def _procedure_items(condition: Condition, procedure: Method | None, froude: flo
     outcome: Finding = "pass" if procedure == condition.method else "fail" if procedure == "high_speed" else "info"
     number = "7.5-02-05-01" if procedure == "high_speed" else "7.5-02-02-01"
     yield Item(
-        "Procedure", outcome, f'The speeds and craft call for {number}; the method is "{condition.method}"', "R1, H1"
+        "Procedure", outcome, f'The speeds and craft need {number}; the method is "{condition.method}"', "R1, H1"
     )
     if procedure == "high_speed" and (broken := broken_tank_limits(condition, froude)) is not None:
         yield Item(

@@ -1,4 +1,4 @@
-"""The model as built, held against its drawing (M2.2 to M2.4)."""
+"""Checking the model as built against its drawing (M2.2 to M2.4)."""
 
 import math
 from collections.abc import Iterator
@@ -77,7 +77,7 @@ def _dimensions(condition: Condition, mass: float | None) -> Iterator[Item]:
         yield Item(
             "Soaking of wax",
             "pass" if built.soak_h >= 12 else "fail",
-            f"{built.soak_h:g} h, of at least 12 and better 36",
+            f"{built.soak_h:g} h. At least 12 are needed, and 36 are better",
             "M2.4.2",
         )
 
@@ -99,24 +99,27 @@ def _draughts(condition: Condition) -> Iterator[Item]:
         model.length_pp_m * math.tan(math.radians(model.static_trim_deg or 0.0)),
     )
     yield _within("Mean draught", (fore + aft + port + starboard) / 4 - model.draught_m, tolerance, "M2.4.1")
-    yield _within("Sag, or below zero hog", (port + starboard - fore - aft) / 2, tolerance, "M2.4.1")
-    # The text asks for equal errors and no heel, and gives no figure; the draught's own stands in.
-    yield _within("Trim, aft less fore", aft - fore - by_the_stern, tolerance, "M2.4.1")
-    yield _within("Heel, starboard less port", starboard - port, tolerance, "M2.4.1")
+    yield _within("Sag (negative for hog)", (port + starboard - fore - aft) / 2, tolerance, "M2.4.1")
+    # The text asks for equal errors and no heel, and gives no figure; the draught's tolerance is used.
+    yield _within("Trim, aft minus fore", aft - fore - by_the_stern, tolerance, "M2.4.1")
+    yield _within("Heel, starboard minus port", starboard - port, tolerance, "M2.4.1")
 
 
 def _propeller(condition: Condition) -> Iterator[Item]:
-    built, own = condition.as_built, condition.propeller
-    yield from _compared("Propeller's diameter", built.propeller_diameter_m, own.diameter_m, 1e-4, "M2.2.2")
-    yield from _compared("Blade's thickness", built.propeller_thickness_m, own.thickness_m, 1e-4, "M2.2.2")
-    yield from _compared("Blade's chord", built.propeller_chord_m, own.chord_m, 2e-4, "M2.2.2")
-    percent = 100 * built.propeller_pitch_ratio / (own.pitch_ratio or 1) if built.propeller_pitch_ratio else None
-    yield from _compared("Pitch", percent, 100 if own.pitch_ratio else None, 0.5, "M2.2.2", "%")
+    built, propeller = condition.as_built, condition.propeller
+    yield from _compared("Propeller's diameter", built.propeller_diameter_m, propeller.diameter_m, 1e-4, "M2.2.2")
+    yield from _compared("Blade's thickness", built.propeller_thickness_m, propeller.thickness_m, 1e-4, "M2.2.2")
+    yield from _compared("Blade's chord", built.propeller_chord_m, propeller.chord_m, 2e-4, "M2.2.2")
+    percent = 100 * built.propeller_pitch_ratio / (propeller.pitch_ratio or 1) if built.propeller_pitch_ratio else None
+    yield from _compared("Pitch", percent, 100 if propeller.pitch_ratio else None, 0.5, "M2.2.2", "%")
     if built.clearance_error_mm is not None:
         yield _within(
-            "Propeller's clearance", built.clearance_error_mm / 1000, min(0.001, 0.01 * (own.diameter_m or 1)), "M2.2.2"
+            "Propeller's clearance",
+            built.clearance_error_mm / 1000,
+            min(0.001, 0.01 * (propeller.diameter_m or 1)),
+            "M2.2.2",
         )
-    if own.diameter_m and not 0.15 <= own.diameter_m <= 0.3:
+    if propeller.diameter_m and not 0.15 <= propeller.diameter_m <= 0.3:
         yield Item("Propeller's size", "info", "Model propellers are usually 150 to 300 mm across", "M2.2.2")
 
 
@@ -126,12 +129,10 @@ def _stimulation(condition: Condition, speeds: list[float], viscosity: float) ->
     lowest = ittc.reynolds(min(speeds), length[0], viscosity) if speeds and length else None
     at = f"The lowest Reynolds number is {lowest:.2g}. " if lowest else ""
     if built.stimulator is None:
-        yield Item(subject, "unknown", f"{at}Say what is fitted in as_built.stimulator", "M2.3")
+        yield Item(subject, "unknown", f"{at}Enter what is fitted in as_built.stimulator", "M2.3")
     elif built.stimulator == "none":
         may_omit = is_fast and lowest is not None and lowest >= TURBULENT_REYNOLDS
-        text = (
-            "None is needed above 5e6" if may_omit else "None is fitted, and only a fast craft above 5e6 may go without"
-        )
+        text = "None is needed above 5e6" if may_omit else "None is fitted, and only a fast craft above 5e6 needs none"
         yield Item(subject, "pass" if may_omit else "fail", at + text, "M2.3, H3.1.1")
     elif built.stimulator == "wire" and is_fast:
         yield Item(subject, "fail", "A wire can draw air on a fast craft. Use sand strips or studs", "H3.1.1")
@@ -140,17 +141,20 @@ def _stimulation(condition: Condition, speeds: list[float], viscosity: float) ->
     if built.stimulator in ("wire", "sand") and built.stimulator_x_m is not None and model.length_pp_m:
         share = 1 - built.stimulator_x_m / model.length_pp_m
         yield Item(
-            "Its place",
+            "Position of the stimulator",
             "pass" if 0.04 <= share <= 0.06 else "fail",
-            f"{share:.1%} of L_PP aft of FP, for about 5%",
+            f"{share:.1%} of L_PP aft of FP, and should be about 5%",
             "M2.3.1",
         )
-    for name, each in model.appendages.items() if speeds else ():
-        if each.fitted and (own := ittc.reynolds(min(speeds), each.length_m, viscosity)) < TURBULENT_REYNOLDS:
+    for name, appendage in model.appendages.items() if speeds else ():
+        if (
+            appendage.fitted
+            and (reynolds := ittc.reynolds(min(speeds), appendage.length_m, viscosity)) < TURBULENT_REYNOLDS
+        ):
             yield Item(
                 name,
                 "info",
-                f"Its Reynolds number is {own:.2g}: stimulate it, if it stands out of the boundary layer",
+                f"Its Reynolds number is {reynolds:.2g}: stimulate it, if it stands out of the boundary layer",
                 "M2.3.2",
             )
 
@@ -159,5 +163,8 @@ def _ranges(condition: Condition) -> Iterator[Item]:
     for key, (subject, low, high, clause) in _RANGES.items():
         if (value := getattr(condition.as_built, key)) is not None:
             yield Item(
-                subject, "pass" if low <= value <= high else "fail", f"{value:g}, for {low:g} to {high:g}", clause
+                subject,
+                "pass" if low <= value <= high else "fail",
+                f"{value:g}, and should be {low:g} to {high:g}",
+                clause,
             )

@@ -12,23 +12,23 @@ KEYS = ("sinkage_m", "trim_deg", "sinkage_fp_m", "sinkage_ap_m", "sinkage_lcg_m"
 
 
 def attitude(channels: Mapping[str, Estimate], model: Model, remarks: Remarks) -> dict[str, Estimate]:
-    """Those of KEYS that the channels and the model's geometry allow."""
-    found = {}
+    """Return those results in KEYS that the channels and the model's geometry allow."""
+    results = {}
     midships = midships_x(model)
     with suppress(Missing):
-        found["trim_deg"] = trim = channels.get("trim") or _trim_from_gauges(channels, model, remarks)
+        results["trim_deg"] = trim = channels.get("trim") or _trim_from_gauges(channels, model, remarks)
         if model.static_trim_deg is not None:
-            found["trim_absolute_deg"] = Estimate(trim.value + model.static_trim_deg, trim.u95)
+            results["trim_absolute_deg"] = Estimate(trim.value + model.static_trim_deg, trim.u95)
     with suppress(Missing):
-        found["sinkage_m"] = channels.get("sinkage") or _sinkage_from_gauges(channels, model, remarks)
-    if midships and "sinkage_m" in found and "trim_deg" in found:
-        trim = found["trim_deg"]
+        results["sinkage_m"] = channels.get("sinkage") or _sinkage_from_gauges(channels, model, remarks)
+    if midships and "sinkage_m" in results and "trim_deg" in results:
+        trim = results["trim_deg"]
         angle = math.radians(trim.value)
         slope = Estimate(math.tan(angle), None if trim.u95 is None else math.radians(trim.u95) / math.cos(angle) ** 2)
         for key, x_m in (("sinkage_fp_m", 2 * midships), ("sinkage_ap_m", 0.0), ("sinkage_lcg_m", model.lcg_m)):
             if x_m is not None:
-                found[key] = _combined([(1.0, found["sinkage_m"]), (midships - x_m, slope)])
-    return found
+                results[key] = _combined([(1.0, results["sinkage_m"]), (midships - x_m, slope)])
+    return results
 
 
 def _trim_from_gauges(channels: Mapping[str, Estimate], model: Model, remarks: Remarks) -> Estimate:
@@ -51,7 +51,7 @@ def _need_gauges(channels: Mapping[str, Estimate], model: Model, remarks: Remark
 
 
 def _combined(terms: list[tuple[float, Estimate]]) -> Estimate:
-    """The terms ride the same waves, so their uncertainties are added, not added in squares."""
+    """Return a weighted sum. The gauges feel the same waves, so their uncertainties add linearly."""
     value = sum(weight * term.value for weight, term in terms)
     if any(term.u95 is None for _, term in terms):
         return Estimate(value, None)

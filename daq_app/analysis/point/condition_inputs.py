@@ -19,12 +19,12 @@ SAME_SPEED = 0.005
 
 
 def grouped(items: Iterable[ItemT], speed_of: Callable[[ItemT], float], share: float = SAME_SPEED) -> list[list[ItemT]]:
-    """The sets that have one speed, slowest first. A lone item is a set of one."""
+    """Group the items by speed, slowest first. A group may have a single item."""
     sets: list[list[ItemT]] = []
-    for each in sorted(items, key=lambda each: (speed_of(each) < 0, abs(speed_of(each)))):
-        if not sets or abs(speed_of(each) - speed_of(sets[-1][0])) > share * abs(speed_of(sets[-1][0])):
+    for item in sorted(items, key=lambda item: (speed_of(item) < 0, abs(speed_of(item)))):
+        if not sets or abs(speed_of(item) - speed_of(sets[-1][0])) > share * abs(speed_of(sets[-1][0])):
             sets.append([])
-        sets[-1].append(each)
+        sets[-1].append(item)
     return sets
 
 

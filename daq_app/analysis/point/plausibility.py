@@ -1,4 +1,4 @@
-"""Results that no model gives, which point to a wrong sign or unit."""
+"""Finding impossible results, which suggest a wrong sign or unit."""
 
 from collections.abc import Iterator, Mapping
 
@@ -23,9 +23,10 @@ _DEEPEST_SINKAGE_M = 0.5
 _REMEDY = "Give the true unit in the import's mapping, as COLUMN:UNIT, or check the calibration."
 
 
-def implausible(means: Mapping[str, Estimate], found: Mapping[str, Estimate], condition: Condition) -> Iterator[Flag]:
-    speed, resistance, sinkage = means.get("speed"), means.get("resistance"), found.get("sinkage_m")
-    if "ct" in found:
+def implausible(means: Mapping[str, Estimate], results: Mapping[str, Estimate], condition: Condition) -> Iterator[Flag]:
+    """Yield a warning for each mean or result that suggests a wrong sign or unit."""
+    speed, resistance, sinkage = means.get("speed"), means.get("resistance"), results.get("sinkage_m")
+    if "ct" in results:
         yield from _lengths(condition)
     if sinkage and abs(sinkage.value) > _DEEPEST_SINKAGE_M:
         message = f"The sinkage is {sinkage.value:.3g} m. Perhaps it is in mm."
@@ -38,20 +39,21 @@ def implausible(means: Mapping[str, Estimate], found: Mapping[str, Estimate], co
                 "The resistance pushes the model along. Reverse its sign in the import's mapping or the calibration."
             )
             yield warning("wrong_sign", message, "resistance")
-        if {"ct", "cf"} <= found.keys() and abs(resistance.value) > 3 * (resistance.u95 or 0):
-            yield from _coefficient(found, condition)
+        if {"ct", "cf"} <= results.keys() and abs(resistance.value) > 3 * (resistance.u95 or 0):
+            yield from _coefficient(results, condition)
 
 
 def _lengths(condition: Condition) -> Iterator[Flag]:
-    """A condition of another size that gives its own L_WL still inherits the campaign's L_OS."""
+    """Warn if L_OS does not fit L_WL. A condition that gives its own L_WL still inherits the campaign's L_OS."""
     overall, waterline = condition.model.length_os_m, condition.model.length_wl_m
     if overall and waterline and condition.analysis.reynolds_length == "os" and not 0.8 < overall / waterline < 1.5:
         message = f"model.length_os_m, which gives the Reynolds number, is {overall / waterline:.2g} times length_wl_m."
         yield warning("wrong_unit", f"{message} Give both for the condition {condition.name}.")
 
 
-def _coefficient(found: Mapping[str, Estimate], condition: Condition) -> Iterator[Flag]:
-    ct, cf, froude = abs(found["ct"].value), found["cf"].value, found.get("froude")
+def _coefficient(results: Mapping[str, Estimate], condition: Condition) -> Iterator[Flag]:
+    """Warn if C_T is far from the friction line, and name the mistakes that would explain it."""
+    ct, cf, froude = abs(results["ct"].value), results["cf"].value, results.get("froude")
     if condition.method == "displacement":
         is_slow = froude is not None and froude.value < 0.35
         lowest, highest, usual = 0.5, 9 if is_slow else 60, (1.0, 3.5)
@@ -62,5 +64,7 @@ def _coefficient(found: Mapping[str, Estimate], condition: Condition) -> Iterato
         return
     guesses = [text for text, factor in _MISTAKES.items() if usual[0] <= ct / cf / factor <= usual[1]]
     guess = f"Perhaps {', or '.join(guesses)}." if guesses else "Check the units, and model.wetted_area_m2."
-    message = f"C_T is {ct:.3g}, which is {ct / cf:.2g} times the friction line, and no hull has that. {guess}"
+    message = (
+        f"C_T is {ct:.3g}, which is {ct / cf:.2g} times the friction line, which is not possible for a hull. {guess}"
+    )
     yield warning("wrong_unit", f"{message} {_REMEDY}", "resistance")

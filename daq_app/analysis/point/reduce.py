@@ -1,4 +1,4 @@
-"""The cheap half of the analysis: from a measured point and today's campaign.toml to its results."""
+"""The fast half of the analysis: from a measured point and the current campaign.toml to its results."""
 
 import math
 from collections.abc import Mapping
@@ -25,7 +25,7 @@ TAKEN_AS_IRREGULAR = (
 
 
 def point_means(measurement: Measurement, point: MeasuredPoint, condition: Condition) -> dict[str, Estimate]:
-    """The point's means, and what its review adds."""
+    """Return the point's channel means, with the wetted area and length from its review."""
     inputs = _estimates(point.channels, measurement.channels)
     stated = condition.uncertainty.wetted_percent
     for name in inputs.keys() & {"wetted_area", "wetted_length"} if stated is not None else ():
@@ -38,7 +38,8 @@ def point_means(measurement: Measurement, point: MeasuredPoint, condition: Condi
 
 
 def exclusion_of(measurement: Measurement, point: MeasuredPoint) -> str | None:
-    reasons = [each.reason for each in measurement.review.decisions(Exclusion) if each.point in (None, point.number)]
+    """Return the reviewer's reason for excluding the point, or None."""
+    reasons = [entry.reason for entry in measurement.review.decisions(Exclusion) if entry.point in (None, point.number)]
     return reasons[-1] if reasons and not point.is_return else None
 
 
@@ -116,7 +117,7 @@ def _check_critical_depth(results: Mapping[str, Estimate], remarks: Remarks) -> 
 
 
 def _estimates(results: Mapping[str, ChannelResult], channels: Mapping[str, ChannelRecipe]) -> dict[str, Estimate]:
-    """Each mean with the uncertainty of its record, its zero and its calibration."""
+    """Return each mean with the uncertainty of its record, its zero and its calibration."""
     estimates = {}
     for name, result in results.items():
         if result.mean is not None:

@@ -26,11 +26,11 @@ class Temperature:
 
 
 def typed_at(readings: Sequence[TypedTemperature], time: datetime) -> float | None:
-    """Between the day's readings before and after `time`, or else the nearest of them."""
+    """Interpolate the day's typed readings at `time`. Outside them, return the nearest one."""
     near = sorted(
-        ((each.time - time).total_seconds(), each.temperature_c)
-        for each in readings
-        if abs(each.time - time) <= _HOLDS_FOR
+        ((reading.time - time).total_seconds(), reading.temperature_c)
+        for reading in readings
+        if abs(reading.time - time) <= _HOLDS_FOR
     )
     return float(np.interp(0.0, *np.transpose(near))) if near else None
 
@@ -38,6 +38,7 @@ def typed_at(readings: Sequence[TypedTemperature], time: datetime) -> float | No
 def temperature_of(
     measurement: Measurement, point: MeasuredPoint, typed: Sequence[TypedTemperature], condition: Condition
 ) -> Temperature | None:
+    """Return the first that is known: the review's temperature, a measured one, a typed one, the campaign's."""
     stated_u95, setup = condition.uncertainty.temperature_c or 0.0, measurement.setup
     if chosen := measurement.review.decisions(TemperatureChoice):
         return Temperature(Estimate(chosen[-1].temperature_c, stated_u95), "review")
@@ -68,6 +69,7 @@ class RunSequence:
 
 
 def sequences(runs: Sequence[RunResult]) -> tuple[RunSequence, ...]:
+    """Group the runs into sequences, and return each with its first and last temperature."""
     groups: list[list[RunResult]] = []
     for run in (run for run in runs if run.points and run.hardware != "replay"):
         last = groups[-1][-1] if groups else None

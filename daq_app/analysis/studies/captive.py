@@ -61,19 +61,22 @@ class _GridInputs(NamedTuple):
     shared_errors: _Reading
 
 
-def running_attitude(own: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
-    remarks, mode = Remarks(), own.condition.captive.mode
-    points = [point for point in own.points if point.results["speed_m_s"]]
+def running_attitude(data: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
+    """Yield the study of the attitude at which the loads balance, with a row for each speed."""
+    remarks, mode = Remarks(), data.condition.captive.mode
+    points = [point for point in data.points if point.results["speed_m_s"]]
     if not points:
         return
-    if any(each.zero_window_s for point in points for name, each in point.channels.items() if name in _SET_CHANNELS):
+    if any(
+        channel.zero_window_s for point in points for name, channel in point.channels.items() if name in _SET_CHANNELS
+    ):
         message = (
             "Lift, moment or attitude took its zero from the rest before a run, which hides the attitude that was set."
         )
         remarks.add(warning("no_zero", f'{message} Give those channels zero = "held" in rig.toml.'))
-    sets = grouped(points, lambda each: each.results["speed_m_s"] or 0.0, _SAME_SPEED)
-    sets = [[point] for each in sets for point in each] if mode == "fixed_trim" else sets
-    rows = [_row(each, own, remarks) for each in sets]
+    sets = grouped(points, lambda point: point.results["speed_m_s"] or 0.0, _SAME_SPEED)
+    sets = [[point] for repeats in sets for point in repeats] if mode == "fixed_trim" else sets
+    rows = [_row(repeats, data, remarks) for repeats in sets]
     title = {
         "fixed": "Running attitude, fully captive (H4.6.1)",
         "free_to_heave": "Running trim, free to heave (H4.6.2)",
@@ -188,20 +191,24 @@ def _solved(condition: Condition, inputs: _GridInputs, remarks: Remarks) -> dict
     captive, more = condition.captive, {}
     if captive.mode == "fixed_trim":
         (load,) = loads
-        found = ittc.RunningAttitude(load.rise, load.trim_deg, load.drag, thrust.loads(load.drag, load.trim_deg)[0])
+        solution = ittc.RunningAttitude(load.rise, load.trim_deg, load.drag, thrust.loads(load.drag, load.trim_deg)[0])
         place = remarks.require(captive.control_x_m, "captive.control_x_m", "force that holds the trim")
         x = place - remarks.require(condition.model.lcg_m, "model.lcg_m", "force that holds the trim")
         more["control_force_n"] = ittc.control_force(
             replace(load, drag=load.drag + corrections[0]), thrust, x, corrections[2]
         )
     else:
-        found = ittc.captive_equilibrium(loads, weight, thrust, corrections)
+        solution = ittc.captive_equilibrium(loads, weight, thrust, corrections)
     remarks.formulas += [_THRUST if weight is None else _FORCES, _MOMENTS_WITH_CONTROL if more else _MOMENTS]
-    towed = _as_if_towed(condition, inputs, found.drag, remarks).results
-    attitude = {"speed_m_s": towed["speed_m_s"], "sinkage_lcg_m": -found.rise, "trim_absolute_deg": found.trim_deg}
+    towed = _as_if_towed(condition, inputs, solution.drag, remarks).results
+    attitude = {
+        "speed_m_s": towed["speed_m_s"],
+        "sinkage_lcg_m": -solution.rise,
+        "trim_absolute_deg": solution.trim_deg,
+    }
     return (
         attitude
-        | {"resistance_n": found.drag, "thrust_n": found.thrust}
+        | {"resistance_n": solution.drag, "thrust_n": solution.thrust}
         | more
         | {k: towed[k] for k in _AS_IF_TOWED if k in towed}
     )

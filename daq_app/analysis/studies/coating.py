@@ -50,18 +50,19 @@ class _CoatedInputs(NamedTuple):
     baseline_cf: float | None
 
 
-def scaled_to_the_ship(own: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
-    remarks, hull = Remarks(), others.get(own.condition.analysis.hull or "")
-    rows = _scaled(own, hull, remarks)
+def scaled_to_the_ship(data: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
+    """Yield the surface's friction at the ship's length, and then the resistance of a ship with that surface."""
+    remarks, hull = Remarks(), others.get(data.condition.analysis.hull or "")
+    rows = _scaled(data, hull, remarks)
     if rows or remarks.flags:
         title = "Friction at the ship's length, by Granville's scaling (F5.3)"
         plot = Plot("ship_reynolds", "ship_cf")
         yield Study("granville", title, rows, {}, tuple(remarks.flags), plot, formulas=remarks.formulas)
     if not (rows and hull and hull.curves):
         return
-    baseline = _scaled(others[own.condition.baseline], hull, Remarks()) if own.condition.baseline else []
+    baseline = _scaled(others[data.condition.baseline], hull, Remarks()) if data.condition.baseline else []
     curve, remarks = hull.curves[0], Remarks()
-    speeds = [repeats[0].speed_m_s for repeats in grouped(curve.points, lambda each: each.speed_m_s)]
+    speeds = [repeats[0].speed_m_s for repeats in grouped(curve.points, lambda point: point.speed_m_s)]
     predicted = [_ship(plain, rows, baseline, hull, remarks) for speed in speeds if (plain := curve.near(speed))]
     if hull.condition.analysis.friction_line != "schoenherr":
         message = f"The surface follows Schoenherr's line, but the C_R of {hull.condition.name} does not."
@@ -79,13 +80,13 @@ def scaled_to_the_ship(own: ConditionData, others: dict[str, ConditionData]) -> 
     )
 
 
-def _scaled(own: ConditionData, hull: ConditionData | None, remarks: Remarks) -> list[Values]:
-    points = [point for point in own.points if point.results["plate_cf"] and point.results["reynolds"]]
-    sets = grouped(points, lambda each: each.results["speed_m_s"] or 0.0)
+def _scaled(data: ConditionData, hull: ConditionData | None, remarks: Remarks) -> list[Values]:
+    points = [point for point in data.points if point.results["plate_cf"] and point.results["reynolds"]]
+    sets = grouped(points, lambda point: point.results["speed_m_s"] or 0.0)
     if not sets:
         return []
-    is_local, model = "wall_stress" in points[0].channels, own.condition.model
-    is_exact = own.condition.analysis.granville_shift == "exact"
+    is_local, model = "wall_stress" in points[0].channels, data.condition.model
+    is_exact = data.condition.analysis.granville_shift == "exact"
     means = [mean_estimates([point.results for point in repeats], ("speed_m_s", *_Surface._fields)) for repeats in sets]
     inputs = tuple(_Surface(mean["reynolds"].as_input(), mean["plate_cf"].as_input()) for mean in means)
     keys = ("roughness_function", "ship_reynolds", "ship_cf")
@@ -118,6 +119,7 @@ def _granville_formulas(is_local: bool, is_exact: bool) -> list[Formula]:
 
 
 def _friction_at(rows: list[Values], reynolds: float) -> Estimate | None:
+    """Interpolate the scaled friction at a Reynolds number. Return None outside the tested range."""
     known = np.array(sorted((row["ship_reynolds"], row["ship_cf"], row["ship_cf_u95"]) for row in rows), dtype=float)
     if not (len(known) and 0.99 * known[0, 0] <= reynolds <= 1.01 * known[-1, 0]):
         return None
@@ -125,23 +127,29 @@ def _friction_at(rows: list[Values], reynolds: float) -> Estimate | None:
     return Estimate(cf, None if np.isnan(u95) else u95)
 
 
-def _ship(plain: Values, own: list[Values], baseline: list[Values], hull: ConditionData, remarks: Remarks) -> Values:
+def _ship(
+    plain: Values, surface: list[Values], baseline: list[Values], hull: ConditionData, remarks: Remarks
+) -> Values:
     ship, model, force, ct = hull.condition.ship, hull.condition.model, plain["ship_resistance_n"], plain["ship_ct"]
     if not (ship and force and ct and model.wetted_area_m2 and model.scale):
         remarks.add(
-            note("missing_input", f"{hull.condition.name} has no results for its ship, so nor has this surface.")
+            note(
+                "missing_input", f"{hull.condition.name} has no results for its ship, so this surface has none either."
+            )
         )
         return {}
     keel_ratio = ship.bilge_keel_area_m2 / (model.wetted_area_m2 * model.scale**2)
     factor_symbol = "(1 + k) S / S_0" if hull.condition.method == "high_speed" else "(1 + k)"
     estimates = {key: estimate for key in _PlainShip._fields if (estimate := estimate_of(plain, key))}
-    cf, baseline_cf = (optional_input(_friction_at(rows, plain["ship_reynolds"] or 0.0)) for rows in (own, baseline))
+    cf, baseline_cf = (
+        optional_input(_friction_at(rows, plain["ship_reynolds"] or 0.0)) for rows in (surface, baseline)
+    )
     inputs = _CoatedInputs(_PlainShip(**as_inputs(estimates)), cf, baseline_cf)
 
     def predict(inputs: _CoatedInputs, remarks: Remarks) -> dict[str, float]:
         plain, cf, baseline_cf = inputs
         if cf is None:
-            message = "Some of the ship's speeds lie beyond those that the plate's stand for, and are left out."
+            message = "Some of the ship's speeds are outside the range that the plate's tests cover, and are left out."
             remarks.add(note("outside_method", f"{message} Test the surface over a wider range of speeds."))
             raise Missing
         total = ittc.ship_coefficient(

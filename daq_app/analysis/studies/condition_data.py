@@ -1,4 +1,4 @@
-"""All that is known of one condition's runs, measured or else made up."""
+"""All that is known about one condition's runs, which are all measured or all simulated."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -19,9 +19,9 @@ class ConditionData:
     """The one with the most points first."""
     repeats: list[RepeatSet]
     studies: list[Study]
-    """Those that its basis came from."""
+    """The studies that gave its form factor."""
     channels: list[Mapping[str, ChannelRecipe]]
-    """Of each run."""
+    """The channels of each run."""
 
     @property
     def condition(self) -> Condition:
@@ -32,9 +32,10 @@ class ConditionData:
         return [point for run in self.runs for point in run.points if point.counts]
 
     def by_speed(self, key: str) -> list[tuple[float, Estimate]]:
+        """Return one result of every counted point, with the point's speed."""
         rows = ((point.results["speed_m_s"], estimate_of(point.results, key)) for point in self.points)
-        return [(speed, found) for speed, found in rows if speed and found]
+        return [(speed, estimate) for speed, estimate in rows if speed and estimate]
 
     def calibration_u95(self, name: str, mean: float) -> float:
-        """The runs share this error, so their number does not lessen it."""
-        return 2 * max((each[name].calibration_u(mean) for each in self.channels if name in each), default=0.0)
+        """Return the largest 95% uncertainty of a channel's calibrations. More runs do not reduce it."""
+        return 2 * max((recipes[name].calibration_u(mean) for recipes in self.channels if name in recipes), default=0.0)

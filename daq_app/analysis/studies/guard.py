@@ -1,4 +1,4 @@
-"""Running a study's calculation so that what it lacks, or cannot do, becomes a flag."""
+"""Running a study's calculation so that a missing input or a failure becomes a flag."""
 
 from collections.abc import Callable, Mapping
 

@@ -1,4 +1,4 @@
-"""Results at the LCG that the driven ship calls for, between conditions that were tested at several (H4.2)."""
+"""Results at the LCG that the driven ship needs, interpolated between conditions with different LCGs (H4.2)."""
 
 from collections.abc import Iterator
 
@@ -13,24 +13,25 @@ from daq_app.analysis.studies.condition_data import ConditionData
 _KEYS = ("resistance_n", "sinkage_m", "trim_deg", "ship_speed_m_s", "ship_resistance_n", "ship_power_w")
 
 
-def at_another_lcg(own: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
-    analysis, remarks = own.condition.analysis, Remarks()
-    if not (analysis.lcg_conditions and own.curves):
+def at_another_lcg(data: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
+    """Yield the study of the results at the wanted LCG, with a row for each speed."""
+    analysis, remarks = data.condition.analysis, Remarks()
+    if not (analysis.lcg_conditions and data.curves):
         return
-    tested = [others[name] for name in dict.fromkeys([own.condition.name, *analysis.lcg_conditions])]
-    places = [each.condition.model.lcg_m for each in tested]
+    tested = [others[name] for name in dict.fromkeys([data.condition.name, *analysis.lcg_conditions])]
+    places = [other.condition.model.lcg_m for other in tested]
     if None in places or len(set(places)) < len(places):
-        remarks.add(note("missing_input", "Each of analysis.lcg_conditions needs a model.lcg_m of its own."))
+        remarks.add(note("missing_input", "Each of analysis.lcg_conditions needs a different model.lcg_m."))
         tested = []
-    curve, rows = own.curves[0], []
-    for repeats in grouped(curve.points, lambda each: each.speed_m_s) if tested else ():
+    curve, rows = data.curves[0], []
+    for repeats in grouped(curve.points, lambda member: member.speed_m_s) if tested else ():
         speed = repeats[0].speed_m_s
         known = {
-            each.condition.model.lcg_m or 0.0: found
-            for each in tested
-            if each.curves and (found := each.curves[0].near(speed, curve.temperature_c))
+            other.condition.model.lcg_m or 0.0: results
+            for other in tested
+            if other.curves and (results := other.curves[0].near(speed, curve.temperature_c))
         }
-        here = own.condition.model.lcg_m or 0.0
+        here = data.condition.model.lcg_m or 0.0
         if analysis.wanted_lcg_m is None and known[here]["lcg_shift_m"] is None:
             message = "Give analysis.wanted_lcg_m, or the thrust line and tow point from which the LCG shift follows."
             remarks.add(note("missing_input", message))
@@ -44,9 +45,9 @@ def at_another_lcg(own: ConditionData, others: dict[str, ConditionData]) -> Iter
                 f"At {speed:.3g} m/s the LCG of {wanted:.4g} m lies outside those tested, so that speed is left out."
             )
             remarks.add(warning("outside_method", message))
-    if any(each.point.results["ballast_to_remove_n"] for each in curve.points):
+    if any(member.point.results["ballast_to_remove_n"] for member in curve.points):
         remarks.add(
-            note("outside_method", "Only the LCG is interpolated: the thrust's lift is not taken off the weight.")
+            note("outside_method", "Only the LCG is interpolated: the thrust's lift is not subtracted from the weight.")
         )
     title = "At the LCG of the driven ship (H4.2)"
     yield Study("lcg", title, rows, {}, tuple(dict.fromkeys(remarks.flags)), Plot("speed_m_s", "resistance_n"))
@@ -54,7 +55,7 @@ def at_another_lcg(own: ConditionData, others: dict[str, ConditionData]) -> Iter
 
 def _between(known: dict[float, Values], wanted: float) -> Values:
     places, row = sorted(known), dict[str, float | None]()
-    for key in (name for each in _KEYS for name in (each, f"{each}_u95")):
+    for key in (name for result_key in _KEYS for name in (result_key, f"{result_key}_u95")):
         value = float(np.interp(wanted, places, np.array([known[place][key] for place in places], dtype=float)))
         row[key] = None if np.isnan(value) else value
     return row

@@ -23,10 +23,11 @@ class OpenWaterFit:
 
 
 def fit_open_water(data: ConditionData | None) -> OpenWaterFit | None:
-    rows = [each.results for each in (data.points if data else ())]
-    rows = [each for each in rows if None not in (each["advance_ratio"], each["kt"], each["kq"])]
+    """Fit the K_T and K_Q curves to a condition's points. Return None if there are too few."""
+    rows = [point.results for point in (data.points if data else ())]
+    rows = [row for row in rows if None not in (row["advance_ratio"], row["kt"], row["kq"])]
     try:
-        advance, kt, kq = ([each[key] or 0.0 for each in rows] for key in ("advance_ratio", "kt", "kq"))
+        advance, kt, kq = ([row[key] or 0.0 for row in rows] for key in ("advance_ratio", "kt", "kq"))
         curves = ittc.OpenWater.fit(advance, kt, kq)
     except ValueError:
         return None
@@ -36,17 +37,18 @@ def fit_open_water(data: ConditionData | None) -> OpenWaterFit | None:
         u95 = max(2 * misfit, fmean(row[f"{key}_u95"] or 0.0 for row in rows))
         errors.append(Estimate(0.0, u95).as_input())
     rates, viscosities = (
-        [v for each in rows if (v := each[key])] for key in ("shaft_speed_rev_s", "water_viscosity_m2_s")
+        [v for row in rows if (v := row[key])] for key in ("shaft_speed_rev_s", "water_viscosity_m2_s")
     )
     return OpenWaterFit(
         curves, tuple(errors), fmean(rates) if rates else None, fmean(viscosities) if viscosities else None
     )
 
 
-def curves(own: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
-    if tested := fit_open_water(own):
+def curves(data: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
+    """Yield the study of the propeller's coefficients against the advance ratio."""
+    if tested := fit_open_water(data):
         keys = ("advance_ratio", "kt", "kq", "open_water_efficiency")
-        rows = [{name: point.results[name] for key in keys for name in (key, f"{key}_u95")} for point in own.points]
+        rows = [{name: point.results[name] for key in keys for name in (key, f"{key}_u95")} for point in data.points]
         rows.sort(key=lambda row: row["advance_ratio"] or 0.0)
         line = tuple((float(j), tested.curves.kt(float(j))) for j in np.linspace(*tested.curves.advance_range, 30))
         yield Study("open_water", "The propeller in open water (F6.5)", rows, plot=Plot("advance_ratio", "kt", line))

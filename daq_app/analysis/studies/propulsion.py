@@ -85,9 +85,10 @@ def sides(names: Collection[str]) -> tuple[str, ...]:
     return _TWIN if any(f"thrust{side}" in names for side in _TWIN) else ("",)
 
 
-def propulsion_points(own: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
+def propulsion_points(data: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
+    """Yield the study of the propulsion point, with a row for each speed."""
     remarks = Remarks()
-    rows = _rows(own, others, remarks)
+    rows = _rows(data, others, remarks)
     if rows or remarks.flags:
         has_ship = any(row.get("delivered_power_w") for row in rows)
         plot = Plot("ship_speed_m_s", "delivered_power_w") if has_ship else Plot("speed_m_s", "thrust_deduction")
@@ -95,34 +96,38 @@ def propulsion_points(own: ConditionData, others: dict[str, ConditionData]) -> I
         yield Study("propulsion", title, rows, {}, tuple(dict.fromkeys(remarks.flags)), plot, formulas=remarks.formulas)
 
 
-def _rows(own: ConditionData, others: dict[str, ConditionData], remarks: Remarks) -> list[Values]:
+def _rows(data: ConditionData, others: dict[str, ConditionData], remarks: Remarks) -> list[Values]:
     needed = ("speed_m_s", "resistance_n", "applied_force_n", "thrust_n", "torque_n_m", "shaft_speed_rev_s")
-    points = [point for point in own.points if all(point.results[key] is not None for key in needed)]
-    tested = fit_open_water(others.get(own.condition.propeller.open_water or ""))
-    plain = _baseline_deduction(own, others, remarks) if points else SpeedTable()
+    points = [point for point in data.points if all(point.results[key] is not None for key in needed)]
+    tested = fit_open_water(others.get(data.condition.propeller.open_water or ""))
+    plain = _baseline_deduction(data, others, remarks) if points else SpeedTable()
     rows = []
-    for runs in grouped(points, lambda each: each.results["speed_m_s"] or 0.0, _SAME_SPEED):
+    for runs in grouped(points, lambda point: point.results["speed_m_s"] or 0.0, _SAME_SPEED):
         try:
-            inputs = _inputs(runs, own, tested, plain)
+            inputs = _inputs(runs, data, tested, plain)
         except ValueError as error:
-            remarks.add(warning("outside_method", f"A speed has no propulsion point: {error}. Exclude the odd ones."))
+            remarks.add(
+                warning("outside_method", f"A speed has no propulsion point: {error}. Exclude the runs that differ.")
+            )
             continue
-        speed, solver = inputs.hull.speed_m_s, _Solver(own.condition, tested)
+        speed, solver = inputs.hull.speed_m_s, _Solver(data.condition, tested)
         rows.append(with_twins(attempt(solver, inputs, remarks, f"propulsion point at {speed:.3g} m/s")))
     return [row for row in rows if row]
 
 
-def _baseline_deduction(own: ConditionData, others: dict[str, ConditionData], remarks: Remarks) -> SpeedTable:
-    """With reduced friction, F6.6.2 scales the wake with the thrust deduction of the plain hull."""
-    hull = others.get(own.condition.baseline or "")
-    if not (hull and hull.condition.baseline and own.condition.propeller.wake_deduction == "baseline"):
+def _baseline_deduction(data: ConditionData, others: dict[str, ConditionData], remarks: Remarks) -> SpeedTable:
+    """Return the plain hull's thrust deductions. With reduced friction, F6.6.2 scales the wake with them."""
+    hull = others.get(data.condition.baseline or "")
+    if not (hull and hull.condition.baseline and data.condition.propeller.wake_deduction == "baseline"):
         return SpeedTable()
-    wanted = (own.condition.kind, hull.condition.baseline)
-    plain = [each for each in others.values() if (each.condition.kind, each.condition.baseline) == wanted]
-    rows = [row for each in plain for row in _rows(each, others, Remarks())]
-    known = [(row["speed_m_s"] or 0.0, found) for row in rows if (found := estimate_of(row, "thrust_deduction"))]
+    wanted = (data.condition.kind, hull.condition.baseline)
+    plain = [other for other in others.values() if (other.condition.kind, other.condition.baseline) == wanted]
+    rows = [row for other in plain for row in _rows(other, others, Remarks())]
+    known = [
+        (row["speed_m_s"] or 0.0, deduction) for row in rows if (deduction := estimate_of(row, "thrust_deduction"))
+    ]
     table = SpeedTable.of(known)
-    if not all(table.at(speed) for speed, _ in own.by_speed("thrust_n")):
+    if not all(table.at(speed) for speed, _ in data.by_speed("thrust_n")):
         message = f"{hull.condition.baseline} has no self-propulsion test at some of these speeds"
         remarks.add(note("missing_input", f"{message}, so the wake was scaled with this test's own thrust deduction."))
     return table
@@ -162,12 +167,12 @@ def _is_varied(forces: Sequence[float], resistance: float) -> bool:
 
 
 def _power_of(load: str) -> int:
-    """That which is straight in the tow force."""
+    """Return the power of the load that is linear in the tow force."""
     return 2 if load.startswith("shaft_speed") else 1
 
 
 def _misfit(forces: Sequence[float], values: Sequence[float], power: int) -> float:
-    """The standard deviation of a load about its line."""
+    """Return the standard deviation of a load about its fitted line."""
     if len(values) < 3:
         return 0.0
     straight = [value**power for value in values]
@@ -194,21 +199,21 @@ class _Solver:
 
     def __call__(self, inputs: _PropulsionInputs, remarks: Remarks) -> dict[str, float]:
         force, loads = self._at_the_point(inputs, remarks)
-        found = {"speed_m_s": inputs.hull.speed_m_s, "applied_force_n": force}
-        found |= {"thrust_n": sum(each[0] for each in loads), "torque_n_m": sum(each[1] for each in loads)}
-        found["shaft_speed_rev_s"] = fmean(each[2] for each in loads)
-        found["thrust_deduction"] = ittc.thrust_deduction(found["thrust_n"], force, inputs.hull.resistance_n)
+        results = {"speed_m_s": inputs.hull.speed_m_s, "applied_force_n": force}
+        results |= {"thrust_n": sum(shaft[0] for shaft in loads), "torque_n_m": sum(shaft[1] for shaft in loads)}
+        results["shaft_speed_rev_s"] = fmean(shaft[2] for shaft in loads)
+        results["thrust_deduction"] = ittc.thrust_deduction(results["thrust_n"], force, inputs.hull.resistance_n)
         remarks.formulas.append(_DEDUCTION)
         try:
             with suppress(Missing):
-                curves = self._model(inputs, loads, found, remarks)
-                self._ship(inputs, curves, found, remarks)
+                curves = self._model(inputs, loads, results, remarks)
+                self._ship(inputs, curves, results, remarks)
         except ValueError as error:
             remarks.add(warning("outside_method", f"At {inputs['speed_m_s']:.3g} m/s {error}. Extend that test."))
-        return found
+        return results
 
     def _at_the_point(self, inputs: _PropulsionInputs, remarks: Remarks) -> tuple[float, list[list[float]]]:
-        """The tow force, and each propeller's thrust, torque and rate at it."""
+        """Return the tow force, and each propeller's thrust, torque and rate at that force."""
         speed, resistance = inputs.hull.speed_m_s, abs(inputs.hull.resistance_n)
 
         forces = inputs.force.values
@@ -216,28 +221,26 @@ class _Solver:
         force = wanted if wanted is not None and is_varied else fmean(forces)
         if wanted is None:
             message = "F_D needs the displacement method, [ship], model.scale and 1+k"
-            remarks.add(note("missing_input", f"{message}, so the load is taken as it was."))
+            remarks.add(note("missing_input", f"{message}, so the results are for the load that was tested."))
         elif (
             not min(forces) - _NEAR_THE_TOW_FORCE * resistance
             <= wanted
             <= max(forces) + _NEAR_THE_TOW_FORCE * resistance
         ):
             how = "extrapolated to it" if is_varied else f"taken at {force:.3g} N"
-            message = (
-                f"At {speed:.3g} m/s no runs lie around the tow force of {wanted:.3g} N, so the results were {how}."
-            )
+            message = f"At {speed:.3g} m/s no runs are near the tow force of {wanted:.3g} N, so the results were {how}."
             remarks.add(warning("outside_method", f"{message} Add a run at another rate of turn."))
 
         def at_force(load: str, readings: _Readings) -> float:
             power = _power_of(load)
-            values = [each**power for each in readings.values]
+            values = [reading**power for reading in readings.values]
             value = ittc.load_variation(forces, values, force) if is_varied else fmean(values)
             return math.sqrt(value) if power == 2 else value
 
         return force, [[at_force(name, shaft[name]) for name in _CHANNELS] for shaft in inputs.shafts]
 
     def _model(
-        self, inputs: _PropulsionInputs, loads: list[list[float]], found: dict[str, float], remarks: Remarks
+        self, inputs: _PropulsionInputs, loads: list[list[float]], results: dict[str, float], remarks: Remarks
     ) -> ittc.OpenWater:
         diameter = remarks.require(self.condition.propeller.diameter_m, "propeller.diameter_m", "wake or ship's power")
         if self.tested is None:
@@ -254,13 +257,13 @@ class _Solver:
             for thrust, torque, rate in loads
         ]
         advance, wake, rotative = map(fmean, zip(*identities, strict=True))
-        found |= {"advance_ratio": advance, "wake_fraction": wake, "rotative_efficiency": rotative}
-        found["open_water_efficiency"] = curves.efficiency(advance)
-        found["hull_efficiency"] = (1 - found["thrust_deduction"]) / (1 - wake)
+        results |= {"advance_ratio": advance, "wake_fraction": wake, "rotative_efficiency": rotative}
+        results["open_water_efficiency"] = curves.efficiency(advance)
+        results["hull_efficiency"] = (1 - results["thrust_deduction"]) / (1 - wake)
         return remarks.record(_WAKE, curves)
 
     def _ship(
-        self, inputs: _PropulsionInputs, curves: ittc.OpenWater, found: dict[str, float], remarks: Remarks
+        self, inputs: _PropulsionInputs, curves: ittc.OpenWater, results: dict[str, float], remarks: Remarks
     ) -> None:
         ship, scale, propeller = self.condition.ship, self.condition.model.scale, self.condition.propeller
         hull, need = inputs.hull, Calculation.optional
@@ -269,41 +272,63 @@ class _Solver:
         resistance, speed = need(hull.ship_resistance_n), need(hull.ship_speed_m_s)
         model = need(hull.friction_factor) * hull.alpha * need(hull.cf)
         full = need(hull.friction_factor) * hull.ship_alpha * need(hull.ship_cf) + hull.ship_roughness
-        deduction = found["thrust_deduction"] if inputs.baseline_deduction is None else inputs.baseline_deduction
+        deduction = results["thrust_deduction"] if inputs.baseline_deduction is None else inputs.baseline_deduction
         rudder = RUDDER_WAKE if propeller.behind_rudder else 0.0
-        wake = ittc.ship_wake(found["wake_fraction"], deduction, model, full, rudder)
+        wake = ittc.ship_wake(results["wake_fraction"], deduction, model, full, rudder)
         working = ittc.ship_propulsion(
             resistance=resistance,
             speed=speed,
             density=sea_of(ship).density_kg_m3,
             diameter=propeller.diameter_m * scale,
-            deduction=found["thrust_deduction"],
+            deduction=results["thrust_deduction"],
             wake=wake,
-            rotative_efficiency=found["rotative_efficiency"],
-            curves=curves.less(*self._scale_effect(found["advance_ratio"], scale, remarks)),
+            rotative_efficiency=results["rotative_efficiency"],
+            curves=curves.less(*self._scale_effect(results["advance_ratio"], scale, remarks)),
             propellers=len(inputs.shafts),
         )
-        found |= {
+        results |= {
             "ship_speed_m_s": speed,
             "ship_wake_fraction": wake,
             "ship_rate_rev_s": working.rate,
         }
-        found |= {"delivered_power_w": working.delivered_power, "propulsive_efficiency": working.efficiency}
-        remarks.formulas += [_ship_wake_formula(inputs, rudder, wake == found["wake_fraction"]), _POWER]
+        results |= {"delivered_power_w": working.delivered_power, "propulsive_efficiency": working.efficiency}
+        remarks.formulas += [_ship_wake_formula(inputs, rudder, wake == results["wake_fraction"]), _POWER]
 
     def _scale_effect(self, advance: float, scale: float, remarks: Remarks) -> tuple[float, float]:
-        own, tested = self.condition.propeller, self.tested
-        reynolds = own.blade_reynolds
-        if reynolds is None and tested and tested.rate and tested.viscosity and own.chord_m and own.diameter_m:
-            speed = advance * tested.rate * own.diameter_m
-            reynolds = ittc.blade_reynolds(own.chord_m, speed, tested.rate, own.diameter_m, tested.viscosity)
-        if not (reynolds and own.chord_m and own.thickness_m and own.diameter_m and own.blades and own.pitch_ratio):
+        propeller, tested = self.condition.propeller, self.tested
+        reynolds = propeller.blade_reynolds
+        if (
+            reynolds is None
+            and tested
+            and tested.rate
+            and tested.viscosity
+            and propeller.chord_m
+            and propeller.diameter_m
+        ):
+            speed = advance * tested.rate * propeller.diameter_m
+            reynolds = ittc.blade_reynolds(
+                propeller.chord_m, speed, tested.rate, propeller.diameter_m, tested.viscosity
+            )
+        if not (
+            reynolds
+            and propeller.chord_m
+            and propeller.thickness_m
+            and propeller.diameter_m
+            and propeller.blades
+            and propeller.pitch_ratio
+        ):
             message = "The propeller's scale effect is left out. It needs blades, pitch_ratio, chord_m and thickness_m"
             remarks.add(note("missing_input", f"{message} in [propeller], and the open-water test's rate."))
             return 0.0, 0.0
         if reynolds < LOWEST_BLADE_REYNOLDS:
             message = "The blades' Reynolds number in open water was under 2e5, so that was used for the scale effect."
             remarks.add(note("outside_method", message))
-        shape = (own.thickness_m / own.chord_m, own.chord_m / own.diameter_m, own.chord_m * scale)
+        shape = (
+            propeller.thickness_m / propeller.chord_m,
+            propeller.chord_m / propeller.diameter_m,
+            propeller.chord_m * scale,
+        )
         reynolds = max(reynolds, LOWEST_BLADE_REYNOLDS)
-        return ittc.propeller_scale_effect(reynolds, *shape, own.blades, own.pitch_ratio, own.roughness_m)
+        return ittc.propeller_scale_effect(
+            reynolds, *shape, propeller.blades, propeller.pitch_ratio, propeller.roughness_m
+        )

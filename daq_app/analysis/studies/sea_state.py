@@ -39,26 +39,30 @@ class _SeaInputs(NamedTuple):
     responses: tuple[_Response, ...]
 
 
-def in_a_sea_state(own: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
-    condition, remarks = own.condition, Remarks()
+def in_a_sea_state(data: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
+    """Yield the study of the response in regular waves, and then that of the mean in the sea state."""
+    condition, remarks = data.condition, Remarks()
     needed = ("wave_response_n_m2", "wave_period_s")
-    regular = [point.results for point in own.points if all(point.results[key] is not None for key in needed)]
+    regular = [point.results for point in data.points if all(point.results[key] is not None for key in needed)]
     if not regular:
         return
     keys = ("speed_m_s", "wave_period_s", "wave_amplitude_m", "added_resistance_n", "wave_response_n_m2")
-    rows = [with_twins({key: found for key in keys if (found := estimate_of(each, key))}) for each in regular]
+    rows = [with_twins({key: estimate for key in keys if (estimate := estimate_of(point, key))}) for point in regular]
     rows.sort(key=lambda row: (round(row["speed_m_s"] or 0.0, 1), row["wave_period_s"]))
     title = "Added resistance in regular waves (H4.7.3)"
     yield Study("wave_response", title, rows, plot=Plot("wave_period_s", "wave_response_n_m2"))
 
-    scaled = [each for each in regular if each["ship_added_resistance_n"] is not None]
-    sets = grouped(scaled, lambda each: each["speed_m_s"] or 0.0, _SAME_SPEED[condition.waves.towing])
+    scaled = [point for point in regular if point["ship_added_resistance_n"] is not None]
+    sets = grouped(scaled, lambda point: point["speed_m_s"] or 0.0, _SAME_SPEED[condition.waves.towing])
     means = [
-        attempt(partial(_mean, condition), _inputs(each, condition), remarks, "mean in the sea state") for each in sets
+        attempt(partial(_mean, condition), _inputs(same_speed, condition), remarks, "mean in the sea state")
+        for same_speed in sets
     ]
     if condition.method == "high_speed" and any(means):
         remarks.add(
-            note("outside_method", "Adding up regular waves assumes a linear response, which planing hulls lack.")
+            note(
+                "outside_method", "Adding up regular waves assumes a linear response, which planing hulls do not have."
+            )
         )
     if sets:
         title = "The ship in a sea state (H4.7.2)"
@@ -94,7 +98,7 @@ def _mean(condition: Condition, inputs: _SeaInputs, remarks: Remarks) -> dict[st
     if share < _ENOUGH_ENERGY:
         message = f"The waves that were tested cover only {share:.0%} of the sea's energy, so the mean is too low."
         remarks.add(warning("outside_method", f"{message} Add shorter or longer waves."))
-    found = {"ship_speed_m_s": inputs.ship_speed, "energy_share": share, "ship_added_resistance_n": added}
+    results = {"ship_speed_m_s": inputs.ship_speed, "energy_share": share, "ship_added_resistance_n": added}
     if waves.propulsive_efficiency:
-        found["ship_added_power_w"] = ittc.added_power(added, inputs.ship_speed, waves.propulsive_efficiency)
-    return found
+        results["ship_added_power_w"] = ittc.added_power(added, inputs.ship_speed, waves.propulsive_efficiency)
+    return results

@@ -8,30 +8,31 @@ from daq_app.config.campaign import Condition
 from daq_app.report.pdf.document import Block, formula, heading, paragraph
 
 _WINDOWS = (
-    "Each point is the mean over a window of steady speed, less the zero at rest before the tow. The window begins "
-    "once resistance and sinkage have settled, ends before they feel the braking, and holds whole cycles of the "
-    "start-up oscillation where that could move the mean. Windows and zeros that a reviewer chose are in the run log. "
+    "Each point is the mean over a window of steady speed, minus the zero at rest before the tow. The window begins "
+    "once resistance and sinkage have settled, ends before braking affects them, and contains whole "
+    "cycles of the start-up oscillation where that could move the mean. "
+    "Windows and zeros that a reviewer chose are in the run log. "
     "Sinkage is positive down, at midships; trim is positive bow up. Both are changes from rest."
 )
 _MEANS = "Some points were imported as mean values, so their windows, zeros and scatter are not known."
 _UNCERTAINTY = (
     "The ± of a point covers its record (allowing for correlated samples), its zero and its calibrations. The budget "
-    "adds ballast, temperature and the scatter between repeats where they are known, in the manner of ITTC "
+    "adds ballast, temperature and the scatter between repeats where they are known, following ITTC "
     "7.5-02-02-02. Sources add in squares. The coverage factor is 2, or Student's t where a few repeats dominate. "
-    "The ship's results carry the model's uncertainty alone, not that of the method of extrapolation."
+    "The ship's results include only the model's uncertainty, not that of the method of extrapolation."
 )
 _FAIRING = (
-    "Before fairing, each point is brought to one temperature by keeping its residuary coefficient. R/V², sinkage and "
+    "Before fairing, each point is corrected to one temperature by keeping its residuary coefficient. R/V², sinkage and "
     "trim are then faired by a Gaussian process with a Matérn 5/2 kernel, which follows a hump rather than smoothing "
-    "it away. The band holds the scatter of the points and the budget's other sources. It cannot show a hump that "
-    "lies wholly between two runs, and no curve is extrapolated."
+    "it away. The band includes the scatter of the points and the budget's other sources. It cannot show a hump that "
+    "lies completely between two runs, and no curve is extrapolated."
 )
 
 
 def chapter(conditions: Sequence[Condition], result: CampaignResult) -> Iterator[Block]:
     yield heading("Method")
     has_windows = {point.window_s is not None for run in result.runs for point in run.points}
-    yield from (paragraph(_WINDOWS if each else _MEANS) for each in sorted(has_windows, reverse=True))
+    yield from (paragraph(_WINDOWS if has_window else _MEANS) for has_window in sorted(has_windows, reverse=True))
     yield paragraph(_UNCERTAINTY)
     if any(curve.is_faired for curve in result.curves.values()):
         yield paragraph(_FAIRING)

@@ -476,7 +476,7 @@ def test_results_depend_neither_on_units_nor_on_order(tmp_path, seed):
     [
         ('baseline = "b"\n[conditions.b]\nbaseline = "design"', "each other's baseline"),
         ('analysis.tare = "b"\n[conditions.b]', "no other condition 'b' of kind \"tare\""),
-        ('[conditions.a]\nkind = "tare"\n[conditions.b]\nkind = "tare"', "a and b could each serve design"),
+        ('[conditions.a]\nkind = "tare"\n[conditions.b]\nkind = "tare"', "a and b could each be used for design"),
         ('analysis.lcg_conditions = ["desing"]', "Did you mean 'design'"),
     ],
 )

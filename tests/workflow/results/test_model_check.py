@@ -82,13 +82,17 @@ DRAUGHTS = "draught_fore_m = {0}\ndraught_aft_m = {0}\ndraught_port_m = {1}\ndra
         ("Breadth", "breadth_m = 0.999", "breadth_m = 0.9989"),
         ("Mass", "mass_kg = 1502.5", "mass_kg = 1502.6"),
         ("Mean draught", DRAUGHTS.format(0.362, 0.362), DRAUGHTS.format(0.3625, 0.3625)),
-        ("Sag, or below zero hog", DRAUGHTS.format(0.359, 0.361), DRAUGHTS.format(0.3585, 0.3615)),
+        ("Sag (negative for hog)", DRAUGHTS.format(0.359, 0.361), DRAUGHTS.format(0.3585, 0.3615)),
         ("Propeller's diameter", "propeller_diameter_m = 0.2401", "propeller_diameter_m = 0.2402"),
         ("Pitch", "propeller_pitch_ratio = 1.005", "propeller_pitch_ratio = 1.006"),
         ("Appendages' shape, error in mm", "appendage_shape_error_mm = -0.2", "appendage_shape_error_mm = 0.3"),
         ("Studs' spacing, mm", "stud_spacing_mm = 25.0", "stud_spacing_mm = 30.0"),
         ("Turbulence stimulation", 'stimulator = "wire"', 'stimulator = "none"'),
-        ("Its place", 'stimulator = "sand"\nstimulator_x_m = 5.7', 'stimulator = "sand"\nstimulator_x_m = 5.0'),
+        (
+            "Position of the stimulator",
+            'stimulator = "sand"\nstimulator_x_m = 5.7',
+            'stimulator = "sand"\nstimulator_x_m = 5.0',
+        ),
     ],
 )
 def test_each_side_of_a_tolerance(tank, subject, inside, outside):

@@ -1,4 +1,4 @@
-"""The blockage correction, and the limits within which it and the tank's size hold (R3.6.3, H4.5)."""
+"""The blockage correction, and the limits of its validity and of the tank's size (R3.6.3, H4.5)."""
 
 from daq_app import ittc
 from daq_app.analysis.formula import Formula
@@ -53,9 +53,7 @@ def _scott_k1(c: Calculation, volume: float, breadth: float, length: float) -> f
         length * breadth * c.require(c.model.draught_m, "model.draught_m", "estimate of Scott's K1")
     )
     k1 = scott_k1_estimate(c.reynolds(c.plain_speed), block, volume, length)
-    c.note_missing(
-        "analysis.scott_k1 is missing, so a rough estimate stands in. Read K1 from Scott's chart and add it."
-    )
+    c.note_missing("analysis.scott_k1 is missing, so a rough estimate was used. Read K1 from Scott's chart and add it.")
     return k1
 
 
@@ -64,21 +62,21 @@ def _check_range(c: Calculation, depth_froude: float, width: float, depth: float
     froude = ittc.froude(c.plain_speed, length[0], c.gravity) if length else None
     if depth_froude > 0.7:
         c.warn_out_of_range(
-            f"At Fr_h {depth_froude:.2f} no blockage correction holds; the limit is 0.7 (R3.6.3). {_WITH_CARE}"
+            f"At Fr_h {depth_froude:.2f} no blockage correction is valid; the limit is 0.7 (R3.6.3). {_WITH_CARE}"
         )
     lowest, highest = {"schuster": (0.0, 0.3), "scott": (0.08, 0.4), "tamura": (0.0, 0.45)}[method]
     highest = min(highest, 0.35) if c.model.craft == "swath" else highest
     if froude and not lowest <= froude <= highest:
         c.warn_out_of_range(
-            f"{method.capitalize()}'s correction holds from Fr {lowest:g} to {highest:g} here. {_WITH_CARE}"
+            f"{method.capitalize()}'s correction is valid from Fr {lowest:g} to {highest:g} here. {_WITH_CARE}"
         )
     elif froude and method == "scott" and froude > 0.38:
         c.warn_out_of_range("Scott's K2 is given up to Fr 0.38, and was extended beyond it.", is_grave=False)
     if method == "scott" and length and not 3.5 <= length[0] <= 9:
-        c.warn_out_of_range(f"Scott's correction holds for models from 3.5 to 9 m long (R3.6.3). {_WITH_CARE}")
+        c.warn_out_of_range(f"Scott's correction is valid for models from 3.5 to 9 m long (R3.6.3). {_WITH_CARE}")
     if (share := (c.model.max_section_area_m2 or 0.0) / (width * depth)) > 0.04:
         c.warn_out_of_range(
-            f"The model fills {share:.1%} of the tank's section, and the corrections hold to about 3%. {_WITH_CARE}"
+            f"The model fills {share:.1%} of the tank's section, and the corrections allow about 3%. {_WITH_CARE}"
         )
     if not 1.3 <= width / depth <= 3:
         message = f"The tank is {width / depth:.1f} times as wide as deep, and the corrections were made for about 2."
@@ -86,10 +84,11 @@ def _check_range(c: Calculation, depth_froude: float, width: float, depth: float
 
 
 def check_procedure_and_tank(c: Calculation) -> None:
+    """Warn if the speed needs the high-speed procedure, or the tank is too small for the craft."""
     froude, model = c.results.get("froude"), c.model
     if froude and not c.is_fast and ittc.is_high_speed(c.speed, froude, model.volume_m3):
         c.warn_out_of_range(
-            'This speed calls for the high-speed procedure (H1). Consider method = "high_speed".', is_grave=False
+            'This speed needs the high-speed procedure (H1). Consider method = "high_speed".', is_grave=False
         )
     for limit in (broken_tank_limits(c.condition, froude) if c.is_fast else None) or ():
         c.warn_out_of_range(
@@ -98,7 +97,10 @@ def check_procedure_and_tank(c: Calculation) -> None:
 
 
 def broken_tank_limits(condition: Condition, froude: float | None) -> list[str] | None:
-    """None if H4.5 has none for this craft, or a size is missing. An unnamed craft planes above Fr 1."""
+    """Return the limits of H4.5 that the tank breaks, or None if they do not apply or a size is missing.
+
+    If `model.craft` is not given, the craft counts as planing above Fr 1.
+    """
     model, tank, length = condition.model, condition.tank, condition.model.length("wl")
     if not (model.craft in _TANK_LIMITED and length and model.breadth_m and tank.width_m and tank.depth_m):
         return None

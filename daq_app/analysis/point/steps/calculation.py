@@ -51,7 +51,7 @@ class Calculation:
 
     @staticmethod
     def optional(value: ValueT | None) -> ValueT:
-        """For what a test may well do without."""
+        """Return the value. If it is None, skip the step without a flag."""
         if value is None:
             raise Missing
         return value
@@ -66,7 +66,7 @@ class Calculation:
         self.remarks.add((warning if is_grave else note)("outside_method", message))
 
     def from_runs(self, value: float | None, condition: str | None, for_what: str, channel: str | None = None) -> float:
-        """An input that comes from another condition's runs at this speed."""
+        """Return an input from another condition's runs, or note that it has none at this speed."""
         if value is None:
             message = f"The condition {condition} has no runs at or around this speed, so there is no {for_what}."
             self.note_missing(message, channel)
@@ -78,12 +78,12 @@ class Calculation:
 
     @property
     def plain_speed(self) -> float:
-        """Through the water, before blockage."""
+        """The speed through the water, without the blockage correction."""
         return self["speed_m_s" if self.analysis.speed == "carriage" else "water_speed_m_s"]
 
     @property
     def speed(self) -> float:
-        """Corrected for blockage."""
+        """The speed through the water, corrected for blockage."""
         return self.plain_speed * (1 + self["blockage_dv_v"])
 
     @property
@@ -95,10 +95,11 @@ class Calculation:
         return self.require(self.model.wetted_area_m2, "model.wetted_area_m2", "resistance coefficient")
 
     def length(self, wanted: Length, for_what: str) -> float:
+        """Return the wanted length of the model, or the next one that is given, with a note."""
         metres, which = self.require(
             self.model.length(wanted), f"model.length_{wanted.replace('os', 'wl')}_m", for_what
         )
-        # That L_OS defaults to L_WL is no news.
+        # That L_OS defaults to L_WL needs no note.
         if which != wanted and (wanted, which) != ("os", "wl"):
             message = f"model.length_{wanted}_m is missing, so length_{which}_m gave the {for_what}."
             self.note_missing(f"{message} Add it to campaign.toml if they differ.")
@@ -152,6 +153,7 @@ Steps = dict[str, Callable[[Calculation], float]]
 
 
 def sea_of(ship: Ship) -> ittc.Water:
+    """Return the properties of the ship's water."""
     assert ship.water_temperature_c is not None
     water = ittc.sea_water(ship.water_temperature_c)
     return ittc.Water(

@@ -1,4 +1,4 @@
-"""Taking the model's resistance apart: air, appendages, friction and the residuary rest, and a device's alpha."""
+"""Splitting the model's resistance into air, appendage, friction and residuary parts, and a device's alpha."""
 
 import numpy as np
 
@@ -22,7 +22,7 @@ _MOMENTUM = Formula("Momentum drag of the cushion's air", "C_M = (rho_A Q V) / (
 
 
 def _air(c: Calculation) -> float:
-    """From one source only: runs in the air, or else the formula at the measured, surveyed or carriage's air speed."""
+    """Return C_AA from the runs in the air if there are any, or else from the formula."""
     if c.analysis.air_left_out:
         raise Missing
     if c.analysis.in_air:
@@ -43,6 +43,7 @@ def _air(c: Calculation) -> float:
 
 
 def _air_speed(c: Calculation) -> float:
+    """Return the air's speed at the model: measured, or else surveyed, or else the carriage's speed."""
     if c.measured.air_speed is not None:
         return c.measured.air_speed
     if c.analysis.air_survey:
@@ -60,15 +61,15 @@ def _momentum_drag(c: Calculation) -> float:
 
 
 def surfaces(parts: list[Appendage] | list[HullComponent], speed: float) -> list[ittc.Surface]:
-    """Beyond a component's table, its nearest row holds."""
-    found = []
+    """Return the parts' sizes at a speed. Outside a component's table, its nearest row is used."""
+    sizes = []
     for part in parts:
         area, length = part.wetted_area_m2, part.length_m
         if isinstance(part, HullComponent) and part.running:
             speeds, *columns = np.transpose(sorted(part.running))
             area, length = (float(np.interp(abs(speed), speeds, column)) for column in columns)
-        found.append(ittc.Surface(area, length, part.one_plus_k))
-    return found
+        sizes.append(ittc.Surface(area, length, part.one_plus_k))
+    return sizes
 
 
 def viscous(c: Calculation, parts: list[Appendage] | list[HullComponent], of_ship: bool = False) -> float:
@@ -82,11 +83,11 @@ def viscous(c: Calculation, parts: list[Appendage] | list[HullComponent], of_shi
 
 
 def fitted_appendages(c: Calculation) -> list[Appendage]:
-    return [each for each in c.model.appendages.values() if each.fitted]
+    return [appendage for appendage in c.model.appendages.values() if appendage.fitted]
 
 
 def _appendages(c: Calculation) -> float:
-    """Measured by themselves, or else as the difference from the bare hull, or else calculated (H4.2)."""
+    """Return C_APP: measured, or else the difference from the bare hull, or else calculated (H4.2)."""
     if c.analysis.appendage_scaling == "form_factor":
         raise Missing
     if c.measured.appendage_drag is not None:
@@ -102,7 +103,7 @@ def _appendages(c: Calculation) -> float:
 
 
 def _friction_factor(c: Calculation) -> float:
-    """What C_F is multiplied by: 1+k, and for a fast craft the running share of the area at rest (H2.1)."""
+    """Return the factor on C_F: 1+k, and for a fast craft the running area over the area at rest (H2.1)."""
     if c.model.craft == "acv":
         return 0.0  # All of it is scaled by Froude's law (H3.6.2).
     if parts := list(c.model.components.values()):
@@ -110,7 +111,7 @@ def _friction_factor(c: Calculation) -> float:
             p.running and not 0.99 * min(p.running)[0] <= abs(c.plain_speed) <= 1.01 * max(p.running)[0] for p in parts
         ):
             c.warn_out_of_range(
-                "The speed lies beyond a component's table of running areas, so its nearest row was used."
+                "The speed is outside a component's table of running areas, so its nearest row was used."
             )
         return viscous(c, parts) / c["cf"]
     if c.model.craft in ("swath", "trimaran"):
@@ -125,7 +126,7 @@ def _friction_factor(c: Calculation) -> float:
     one_plus_k = c.require(c.linked.one_plus_k, "analysis.one_plus_k", "C_R or ship's resistance")
     if c.is_fast and None in (c.measured.wetted_area, c.measured.wetted_length):
         message = (
-            "The running wetted_area or wetted_length is missing, so that at rest stands in, and C_F, C_R and "
+            "The running wetted_area or wetted_length is missing, so the value at rest was used, and C_F, C_R and "
             "the ship's results are provisional. Enter both in the run's review."
         )
         c.note_missing(message, "wetted_area")
@@ -134,7 +135,7 @@ def _friction_factor(c: Calculation) -> float:
 
 def _wetted_area(c: Calculation) -> float:
     if parts := list(c.model.components.values()):
-        return sum(each.wetted_area for each in surfaces(parts, c.speed))
+        return sum(surface.wetted_area for surface in surfaces(parts, c.speed))
     return c.measured.wetted_area if c.is_fast and c.measured.wetted_area is not None else c.area
 
 
@@ -145,7 +146,7 @@ def _alpha(c: Calculation) -> float:
         c.warn_out_of_range('F4.6 asks for friction_line = "schoenherr" when friction is reduced.', is_grave=False)
     baseline = c.from_baseline("ct", "alpha, C_R or ship's result")
     if not c["friction_factor"]:
-        raise ValueError("an air-cushion vehicle's friction is not set apart")
+        raise ValueError("an air-cushion vehicle's friction is not calculated separately")
     math = f'alpha = 1 - (C_"T,B" - C_T) / ({friction_symbol(c)})'
     alpha = ittc.reduction_factor(baseline, c["ct"], c["cf"], c["friction_factor"])
     return c.record(Formula("Friction reduction (F4.6)", math), alpha)

@@ -1,4 +1,4 @@
-"""Putting the ship's resistance together (F4.8, H3.6.2), and the tow force of a self-propulsion test (F6.4.2)."""
+"""The ship's resistance (F4.8, H3.6.2), and the tow force of a self-propulsion test (F6.4.2)."""
 
 from daq_app import ittc
 from daq_app.analysis.estimate import Missing
@@ -35,7 +35,7 @@ def _correlation(c: Calculation) -> float:
 
 
 def _air(c: Calculation) -> float:
-    """Unless the ship's own figures are given, those of the model are scaled. It is never added on top of C_R's."""
+    """Return C_AAS from the ship's figures, or else the model's. There is none if C_R still includes air drag."""
     ship, model, scale = c.ship, c.model, c.scale
     is_in_residuary = "caa" not in c.results and (c.is_fast or bool(c.analysis.in_air or model.frontal_area_m2))
     if c.analysis.air_left_out or is_in_residuary:
@@ -63,16 +63,19 @@ def _air_from_runs(c: Calculation) -> float:
 
 
 def air_drag_coefficient(ship: Ship, model: Model) -> float:
-    """The ship's own if it is given, or else the model's, which an SES always keeps (H3.6.2)."""
-    is_own = "air_drag_coefficient" in ship.model_fields_set and model.craft != "ses"
-    return ship.air_drag_coefficient if is_own else model.air_drag_coefficient or ship.air_drag_coefficient
+    """Return the ship's coefficient if it is given, or else the model's. An SES keeps the model's (H3.6.2)."""
+    is_given = "air_drag_coefficient" in ship.model_fields_set and model.craft != "ses"
+    return ship.air_drag_coefficient if is_given else model.air_drag_coefficient or ship.air_drag_coefficient
 
 
 def _appendages(c: Calculation) -> float:
-    """The model's drag follows the friction line at the appendages' own Reynolds numbers (H4.2)."""
+    """Return C_APPS. The model's drag is scaled at the appendages' own Reynolds numbers (H4.2)."""
     if c.ship.appendage_coefficient is not None:
         return c.ship.appendage_coefficient
-    fitted, left_off = fitted_appendages(c), [each for each in c.model.appendages.values() if not each.fitted]
+    fitted, left_off = (
+        fitted_appendages(c),
+        [appendage for appendage in c.model.appendages.values() if not appendage.fitted],
+    )
     if "capp" not in c.results:
         return viscous(c, c.optional(left_off or None), of_ship=True)
     if not fitted:
@@ -84,18 +87,19 @@ def _appendages(c: Calculation) -> float:
 
 
 def _alpha(c: Calculation) -> float:
+    """Return the ship's alpha: as given, or else from the geosims, or else the model's."""
     alpha = c["alpha"]
     if c.ship.alpha:
         return c.ship.alpha
     if not c.linked.geosims:
         c.note_missing(
-            "The ship's alpha was taken to be the model's. F4.7 advises geosims: see analysis.geosims or ship.alpha."
+            "The ship's alpha was assumed to equal the model's. F4.7 advises geosims: see analysis.geosims or ship.alpha."
         )
         return c.record(_MODEL_ALPHA, alpha)
     reynolds = [c["reynolds"], *(geosim.reynolds for geosim in c.linked.geosims)]
     alphas = [alpha, *(geosim.alpha for geosim in c.linked.geosims)]
     if max(reynolds) < 1.2 * min(reynolds):
-        raise ValueError("the geosims are of one size")
+        raise ValueError("the geosims all have about the same size")
     c.warn_out_of_range(
         "The ship's alpha assumes a straight line in lg Re through the geosims; F4.7 gives no law.", False
     )

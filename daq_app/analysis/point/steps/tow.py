@@ -23,7 +23,7 @@ def _speed_through_water(c: Calculation) -> float:
 
 
 def tow_angle_deg(c: Calculation) -> float:
-    """Of the measured force, above the horizontal."""
+    """Return the angle of the measured force above the horizontal."""
     model = c.model
     if model.dynamometer == "tow_line":
         return c.require(model.tow_angle_deg, "model.tow_angle_deg", "horizontal force from the tow line's")
@@ -34,7 +34,7 @@ def tow_angle_deg(c: Calculation) -> float:
 
 
 def _tare(c: Calculation) -> float:
-    """Runs in the air hold it already."""
+    """Return the tare to subtract. There is none with runs in the air, because they include it."""
     if not c.analysis.tare or c.linked.in_air_drag is not None:
         raise Missing
     return c.from_runs(c.linked.tare, c.analysis.tare, "tare subtracted", "tare")

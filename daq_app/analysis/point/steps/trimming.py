@@ -1,4 +1,4 @@
-"""The loads that trim a driven ship otherwise than its towed model, and the LCG shift that makes up for them."""
+"""The loads that trim a driven ship differently from its towed model, and the LCG shift that corrects this."""
 
 from daq_app import ittc
 from daq_app.analysis.formula import Formula
@@ -10,7 +10,7 @@ _LCG_SHIFT = Formula("LCG shift (H3.1.2)", "Delta x = - (Delta M) / ((W - Delta 
 
 
 def from_centre(c: Calculation, x: float | None, z: float | None) -> tuple[float, float]:
-    """A place on the model, from its centre of gravity. A coordinate that is not given is the centre's."""
+    """Return a position relative to the centre of gravity. A coordinate that is None counts as the centre's."""
     return (
         0.0 if x is None else x - c.require(c.model.lcg_m, "model.lcg_m", _WHY),
         0.0 if z is None else z - c.require(c.model.vcg_m, "model.vcg_m", _WHY),
@@ -29,7 +29,7 @@ def weight(c: Calculation) -> float:
 
 
 def other_loads(c: Calculation) -> tuple[float, float, float]:
-    """The drag, lift and moment of the ship's air and appendages at model scale, less the model's own (H4.1, H4.2)."""
+    """Return the drag, lift and moment of the ship's air and appendages minus the model's, at model scale (H4.1-2)."""
     drag, moment = 0.0, c.analysis.extra_moment_n_m
     for key, z in (("caa", c.model.air_centre_z_m), ("capp", c.model.appendage_centre_z_m)):
         if f"ship_{key}" in c.results and (extra := c.force(c[f"ship_{key}"] - c.results.get(key, 0.0))):
@@ -38,9 +38,12 @@ def other_loads(c: Calculation) -> tuple[float, float, float]:
 
 
 def _shift(c: Calculation) -> tuple[float, float]:
+    """Return the LCG shift and the weight to remove. They are calculated only if a thrust line is given."""
     model = c.model
     c.optional(
-        next((each for each in (model.thrust_angle_deg, model.thrust_x_m, model.thrust_z_m) if each is not None), None)
+        next(
+            (value for value in (model.thrust_angle_deg, model.thrust_x_m, model.thrust_z_m) if value is not None), None
+        )
     )
     for key in ("thrust_x_m", "thrust_z_m", "tow_point_x_m", "tow_point_z_m"):
         c.require(getattr(model, key), f"model.{key}", "LCG shift")
