@@ -22,10 +22,10 @@ _UNCERTAINTY = (
     "The ship's results include only the model's uncertainty, not that of the method of extrapolation."
 )
 _FAIRING = (
-    "Before fairing, each point is corrected to one temperature by keeping its residuary coefficient. R/V², sinkage and "
-    "trim are then faired by a Gaussian process with a Matérn 5/2 kernel, which follows a hump rather than smoothing "
-    "it away. The band includes the scatter of the points and the budget's other sources. It cannot show a hump that "
-    "lies completely between two runs, and no curve is extrapolated."
+    "Before fairing, each point is corrected to one temperature by keeping its residuary coefficient. R/V², sinkage "
+    "and trim are then faired by a Gaussian process with a Matérn 5/2 kernel, which follows a hump rather than "
+    "smoothing it away. The band includes the scatter of the points and the budget's other sources. It cannot show a "
+    "hump that lies completely between two runs, and no curve is extrapolated."
 )
 
 

@@ -93,7 +93,7 @@ def _alpha(c: Calculation) -> float:
         return c.ship.alpha
     if not c.linked.geosims:
         c.note_missing(
-            "The ship's alpha was assumed to equal the model's. F4.7 advises geosims: see analysis.geosims or ship.alpha."
+            "The ship's alpha was set to the model's. F4.7 advises geosims: see analysis.geosims or ship.alpha."
         )
         return c.record(_MODEL_ALPHA, alpha)
     reynolds = [c["reynolds"], *(geosim.reynolds for geosim in c.linked.geosims)]
