@@ -35,6 +35,8 @@ def _coefficients(c: Calculation) -> tuple[float, float]:
 def _advance(c: Calculation) -> float:
     if c.measured.advance_ratio is not None:
         return c.measured.advance_ratio
+    if c.is_at_rest:
+        return 0.0
     speed = c.require(c.measured.speed, "speed", "advance ratio")
     return c.record(_ADVANCE, speed / (c["shaft_speed_rev_s"] * _diameter(c)))
 

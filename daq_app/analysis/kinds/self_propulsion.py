@@ -9,7 +9,7 @@ from daq_app.analysis.estimate import Missing
 from daq_app.analysis.kinds.declaration import KindAnalysis
 from daq_app.analysis.point.condition_inputs import InputSources
 from daq_app.analysis.point.steps import hull, ship, tow
-from daq_app.analysis.point.steps.calculation import Calculation, Steps
+from daq_app.analysis.point.steps.calculation import Calculation, Steps, only_under_way
 from daq_app.analysis.studies import propulsion
 from daq_app.analysis.studies.condition_data import ConditionData
 
@@ -50,7 +50,7 @@ def _add_baseline(sources: InputSources, baseline: ConditionData) -> InputSource
 _STEPS: Steps = {
     **tow.WATER,
     **tow.FORCE,
-    **{key: partial(_of_the_hull, key) for key in _HULL_STEPS},
+    **only_under_way({key: partial(_of_the_hull, key) for key in _HULL_STEPS}),
     "applied_force_n": _applied_force,
     "thrust_n": lambda c: sum(_of_each_shaft(c, "thrust")),
     "torque_n_m": lambda c: sum(_of_each_shaft(c, "torque")),

@@ -15,7 +15,7 @@ from daq_app.analysis.formula import Formula
 from daq_app.analysis.kinds.declaration import KindAnalysis
 from daq_app.analysis.point.condition_inputs import InputSources, OperatingPoint
 from daq_app.analysis.point.steps import hull, ship, tow
-from daq_app.analysis.point.steps.calculation import Calculation, Steps
+from daq_app.analysis.point.steps.calculation import Calculation, Steps, only_under_way
 from daq_app.analysis.studies import sea_state
 from daq_app.analysis.studies.condition_data import ConditionData
 
@@ -61,13 +61,15 @@ def _encounter_period(c: Calculation) -> float:
 
 
 def _calm(c: Calculation) -> float:
+    if c.is_at_rest:
+        return 0.0
     c.require(c.condition.baseline, f"conditions.{c.condition.name}.baseline", "added resistance")
     return c.from_baseline("resistance_n", "added resistance")
 
 
 def _scaled(c: Calculation) -> float:
     in_waves = c.condition.waves.wetted_area_m2
-    if in_waves is None:
+    if in_waves is None or c.is_at_rest:
         return c.record(_BY_FROUDE, c["ship_added_froude_n"])
     extra = in_waves / c["wetted_area_m2"] - 1
     frictions = c.force(c["friction_factor"] * c["cf"]), c.ship_force(ship.plain_friction(c))
@@ -114,9 +116,7 @@ _STEPS: Steps = {
     **tow.FORCE,
     "resistance_n": _resistance,
     **tow.WATER,
-    **tow.COEFFICIENTS,
-    **hull.FRICTION,
-    **ship.FRICTION,
+    **only_under_way({"tare_n": tow.FORCE["tare_n"], **tow.COEFFICIENTS, **hull.FRICTION, **ship.FRICTION}),
     "wave_amplitude_m": _amplitude,
     "wave_height_m": _significant_height,
     "wave_period_s": _period,
@@ -127,6 +127,6 @@ _STEPS: Steps = {
     "speed_loss_m_s": lambda c: c.optional(c.linked.calm_slope) * c["added_resistance_n"],
     "ship_added_froude_n": lambda c: ittc.ship_added_resistance(c["added_resistance_n"], c.scale, c.density_ratio),
     "ship_added_resistance_n": _scaled,
-    "ship_added_power_w": _power,
+    **only_under_way({"ship_added_power_w": _power}),
 }
 ANALYSIS = KindAnalysis(_STEPS, (sea_state.in_a_sea_state,), _add_baseline)

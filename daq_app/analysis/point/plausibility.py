@@ -1,6 +1,7 @@
 """Finding impossible results, which suggest a wrong sign or unit."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from daq_app.analysis.estimate import Estimate
 from daq_app.analysis.flags import Flag, warning
@@ -20,39 +21,60 @@ _MISTAKES = {
 }
 _FASTEST_CARRIAGE_M_S = 50
 _DEEPEST_SINKAGE_M = 0.5
+# With these faults a mean says nothing about its sign or unit.
+_MEANINGLESS_MEANS = ("dead_channel", "several_levels")
 _REMEDY = "Give the true unit in the import's mapping, as COLUMN:UNIT, or check the calibration."
 
 
-def implausible(means: Mapping[str, Estimate], results: Mapping[str, Estimate], condition: Condition) -> Iterator[Flag]:
-    """Yield a warning for each mean or result that suggests a wrong sign or unit."""
+class _Suspicion(NamedTuple):
+    code: str
+    observed: str
+    advice: str
+    channel: str | None = None
+
+
+def implausible(
+    means: Mapping[str, Estimate], results: Mapping[str, Estimate], condition: Condition, flags: Sequence[Flag]
+) -> Iterator[Flag]:
+    """Yield a warning for each mean or result that suggests a wrong sign or unit. `flags` are the point's so far."""
+    faults = [flag for flag in flags if flag.code in _MEANINGLESS_MEANS and not flag.is_hint]
+    if any(flag.severity == "warning" for flag in faults):
+        return
+    # A mere note does not keep the point from being good, so the warning stays, but without its advice.
+    for code, observed, advice, channel in _suspicions(means, results, condition):
+        yield warning(code, observed if faults else f"{observed} {advice}", channel)
+
+
+def _suspicions(
+    means: Mapping[str, Estimate], results: Mapping[str, Estimate], condition: Condition
+) -> Iterator[_Suspicion]:
     speed, resistance, sinkage = means.get("speed"), means.get("resistance"), results.get("sinkage_m")
     if "ct" in results:
         yield from _lengths(condition)
     if sinkage and abs(sinkage.value) > _DEEPEST_SINKAGE_M:
-        message = f"The sinkage is {sinkage.value:.3g} m. Perhaps it is in mm."
-        yield warning("wrong_unit", f"{message} {_REMEDY}", "sinkage")
+        observed = f"The sinkage is {sinkage.value:.3g} m."
+        yield _Suspicion("wrong_unit", observed, f"Perhaps it is in mm. {_REMEDY}", "sinkage")
     if speed and abs(speed.value) > _FASTEST_CARRIAGE_M_S:
-        yield warning("wrong_unit", f"The speed is {speed.value:.4g} m/s. Perhaps it is in mm/s. {_REMEDY}", "speed")
+        observed = f"The speed is {speed.value:.4g} m/s."
+        yield _Suspicion("wrong_unit", observed, f"Perhaps it is in mm/s. {_REMEDY}", "speed")
     elif condition.traits.is_hull_resistance and speed and resistance and abs(resistance.value) > (resistance.u95 or 0):
         if resistance.value * speed.value < 0:
-            message = (
-                "The resistance pushes the model along. Reverse its sign in the import's mapping or the calibration."
-            )
-            yield warning("wrong_sign", message, "resistance")
+            advice = "Reverse its sign in the import's mapping or the calibration."
+            yield _Suspicion("wrong_sign", "The resistance pushes the model along.", advice, "resistance")
         if {"ct", "cf"} <= results.keys() and abs(resistance.value) > 3 * (resistance.u95 or 0):
             yield from _coefficient(results, condition)
 
 
-def _lengths(condition: Condition) -> Iterator[Flag]:
-    """Warn if L_OS does not fit L_WL. A condition that gives its own L_WL still inherits the campaign's L_OS."""
+def _lengths(condition: Condition) -> Iterator[_Suspicion]:
+    """Check that L_OS fits L_WL. A condition that gives its own L_WL still inherits the campaign's L_OS."""
     overall, waterline = condition.model.length_os_m, condition.model.length_wl_m
     if overall and waterline and condition.analysis.reynolds_length == "os" and not 0.8 < overall / waterline < 1.5:
         message = f"model.length_os_m, which gives the Reynolds number, is {overall / waterline:.2g} times length_wl_m."
-        yield warning("wrong_unit", f"{message} Give both for the condition {condition.name}.")
+        yield _Suspicion("wrong_unit", message, f"Give both for the condition {condition.name}.")
 
 
-def _coefficient(results: Mapping[str, Estimate], condition: Condition) -> Iterator[Flag]:
-    """Warn if C_T is far from the friction line, and name the mistakes that would explain it."""
+def _coefficient(results: Mapping[str, Estimate], condition: Condition) -> Iterator[_Suspicion]:
+    """Check that C_T is near the friction line, and name the mistakes that would explain it."""
     ct, cf, froude = abs(results["ct"].value), results["cf"].value, results.get("froude")
     if condition.method == "displacement":
         is_slow = froude is not None and froude.value < 0.35
@@ -64,7 +86,5 @@ def _coefficient(results: Mapping[str, Estimate], condition: Condition) -> Itera
         return
     guesses = [text for text, factor in _MISTAKES.items() if usual[0] <= ct / cf / factor <= usual[1]]
     guess = f"Perhaps {', or '.join(guesses)}." if guesses else "Check the units, and model.wetted_area_m2."
-    message = (
-        f"C_T is {ct:.3g}, which is {ct / cf:.2g} times the friction line, which is not possible for a hull. {guess}"
-    )
-    yield warning("wrong_unit", f"{message} {_REMEDY}", "resistance")
+    observed = f"C_T is {ct:.3g}, which is {ct / cf:.2g} times the friction line. That is not possible for a hull."
+    yield _Suspicion("wrong_unit", observed, f"{guess} {_REMEDY}", "resistance")

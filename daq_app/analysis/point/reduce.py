@@ -68,7 +68,7 @@ def reduce_point(
         results |= {key: Estimate(float(value), 0.0) for key, value in values.items()}
     else:
         results |= calculate_estimates(shared.steps, condition, inputs, remarks)
-    remarks.flags += implausible(means, results, condition)
+    remarks.flags += implausible(means, results, condition, [*measurement.flags, *point.flags])
     _check_critical_depth(results, remarks)
     if condition.traits.has_waves and condition.waves.regular is None and "wave_height" in measurement.channels:
         remarks.add(note("irregular_waves", TAKEN_AS_IRREGULAR, "wave_height"))

@@ -27,6 +27,7 @@ from daq_app.analysis.results import Plot, Point, Study
 from daq_app.analysis.studies.condition_data import ConditionData
 from daq_app.analysis.studies.guard import attempt
 from daq_app.analysis.studies.open_water import OpenWaterFit, fit_open_water
+from daq_app.channels.limits import AT_REST_M_S
 from daq_app.config.campaign import Condition
 from daq_app.ittc.propulsion import LOWEST_BLADE_REYNOLDS, RUDDER_WAKE
 
@@ -127,7 +128,7 @@ def _baseline_deduction(data: ConditionData, others: dict[str, ConditionData], r
         (row["speed_m_s"] or 0.0, deduction) for row in rows if (deduction := estimate_of(row, "thrust_deduction"))
     ]
     table = SpeedTable.of(known)
-    if not all(table.at(speed) for speed, _ in data.by_speed("thrust_n")):
+    if not all(table.at(speed) for speed, _ in data.by_speed("thrust_n") if abs(speed) >= AT_REST_M_S):
         message = f"{hull.condition.baseline} has no self-propulsion test at some of these speeds"
         remarks.add(note("missing_input", f"{message}, so the wake was scaled with this test's own thrust deduction."))
     return table
@@ -209,7 +210,7 @@ class _Solver:
                 curves = self._model(inputs, loads, results, remarks)
                 self._ship(inputs, curves, results, remarks)
         except ValueError as error:
-            remarks.add(warning("outside_method", f"At {inputs['speed_m_s']:.3g} m/s {error}. Extend that test."))
+            remarks.add(warning("outside_method", f"At {inputs.hull.speed_m_s:.3g} m/s {error}. Extend that test."))
         return results
 
     def _at_the_point(self, inputs: _PropulsionInputs, remarks: Remarks) -> tuple[float, list[list[float]]]:

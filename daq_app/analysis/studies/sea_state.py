@@ -11,6 +11,7 @@ from daq_app.analysis.estimate import Estimate, Remarks, Values, estimate_of, me
 from daq_app.analysis.flags import note, warning
 from daq_app.analysis.formula import Formula
 from daq_app.analysis.point.condition_inputs import grouped
+from daq_app.analysis.point.steps.calculation import is_at_rest
 from daq_app.analysis.results import Plot, Study
 from daq_app.analysis.studies.condition_data import ConditionData
 from daq_app.analysis.studies.guard import attempt
@@ -53,7 +54,10 @@ def in_a_sea_state(data: ConditionData, others: dict[str, ConditionData]) -> Ite
     yield Study("wave_response", title, rows, plot=Plot("wave_period_s", "wave_response_n_m2"))
 
     scaled = [point for point in regular if point["ship_added_resistance_n"] is not None]
-    sets = grouped(scaled, lambda point: point["speed_m_s"] or 0.0, _SAME_SPEED[condition.waves.towing])
+    # At rest the speeds are only the sensor's offsets, which must not split the set.
+    at_rest = [point | {"speed_m_s": 0.0, "ship_speed_m_s": 0.0} for point in scaled if is_at_rest(point)]
+    under_way = [point for point in scaled if point["ship_speed_m_s"] is not None]
+    sets = grouped(at_rest + under_way, lambda point: point["speed_m_s"] or 0.0, _SAME_SPEED[condition.waves.towing])
     means = [
         attempt(partial(_mean, condition), _inputs(same_speed, condition), remarks, "mean in the sea state")
         for same_speed in sets
@@ -99,6 +103,6 @@ def _mean(condition: Condition, inputs: _SeaInputs, remarks: Remarks) -> dict[st
         message = f"The waves that were tested cover only {share:.0%} of the sea's energy, so the mean is too low."
         remarks.add(warning("outside_method", f"{message} Add shorter or longer waves."))
     results = {"ship_speed_m_s": inputs.ship_speed, "energy_share": share, "ship_added_resistance_n": added}
-    if waves.propulsive_efficiency:
+    if waves.propulsive_efficiency and inputs.ship_speed:
         results["ship_added_power_w"] = ittc.added_power(added, inputs.ship_speed, waves.propulsive_efficiency)
     return results

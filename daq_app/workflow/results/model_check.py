@@ -6,6 +6,7 @@ from statistics import median
 
 from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.model_check.tank_and_mass import ModelCheck, check_model
+from daq_app.channels.limits import AT_REST_M_S
 from daq_app.config.campaign import CampaignConfig, Condition
 from daq_app.errors import InputError
 from daq_app.ittc.model import Waterway
@@ -48,7 +49,7 @@ def worst_waterway(checks: Sequence[ModelCheck]) -> Waterway | None:
 def _speeds(condition: Condition, result: CampaignResult | None) -> list[float]:
     runs = [run for run in (result.runs if result else ()) if run.condition == condition.name]
     towed = [point.results["speed_m_s"] for run in runs for point in run.points if point.counts]
-    return [abs(speed) for speed in (*condition.speeds_m_s, *towed) if speed]
+    return [abs(speed) for speed in (*condition.speeds_m_s, *towed) if speed and abs(speed) >= AT_REST_M_S]
 
 
 def _temperature(condition: Condition, result: CampaignResult | None, given: float | None) -> float | None:

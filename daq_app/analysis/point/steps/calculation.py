@@ -1,7 +1,8 @@
 """One point's inputs and its results so far, with the quantities that every method needs."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 from daq_app import ittc
@@ -9,6 +10,7 @@ from daq_app.analysis.estimate import Missing, Remarks
 from daq_app.analysis.flags import note, warning
 from daq_app.analysis.formula import Formula
 from daq_app.analysis.point.inputs import PointInputs
+from daq_app.channels.limits import AT_REST_M_S
 from daq_app.config.campaign import Condition
 from daq_app.config.sections import Length, Ship
 
@@ -82,6 +84,10 @@ class Calculation:
         return self["speed_m_s" if self.analysis.speed == "carriage" else "water_speed_m_s"]
 
     @property
+    def is_at_rest(self) -> bool:
+        return is_at_rest(self.results)
+
+    @property
     def speed(self) -> float:
         """The speed through the water, corrected for blockage."""
         return self.plain_speed * (1 + self["blockage_dv_v"])
@@ -150,6 +156,24 @@ class Calculation:
 
 
 Steps = dict[str, Callable[[Calculation], float]]
+
+
+def is_at_rest(results: Mapping[str, float | None]) -> bool:
+    """Return whether a point's speed through the water is zero, apart from a sensor's offset."""
+    speed = results.get("water_speed_m_s")
+    speed = results.get("speed_m_s") if speed is None else speed
+    return speed is not None and abs(speed) < AT_REST_M_S
+
+
+def only_under_way(steps: Steps) -> Steps:
+    """Return the steps changed to give no result and no flag at rest, for a kind of test in which rest is valid."""
+
+    def run(step: Callable[[Calculation], float], c: Calculation) -> float:
+        if c.is_at_rest:
+            raise Missing
+        return step(c)
+
+    return {key: partial(run, step) for key, step in steps.items()}
 
 
 def sea_of(ship: Ship) -> ittc.Water:
