@@ -84,7 +84,7 @@
   } else if item.kind == "bullets" {
     list(..item.items)
   } else if item.kind == "formula" {
-    block(breakable: false, grid(
+    block(breakable: false, inset: (y: 1.2mm), grid(
       columns: (62mm, 1fr), column-gutter: 4mm, align: horizon,
       item.text, eval("display(" + item.math + ")", mode: "math"),
     ))

@@ -52,6 +52,7 @@ def _formulas(names: Sequence[str], result: CampaignResult) -> Iterator[Block]:
         for (title, math), speed in _recorded(name, result):
             speeds = uses.setdefault(title, {}).setdefault(math, {}).setdefault(name, [])
             speeds += [] if speed is None else [speed]
+    with_formulas = {name for variants in uses.values() for users in variants.values() for name in users}
     for title, variants in uses.items():
         for math, users in variants.items():
             places = []
@@ -59,7 +60,7 @@ def _formulas(names: Sequence[str], result: CampaignResult) -> Iterator[Block]:
                 has_several = sum(name in others for others in variants.values()) > 1
                 listed = ", ".join(dict.fromkeys(f"{speed:.3g}" for speed in sorted(speeds)))
                 places.append(f"{name} at {listed} m/s" if has_several and listed else name)
-            is_everywhere = len(variants) == 1 and len(users) == len(names)
+            is_everywhere = len(variants) == 1 and users.keys() == with_formulas
             yield formula(title if is_everywhere else f"{title}, in {', '.join(places)}", math)
 
 

@@ -367,6 +367,16 @@ def test_the_self_propulsion_of_the_worked_example(tmp_path, loads):
     assert study.flags == ()
 
 
+def test_a_thrust_beyond_the_open_water_test_gives_no_wake_and_prints_no_formula_for_it(tmp_path):
+    driven = {"speed": [2], "tow_force": [23.1959], "thrust": [55], "torque": [2.1], "shaft_speed": [3]}
+    found = campaign(
+        tmp_path, SHIP + PROPELLER, design={"speed": [2], "resistance": [65]}, free=OPEN_WATER, driven=driven
+    )
+    study = found.conditions["driven"].studies["propulsion"]
+    assert study.flags[0].message.startswith("At 2 m/s the propeller works outside its open-water test")
+    assert ("wake_fraction" in study.rows[0], [used.title for used in study.formulas]) == (False, ["Thrust deduction"])
+
+
 def test_scatter_about_the_load_variations_line_counts_and_a_run_with_other_channels_is_named(tmp_path):
     campaign(tmp_path, SHIP + PROPELLER, design={"speed": [2], "resistance": [65]})
     time = np.arange(0, 10, 0.02)

@@ -44,7 +44,7 @@ def test_only_the_terms_that_were_used_are_printed(tmp_path, text, model_terms, 
         PLAIN_MODEL + model_terms,
         PLAIN_SHIP + ship_terms,
     ]
-    for symbol in ('C_"AA"', 'C_"APP"', 'C_"AAS"', "C_M"):
+    for symbol in ('C_"AA"', 'C_"APP"', 'C_"AAS"', 'C_"APPS"', "C_M"):
         assert any(math.startswith(f"{symbol} =") for math in formulas) == (symbol in model_terms + ship_terms)
 
 
@@ -61,6 +61,15 @@ def test_a_step_that_was_not_done_prints_no_formula(tmp_path, text, absent):
     assert [
         words for words in printed(import_means(tmp_path, RUN, campaign=text)).values() if words.startswith(absent)
     ] == []
+
+
+def test_the_formulas_of_hulls_and_appendages_can_be_typeset(tmp_path):
+    more = RUDDER + RUDDER.replace("rudder", "keel") + "fitted = false\n"
+    more += "[model.components.hull]\nwetted_area_m2 = 7.5\nlength_m = 6.0"
+    tank = import_means(tmp_path, RUN, campaign=campaign(ship="bilge_keel_area_m2 = 50.0", more=more))
+    assert 'C_"TS" = (1 + S_"BK" / S) [sum C_(i S) + Delta C_F + C_A] + C_R + C_"APPS"' in printed(tank)
+    towdaq("report", tank)
+    assert "not fitted" in pdf_text(next(tank.rglob("*.pdf")))
 
 
 def test_air_drag_from_runs_is_not_printed_as_the_formula(tmp_path):

@@ -13,6 +13,8 @@ _ROUGHNESS = Formula("Roughness allowance", 'Delta C_F = 0.044 [(k_s / L)^(1 \\/
 _CORRELATION = Formula("Correlation allowance", 'C_A = (5.68 - 0.6 log_10 "Re") 10^(-3)')
 _AIR_TITLE = "Air drag of the ship"
 _AIR_BY_FORMULA = Formula(_AIR_TITLE, 'C_"AAS" = C_D (rho_A A_V) / (rho_S S_S)')
+_APPENDAGE_TITLE = "Appendages of the ship (H4.2)"
+_LEFT_OFF = 'sum_"not fitted" C_(i S)'
 _GEOSIM_ALPHA = Formula("The ship's alpha, by a line through the geosims", 'alpha_S = a + b log_10 "Re"_S')
 _MODEL_ALPHA = Formula("The ship's alpha, assumed", "alpha_S = alpha")
 _POWER = Formula("Ship speed and effective power", 'V_S = V sqrt(lambda) quad P_E = 1 / 2 rho_S V_S^3 S_S C_"TS"')
@@ -77,13 +79,17 @@ def _appendages(c: Calculation) -> float:
         [appendage for appendage in c.model.appendages.values() if not appendage.fitted],
     )
     if "capp" not in c.results:
-        return viscous(c, c.optional(left_off or None), of_ship=True)
+        coefficient = viscous(c, c.optional(left_off or None), of_ship=True)
+        return c.record(Formula(_APPENDAGE_TITLE, f'C_"APPS" = {_LEFT_OFF}'), coefficient)
     if not fitted:
         c.note_missing(
             "model.appendages is missing, so the appendages' drag was scaled at the hull's Reynolds number. Add them."
         )
     share = viscous(c, fitted, of_ship=True) / viscous(c, fitted) if fitted else c["ship_cf"] / c["cf"]
-    return c["capp"] * share + viscous(c, left_off, of_ship=True)
+    extra = viscous(c, left_off, of_ship=True)
+    ratio = '(sum_"fitted" C_(i S)) / (sum_"fitted" C_i)' if fitted else 'C_"FS" / C_F'
+    terms = " + ".join([f'C_"APP" {ratio}', *terms_used({_LEFT_OFF: extra})])
+    return c.record(Formula(_APPENDAGE_TITLE, f'C_"APPS" = {terms}'), c["capp"] * share + extra)
 
 
 def _alpha(c: Calculation) -> float:
