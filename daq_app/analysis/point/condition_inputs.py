@@ -16,6 +16,7 @@ ItemT = TypeVar("ItemT")
 
 # Speeds that differ by less than this share count as one.
 SAME_SPEED = 0.005
+_CHANNELS = frozenset(ChannelMeans._fields)
 
 
 def grouped(items: Iterable[ItemT], speed_of: Callable[[ItemT], float], share: float = SAME_SPEED) -> list[list[ItemT]]:
@@ -92,7 +93,7 @@ class ConditionInputs:
     def of_point(self, means: Mapping[str, Estimate], point: OperatingPoint | None) -> PointInputs:
         """Return a point's inputs: its channels' `means`, and what other runs give at its speed."""
         sources, one_plus_k = self.sources, optional_input(self.one_plus_k)
-        measured = {name: mean.as_input() for name, mean in means.items() if name in ChannelMeans._fields}
+        measured = {name: mean.as_input() for name, mean in means.items() if name in _CHANNELS}
         if not (point and point.speed):
             return PointInputs(ChannelMeans(**measured), LinkedInputs(one_plus_k))
         nearby = {name: mean.as_input() for name, table in sources.neighbours if (mean := table.at(point.speed))}

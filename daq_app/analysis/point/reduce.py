@@ -10,6 +10,7 @@ from daq_app.analysis.point.coefficients import calculate, calculate_estimates, 
 from daq_app.analysis.point.condition_inputs import ConditionInputs, OperatingPoint
 from daq_app.analysis.point.inputs import PointInputs
 from daq_app.analysis.point.plausibility import implausible
+from daq_app.analysis.point.steps import ship
 from daq_app.analysis.point.temperature import Temperature
 from daq_app.analysis.results import ChannelResult, Point
 from daq_app.analysis.run.measure import MeasuredPoint, Measurement
@@ -82,10 +83,11 @@ def reduce_point(
 def values_only(
     measurement: Measurement, point: MeasuredPoint, shared: ConditionInputs, temperature: Temperature | None
 ) -> dict[str, float]:
-    """Return the point's results without uncertainties or flags, which is several times faster."""
+    """Return the model's results without uncertainties, flags or the ship's results, which is much faster."""
     means = point_means(measurement, point, shared.condition)
     inputs = _inputs(means, attitude.attitude(means, shared.condition.model, Remarks()), shared, temperature)
-    return calculate(shared.steps, shared.condition, inputs, Remarks()).results
+    steps = {key: step for key, step in shared.steps.items() if key not in ship.STEPS}
+    return calculate(steps, shared.condition, inputs, Remarks()).results
 
 
 def _inputs(

@@ -39,17 +39,17 @@ class Calculation:
     def __init__(self, inputs: PointInputs, condition: Condition, remarks: Remarks) -> None:
         self.results: dict[str, float] = {}
         self.measured, self.linked, self.corrected_resistance = inputs
-        self.condition, self.remarks = condition, remarks
+        self.condition, self.remarks, self.record = condition, remarks, remarks.record
         self.tank, self.model, self.analysis = condition.tank, condition.model, condition.analysis
         self.friction_line = FRICTION_LINES[condition.analysis.friction_line]
         self.friction = self.friction_line.function
         self.is_fast = condition.method == "high_speed"
 
     def __getitem__(self, key: str) -> float:
-        return self.optional(self.results.get(key))
-
-    def record(self, formula: Formula, result: ValueT) -> ValueT:
-        return self.remarks.record(formula, result)
+        # Not by `optional`: this is the most frequent call of the whole analysis.
+        if key not in self.results:
+            raise Missing
+        return self.results[key]
 
     @staticmethod
     def optional(value: ValueT | None) -> ValueT:
