@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.curves.budget import SOURCES
 from daq_app.analysis.curves.curve import Curve
-from daq_app.analysis.point.coefficients import HAS_A_HULL
 from daq_app.analysis.point.condition_inputs import grouped
 from daq_app.analysis.results import Study
 from daq_app.config.campaign import Condition
@@ -39,20 +38,20 @@ def condition_chapter(condition: Condition, result: CampaignResult) -> Iterator[
             yield banner("MADE-UP DATA. These runs come from the simulator, and say nothing about a real model.")
         yield from _points(rows, condition)
         for curve in result.curves.values():
-            if (curve.condition, curve.measured) == (condition.name, measured) and condition.kind in ("tow", "plate"):
+            if (curve.condition, curve.measured) == (condition.name, measured) and condition.traits.has_reported_curve:
                 yield from _curves(curve)
         for study in result.conditions[condition.name].studies.values():
             if study.measured == measured:
                 yield from _study(study)
-        if condition.kind in ("tow", "plate"):
+        if condition.traits.has_reported_curve:
             yield from _budget(rows, result, condition, measured)
 
 
 def _points(rows: Rows, condition: Condition) -> Iterator[Block]:
-    keys = [key for key in _MODEL_KEYS if condition.kind in HAS_A_HULL or key not in _ATTITUDES]
+    keys = [key for key in _MODEL_KEYS if condition.traits.has_hull or key not in _ATTITUDES]
     # The area at rest replaces a missing running area. The reader must not take it for the running one.
     at_rest = [any(flag.channel == "wetted_area" for flag in point.flags) for _, point in rows]
-    is_fast = condition.method == "high_speed" and condition.kind == "tow"
+    is_fast = condition.method == "high_speed" and condition.traits.is_hull_resistance
     areas = {point.results["wetted_area_m2"] for _, point in rows}
     if is_fast and not (all(at_rest) and areas == {condition.model.wetted_area_m2}):
         keys.append("wetted_area_m2")
@@ -60,7 +59,7 @@ def _points(rows: Rows, condition: Condition) -> Iterator[Block]:
     captions = {
         "A run marked * has a warning.": any(row[0].endswith("*") for row in cells),
         "The wetted area at rest is shown if the running one is missing.": "wetted_area_m2" in keys and any(at_rest),
-        "The resistance is the towed hull's, at this speed and temperature.": condition.kind == "self_propulsion",
+        "The resistance is the towed hull's, at this speed and temperature.": condition.traits.is_self_propelled,
     }
     caption = " ".join(text for text, applies in captions.items() if applies)
     yield from (table(*part, "l", caption) for part in tables.in_parts((headings, cells), 10))
@@ -70,9 +69,9 @@ def _points(rows: Rows, condition: Condition) -> Iterator[Block]:
     corrections = keys_shown_in(Where.CORRECTIONS)
     if condition.analysis.blockage == "none":
         corrections.remove("blockage_dv_v")
-    if condition.kind in ("tow", "plate"):
+    if condition.traits.has_reported_curve:
         further["Coefficients at each run's own temperature."] = keys_shown_in(Where.COEFFICIENTS)
-    if condition.kind == "tow":
+    if condition.traits.is_hull_resistance:
         force = ", and the tow force for self-propulsion" if tables.known_keys(rows, ["tow_force_n"]) else ""
         further[f"Corrections and the ship's coefficients{force}."] = corrections
     shown = {*keys, *(key for group in further.values() for key in group)}

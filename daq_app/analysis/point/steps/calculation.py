@@ -2,38 +2,58 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import TypeVar
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 from daq_app import ittc
 from daq_app.analysis.estimate import Missing, Remarks
 from daq_app.analysis.flags import note, warning
+from daq_app.analysis.formula import Formula
+from daq_app.analysis.point.inputs import PointInputs
+from daq_app.channels.limits import AT_REST_M_S
 from daq_app.config.campaign import Condition
 from daq_app.config.sections import Length, Ship
 
 ValueT = TypeVar("ValueT")
 
-FRICTION_LINES = {"ittc57": ittc.ittc57, "schoenherr": ittc.schoenherr}
+
+class FrictionLine(NamedTuple):
+    name: str
+    function: Callable[[float], float]
+    math: str
+
+    @property
+    def formula(self) -> Formula:
+        return Formula(f"The {self.name} friction line", self.math)
+
+
+FRICTION_LINES = {
+    "ittc57": FrictionLine("ITTC-57", ittc.ittc57, 'C_F = 0.075 / (log_10 "Re" - 2)^2'),
+    "schoenherr": FrictionLine("Schoenherr", ittc.schoenherr, '0.242 / sqrt(C_F) = log_10 ("Re" C_F)'),
+}
 
 
 class Calculation:
-    """Whatever is asked for and cannot be had raises Missing."""
+    """What the steps work on. Asking for a value that is not available raises Missing."""
 
-    def __init__(self, means: Mapping[str, float], condition: Condition, remarks: Remarks) -> None:
-        self.found: dict[str, float] = {}
-        self.means, self.condition, self.remarks = means, condition, remarks
+    def __init__(self, inputs: PointInputs, condition: Condition, remarks: Remarks) -> None:
+        self.results: dict[str, float] = {}
+        self.measured, self.linked, self.corrected_resistance = inputs
+        self.condition, self.remarks, self.record = condition, remarks, remarks.record
         self.tank, self.model, self.analysis = condition.tank, condition.model, condition.analysis
-        self.friction = FRICTION_LINES[condition.analysis.friction_line]
+        self.friction_line = FRICTION_LINES[condition.analysis.friction_line]
+        self.friction = self.friction_line.function
         self.is_fast = condition.method == "high_speed"
 
     def __getitem__(self, key: str) -> float:
-        return self.optional(self.found.get(key))
-
-    def given(self, name: str) -> float:
-        return self.optional(self.means.get(name))
+        # Not by `optional`: this is the most frequent call of the whole analysis.
+        if key not in self.results:
+            raise Missing
+        return self.results[key]
 
     @staticmethod
     def optional(value: ValueT | None) -> ValueT:
-        """For what a test may well do without."""
+        """Return the value. If it is None, skip the step without a flag."""
         if value is None:
             raise Missing
         return value
@@ -47,21 +67,29 @@ class Calculation:
     def warn_out_of_range(self, message: str, is_grave: bool = True) -> None:
         self.remarks.add((warning if is_grave else note)("outside_method", message))
 
-    def from_runs(self, name: str, condition: str | None, for_what: str, channel: str | None = None) -> float:
-        """An input that comes from another condition's runs at this speed."""
-        if name not in self.means:
+    def from_runs(self, value: float | None, condition: str | None, for_what: str, channel: str | None = None) -> float:
+        """Return an input from another condition's runs, or note that it has none at this speed."""
+        if value is None:
             message = f"The condition {condition} has no runs at or around this speed, so there is no {for_what}."
             self.note_missing(message, channel)
-        return self.given(name)
+        return self.optional(value)
+
+    def from_baseline(self, key: str, for_what: str) -> float:
+        """Return one of the baseline's results at this speed, or note that it has none."""
+        return self.from_runs((self.linked.baseline or {}).get(key), self.condition.baseline, for_what)
 
     @property
     def plain_speed(self) -> float:
-        """Through the water, before blockage."""
+        """The speed through the water, without the blockage correction."""
         return self["speed_m_s" if self.analysis.speed == "carriage" else "water_speed_m_s"]
 
     @property
+    def is_at_rest(self) -> bool:
+        return is_at_rest(self.results)
+
+    @property
     def speed(self) -> float:
-        """Corrected for blockage."""
+        """The speed through the water, corrected for blockage."""
         return self.plain_speed * (1 + self["blockage_dv_v"])
 
     @property
@@ -73,10 +101,11 @@ class Calculation:
         return self.require(self.model.wetted_area_m2, "model.wetted_area_m2", "resistance coefficient")
 
     def length(self, wanted: Length, for_what: str) -> float:
+        """Return the wanted length of the model, or the next one that is given, with a note."""
         metres, which = self.require(
             self.model.length(wanted), f"model.length_{wanted.replace('os', 'wl')}_m", for_what
         )
-        # That L_OS defaults to L_WL is no news.
+        # That L_OS defaults to L_WL needs no note.
         if which != wanted and (wanted, which) != ("os", "wl"):
             message = f"model.length_{wanted}_m is missing, so length_{which}_m gave the {for_what}."
             self.note_missing(f"{message} Add it to campaign.toml if they differ.")
@@ -84,12 +113,9 @@ class Calculation:
 
     @property
     def reynolds_length(self) -> float:
-        if self.is_fast and "wetted_length" in self.means:
-            return self.means["wetted_length"]
-        if self.condition.kind == "plate" and "wall_stress" in self.means:
-            return self.require(self.model.station_x_m, "model.station_x_m", "local Reynolds number")
-        # A plate's condition would inherit the hull's L_OS.
-        return self.length("wl" if self.condition.kind == "plate" else self.analysis.reynolds_length, "Reynolds number")
+        if self.is_fast and self.measured.wetted_length is not None:
+            return self.measured.wetted_length
+        return self.length(self.analysis.reynolds_length, "Reynolds number")
 
     def froude(self, speed: float) -> float:
         return ittc.froude(speed, self.length(self.analysis.froude_length, "Froude number"), self.gravity)
@@ -132,7 +158,26 @@ class Calculation:
 Steps = dict[str, Callable[[Calculation], float]]
 
 
+def is_at_rest(results: Mapping[str, float | None]) -> bool:
+    """Return whether a point's speed through the water is zero, apart from a sensor's offset."""
+    speed = results.get("water_speed_m_s")
+    speed = results.get("speed_m_s") if speed is None else speed
+    return speed is not None and abs(speed) < AT_REST_M_S
+
+
+def only_under_way(steps: Steps) -> Steps:
+    """Return the steps changed to give no result and no flag at rest, for a kind of test in which rest is valid."""
+
+    def run(step: Callable[[Calculation], float], c: Calculation) -> float:
+        if c.is_at_rest:
+            raise Missing
+        return step(c)
+
+    return {key: partial(run, step) for key, step in steps.items()}
+
+
 def sea_of(ship: Ship) -> ittc.Water:
+    """Return the properties of the ship's water."""
     assert ship.water_temperature_c is not None
     water = ittc.sea_water(ship.water_temperature_c)
     return ittc.Water(
