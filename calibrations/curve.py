@@ -32,7 +32,7 @@ class Polynomial(Frozen):
 
 
 class Lookup(Frozen):
-    """Straight lines between points, carried on beyond the ends."""
+    """Straight lines between points, extended beyond the ends."""
 
     kind: Literal["table"] = "table"
     raw: tuple[float, ...] = Field(min_length=2)
@@ -60,7 +60,7 @@ class FanMap(Frozen):
     coefficients: tuple[float, ...] = Field(min_length=2)
     speed_term: float = 0.0
     measured: tuple[tuple[float, float], ...] = Field(min_length=3)
-    """The (pressure, speed) of each point, whose outline is the region in which the map holds."""
+    """The (pressure, speed) of each point. The map is valid within their outline."""
 
     def __call__(self, pressure: np.ndarray, speed: np.ndarray) -> np.ndarray:
         # A fan that is nearly still moves no air, and x would have no bound.
@@ -71,7 +71,7 @@ class FanMap(Frozen):
         )
 
     def covers(self, pressure: float, speed: float) -> bool:
-        """Whether the point lies within the measured region, give or take 2% of its size."""
+        """Return whether the point lies within the measured region, with a margin of 2% of its size."""
         from scipy.spatial import ConvexHull
 
         if speed <= 0:
@@ -94,7 +94,7 @@ class Component(Frozen):
 
 
 class Matrix(Frozen):
-    """A balance whose every bridge feels a little of every load."""
+    """A balance in which every bridge responds a little to every load."""
 
     kind: Literal["matrix"] = "matrix"
     bridges: tuple[str, ...]
@@ -113,14 +113,14 @@ IDENTITY = Polynomial(coefficients=(0.0, 1.0))
 
 
 def predict(curve: Polynomial | Lookup | FanMap | Matrix, raw: np.ndarray) -> np.ndarray:
-    """From one row of readings for each point to one row of quantities."""
+    """Return a row of quantities for each row of raw readings."""
     if isinstance(curve, Matrix):
-        return np.column_stack([each.offset + raw @ each.weights for each in curve.components])
+        return np.column_stack([component.offset + raw @ component.weights for component in curve.components])
     return curve(*raw.T)[:, None]
 
 
 def raw_for(curve: Polynomial | Lookup, values: np.ndarray) -> np.ndarray:
-    """The inverse, by Newton's method, since a calibration never turns back."""
+    """Return the raw readings that give `values`. Newton's method works, because a calibration is monotonic."""
     nodes = np.array(curve.raw if isinstance(curve, Lookup) else (curve.centre, curve.centre))
     step = 1e-3 * (
         np.ptp(nodes) if isinstance(curve, Lookup) else (np.abs(values).max() or 1) / abs(curve.coefficients[1])

@@ -1,4 +1,4 @@
-"""Waiting for a file that another program holds, as virus scanners and indexers do on Windows."""
+"""Retrying a file that another program has locked, as virus scanners and indexers do on Windows."""
 
 import time
 from collections.abc import Callable

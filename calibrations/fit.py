@@ -28,11 +28,11 @@ class Fit:
     """The standard error of estimate."""
     degrees_of_freedom: int
     residuals: np.ndarray
-    """Reference less curve, with a row for each point and a column for each quantity."""
+    """Reference minus curve, with a row for each point and a column for each quantity."""
     suspect: int | None = None
     """The point that disagrees with all the others."""
     coefficients: tuple[float, ...] | None = None
-    """Of a polynomial, in plain powers of the raw reading, constant term first."""
+    """The polynomial's coefficients in powers of the raw reading, constant term first."""
     non_linearity: float | None = None
     hysteresis: float | None = None
 
@@ -44,7 +44,7 @@ class Fit:
 
 
 def fit_curve(raw: ArrayLike, reference: ArrayLike, shape: Shape = 1) -> Fit:
-    """The curve that gives `reference` from `raw`. Give the points in the order in which they were taken."""
+    """Fit the curve that gives `reference` from `raw`. Give the points in the order in which they were taken."""
     x, y = np.asarray(raw, dtype=float), np.asarray(reference, dtype=float)
     degree = 1 if shape == "table" else shape
     _check_points(x, y, degree)
@@ -55,7 +55,7 @@ def fit_curve(raw: ArrayLike, reference: ArrayLike, shape: Shape = 1) -> Fit:
         curve, see, freedom = _table(x, y)
     else:
         curve, coefficients = _polynomial(x, y, degree)
-        _check_one_way(curve, x)
+        _check_monotonic(curve, x)
         freedom = len(x) - degree - 1
         see = math.sqrt(math.fsum((y - curve(x)) ** 2) / freedom)
     residuals = y - curve(x)
@@ -73,7 +73,7 @@ def fit_curve(raw: ArrayLike, reference: ArrayLike, shape: Shape = 1) -> Fit:
 
 
 def suspect_point(terms: np.ndarray, references: np.ndarray) -> int | None:
-    """The point that a fit of all the others misses by far more than they scatter, and by 0.3% of the span."""
+    """Return the point that a fit of the others misses by far more than their scatter, and by 0.3% of the span."""
     count, size = terms.shape
     if count < size + 3 or count > 500:
         return None
@@ -95,8 +95,8 @@ def _check_points(x: np.ndarray, y: np.ndarray, degree: int) -> None:
         raise CalibrationError(f"The degree must be from 1 to {HIGHEST_DEGREE}, not {degree}.")
     if len(x) < degree + 2:
         raise CalibrationError(
-            f"There are too few points: {len(x)}, where a curve of degree {degree} needs {degree + 2} to show its "
-            "own error. Add more."
+            f"There are too few points: {len(x)}. A curve of degree {degree} needs {degree + 2} to estimate its error. "
+            "Add more points."
         )
     if np.ptp(y) == 0:
         raise CalibrationError(f"All the references are equal ({y[0]:g}). Apply different loads.")
@@ -107,14 +107,14 @@ def _check_points(x: np.ndarray, y: np.ndarray, degree: int) -> None:
 
 
 def _polynomial(x: np.ndarray, y: np.ndarray, degree: int) -> tuple[Polynomial, tuple[float, ...]]:
-    """Least squares in exact fractions, so that no size of raw value can cost a digit."""
+    """Fit by least squares in exact fractions, so that large raw values lose no digits."""
     middle = float(x.min() + x.max()) / 2
     # Far from zero, plain powers would cancel one another when the curve is used.
     centre = middle if degree > 1 and abs(middle) > np.ptp(x) else 0.0
-    xs, ys = [Fraction(each) - Fraction(centre) for each in x.tolist()], [Fraction(each) for each in y.tolist()]
-    powers = [sum((each**n for each in xs), Fraction()) for n in range(2 * degree + 1)]
+    xs, ys = [Fraction(value) - Fraction(centre) for value in x.tolist()], [Fraction(value) for value in y.tolist()]
+    powers = [sum((value**n for value in xs), Fraction()) for n in range(2 * degree + 1)]
     moments = [sum((a**n * b for a, b in zip(xs, ys, strict=True)), Fraction()) for n in range(degree + 1)]
-    centred = _solved([[*powers[row : row + degree + 1], moments[row]] for row in range(degree + 1)])
+    centred = _solve([[*powers[row : row + degree + 1], moments[row]] for row in range(degree + 1)])
     plain = [
         sum(centred[n] * math.comb(n, k) * Fraction(-centre) ** (n - k) for n in range(k, degree + 1))
         for k in range(degree + 1)
@@ -122,17 +122,17 @@ def _polynomial(x: np.ndarray, y: np.ndarray, degree: int) -> tuple[Polynomial, 
     return Polynomial(coefficients=tuple(map(float, centred)), centre=centre), tuple(map(float, plain))
 
 
-def _solved(rows: list[list[Fraction]]) -> Sequence[Fraction]:
-    """Gauss-Jordan. Normal equations are positive definite, so no pivot is zero."""
+def _solve(rows: list[list[Fraction]]) -> Sequence[Fraction]:
+    """Solve by Gauss-Jordan elimination. Normal equations are positive definite, so no pivot is zero."""
     for pivot in range(len(rows)):
-        rows[pivot] = [each / rows[pivot][pivot] for each in rows[pivot]]
+        rows[pivot] = [value / rows[pivot][pivot] for value in rows[pivot]]
         for other in range(len(rows)):
             if other != pivot:
                 rows[other] = [a - rows[other][pivot] * b for a, b in zip(rows[other], rows[pivot], strict=True)]
     return [row[-1] for row in rows]
 
 
-def _check_one_way(curve: Polynomial, x: np.ndarray) -> None:
+def _check_monotonic(curve: Polynomial, x: np.ndarray) -> None:
     along = np.linspace(x.min(), x.max(), 2001)
     rises = np.sign(np.diff(curve(along)))
     if (turns := np.flatnonzero(rises != rises[0])).size or not rises[0]:
@@ -164,7 +164,10 @@ def _table(x: np.ndarray, y: np.ndarray) -> tuple[Lookup, float, int]:
 
 
 def _non_linearity(y: np.ndarray, off_the_line: np.ndarray) -> float:
-    """The furthest from the best straight line, with up and down at each load averaged so that hysteresis cancels."""
+    """Return the largest deviation from the best straight line.
+
+    Loading and unloading are averaged, so hysteresis cancels.
+    """
     branches = _branches(y, off_the_line)
     return float(np.abs(off_the_line if branches is None else (branches[0] + branches[1]) / 2).max())
 
@@ -175,7 +178,7 @@ def _hysteresis(y: np.ndarray, residuals: np.ndarray) -> float | None:
 
 
 def _branches(y: np.ndarray, errors: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
-    """The errors while loading and while unloading, at the same references; None unless both were done."""
+    """Return the errors of loading and of unloading at the same references, or None unless both were done."""
     steps = np.sign(np.diff(y))
     if not 1 <= np.count_nonzero(np.diff(steps[steps != 0])) <= _MOST_REVERSALS:
         return None

@@ -23,7 +23,7 @@ class HistoryEntry:
     name: str
     record: CalibrationRecord
     drift: float | None
-    """How much more than the record before it this one reads across its range, as a share."""
+    """How much more this record reads across its range than the previous one, as a fraction."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Library:
     folder: Path
 
     def add(self, record: CalibrationRecord) -> str:
-        """Store the record, and give the name by which rig.toml refers to it."""
+        """Store the record, and return the name by which rig.toml refers to it."""
         sensor = re.sub(r"[^A-Za-z0-9_-]+", "_", record.sensor).strip("_")[:40] or "sensor"
         return _add(self.folder, f"{sensor}-{record.date:%Y%m%d-%H%M%S}", record.to_toml())
 
@@ -39,12 +39,12 @@ class Library:
         _add(self._checks_of(check.calibration), f"{check.date:%Y%m%d-%H%M%S}", check.to_toml())
 
     def checks(self, calibration: str) -> list[CheckRecord]:
-        """The oldest first. One that cannot be read counts as not made."""
-        found = _read_all(self._checks_of(calibration), CheckRecord)[0]
-        return [found[name] for name in sorted(found, key=lambda name: (found[name].date, name))]
+        """Return the calibration's checks, oldest first. An unreadable check is ignored."""
+        checks = _read_all(self._checks_of(calibration), CheckRecord)[0]
+        return [checks[name] for name in sorted(checks, key=lambda name: (checks[name].date, name))]
 
     def history(self, sensor: str) -> tuple[list[HistoryEntry], list[Path]]:
-        """The sensor's records, the oldest first; and the files that could not be read."""
+        """Return the sensor's records, oldest first, and the files that could not be read."""
         records, damaged = _read_all(self.folder, CalibrationRecord)
         entries: list[HistoryEntry] = []
         for name, record in sorted(records.items(), key=lambda item: (item[1].date, item[0])):
@@ -55,7 +55,7 @@ class Library:
         return entries, damaged
 
     def damaged(self) -> list[Path]:
-        """The records and checks that cannot be read, or fail their checksum."""
+        """Return the records and checks that cannot be read, or fail their checksum."""
         checks = (path for folder in sorted(self.folder.glob("checks/*")) for path in _read_all(folder, CheckRecord)[1])
         return [*_read_all(self.folder, CalibrationRecord)[1], *checks]
 
@@ -80,17 +80,19 @@ def _add(folder: Path, stem: str, text: str) -> str:
 
 
 def _read_all(folder: Path, model: type[StoredT]) -> tuple[dict[str, StoredT], list[Path]]:
-    found, damaged = {}, []
+    records, damaged = {}, []
     for path in sorted(folder.glob("*.toml")):
         try:
-            found[path.stem] = model.model_validate(tomllib.loads(retry_if_locked(path.read_bytes).decode("utf-8-sig")))
+            records[path.stem] = model.model_validate(
+                tomllib.loads(retry_if_locked(path.read_bytes).decode("utf-8-sig"))
+            )
         except (OSError, ValueError, ValidationError):
             damaged.append(path)
-    return found, damaged
+    return records, damaged
 
 
 def _drift(old: CalibrationRecord, new: CalibrationRecord) -> float | None:
-    """Offsets are left out of it, since every run takes its own zero."""
+    """Return the relative change in sensitivity. Offsets are ignored, because every run takes its own zero."""
     several = (FanMap, Matrix)
     if (old.raw_unit, old.unit) != (new.raw_unit, new.unit) or (
         old.curve.kind != new.curve.kind and (isinstance(old.curve, several) or isinstance(new.curve, several))

@@ -12,24 +12,26 @@ _FEWEST_FAN_POINTS = 6
 
 
 def fit_fan_map(readings: np.ndarray, flow: np.ndarray) -> Fit:
-    """`readings` has a row of back pressure and fan speed for each point."""
+    """Fit a fan's map. `readings` has a row of back pressure and fan speed for each point."""
     if len(flow) < _FEWEST_FAN_POINTS:
-        raise CalibrationError(f"There are too few points: {len(flow)}, where a fan map needs {_FEWEST_FAN_POINTS}.")
+        raise CalibrationError(f"There are too few points: {len(flow)}. A fan map needs {_FEWEST_FAN_POINTS}.")
     pressure, speed = readings.T
     if speed.min() <= 0:
-        raise CalibrationError("The fan stands still in a point. Leave that point out, or check the tachometer.")
+        raise CalibrationError(
+            "The fan stands still in one of the points. Leave that point out, or check the tachometer."
+        )
     x = pressure / speed**2
     if np.ptp(speed) < 0.05 * speed.max() or np.ptp(x) < 0.1 * np.abs(x).max() or np.ptp(flow) == 0:
         raise CalibrationError(
             "The points are too much alike. Use two or more fan speeds, and several openings at each."
         )
-    is_rich = len(flow) >= 10
-    terms = speed[:, None] * np.vander(x, 4 if is_rich else 3, increasing=True)
-    terms = np.column_stack([terms, speed**2]) if is_rich else terms
+    has_many_points = len(flow) >= 10
+    terms = speed[:, None] * np.vander(x, 4 if has_many_points else 3, increasing=True)
+    terms = np.column_stack([terms, speed**2]) if has_many_points else terms
     weights, scaled = _least_squares(terms, flow[:, None], "Use more different openings.")
     curve = FanMap(
         coefficients=tuple(weights[:4, 0]),
-        speed_term=weights[4, 0] if is_rich else 0.0,
+        speed_term=weights[4, 0] if has_many_points else 0.0,
         measured=tuple(map(tuple, readings)),
     )
     residuals, freedom = flow[:, None] - predict(curve, readings), len(flow) - terms.shape[1]
@@ -39,10 +41,10 @@ def fit_fan_map(readings: np.ndarray, flow: np.ndarray) -> Fit:
 
 
 def fit_matrix(raw: np.ndarray, loads: np.ndarray, bridges: Sequence[str], units: Mapping[str, str]) -> Fit:
-    """`raw` has a column for each of `bridges`, and `loads` one for each component that `units` names."""
+    """Fit a balance's matrix. `raw` has a column for each bridge, and `loads` one for each component in `units`."""
     freedom = len(loads) - len(bridges) - 1
     if freedom < 1:
-        raise CalibrationError(f"There are too few points: {len(loads)}, where this balance needs {len(bridges) + 2}.")
+        raise CalibrationError(f"There are too few points: {len(loads)}. This balance needs {len(bridges) + 2}.")
     remedy = "Load each component, and some together in different proportions."
     _least_squares(np.column_stack([np.ones(len(loads)), loads - loads.mean(axis=0)]), loads, remedy)
     middle = raw.mean(axis=0)
@@ -65,7 +67,7 @@ def fit_matrix(raw: np.ndarray, loads: np.ndarray, bridges: Sequence[str], units
 
 
 def _least_squares(terms: np.ndarray, wanted: np.ndarray, remedy: str) -> tuple[np.ndarray, np.ndarray]:
-    """The weights, and the terms scaled to one size, which is what keeps the fit accurate."""
+    """Return the weights, and the terms scaled to equal size. The scaling keeps the fit accurate."""
     sizes = np.linalg.norm(terms, axis=0)
     if sizes.min() == 0 or np.linalg.cond(terms / sizes) > 1e5:
         raise CalibrationError(f"These points cannot tell the effects apart. {remedy}")

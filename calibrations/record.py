@@ -39,7 +39,7 @@ class Quality(Frozen):
 class _Stored(Frozen):
     format: Literal[1]
     checksum: str | None = None
-    """Of all the rest. towdaq writes one; a file that was typed by hand needs none."""
+    """The checksum of all other fields. towdaq writes one; a file that was typed by hand needs none."""
 
     @model_validator(mode="before")
     @classmethod
@@ -54,7 +54,7 @@ class _Stored(Frozen):
 
 
 def _checksum(content: dict[str, Any]) -> str:
-    """Of the values, so that other line ends or an added comment do no harm."""
+    """Return a checksum of the values, so that other line ends or an added comment do not change it."""
 
     def plain(moment: Any) -> str:
         return str(moment.astimezone(datetime.UTC) if isinstance(moment, datetime.datetime) else moment)
@@ -92,8 +92,8 @@ class CalibrationRecord(_Stored):
             raise ValueError("range must be [lowest, highest]")
         return self
 
-    def giving(self, name: str) -> tuple[str, tuple[float, float], float] | None:
-        """The unit, range and standard uncertainty for the channel `name`; None if a balance lacks that component."""
+    def output_of(self, name: str) -> tuple[str, tuple[float, float], float] | None:
+        """Return the unit, range and standard uncertainty of channel `name`, or None if a balance lacks it."""
         source: Any = self
         if isinstance(self.curve, Matrix):
             source = next((component for component in self.curve.components if component.name == name), None)
@@ -110,7 +110,7 @@ class CheckedLoad(Frozen):
 
 
 class CheckRecord(_Stored):
-    """Known loads held against a calibration before testing (R3.4.1)."""
+    """A comparison of known loads with a calibration before testing (R3.4.1)."""
 
     calibration: str
     date: AwareDatetime
@@ -118,7 +118,7 @@ class CheckRecord(_Stored):
     hardware: Hardware
     unit: str
     error: float
-    """The largest."""
+    """The largest error."""
     limit: float
     passed: bool
     loads: tuple[CheckedLoad, ...]

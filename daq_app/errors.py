@@ -18,7 +18,7 @@ class InputError(TowdaqError):
 
 
 class DamagedFile(InputError):
-    """Unlike a file that is held or from a newer towdaq, it may be replaced by a sound copy."""
+    """A file is damaged. Unlike a locked file or one from a newer towdaq, it may be replaced by a good copy."""
 
 
 BAD_INPUT = (InputError, CalibrationError)
@@ -38,7 +38,7 @@ _REMEDIES = {
 
 
 def cause_of(error: OSError) -> str:
-    # HDF5 puts a page of its own workings into the text.
+    # HDF5 adds a page of internal details to the text.
     return (os.strerror(error.errno) if error.errno else str(error)).rstrip(".")
 
 
@@ -47,7 +47,7 @@ def remedy_for(error: OSError) -> str:
 
 
 def explained(error: Exception) -> str:
-    """The message for an error of the EXPECTED kinds."""
+    """Return the message for an error of the EXPECTED kinds."""
     if not isinstance(error, OSError):
         return str(error)
     place = f"{error.filename}: " if error.filename else ""
@@ -59,7 +59,7 @@ def unreadable(path: Path, error: OSError) -> InputError:
 
 
 def suggest(wrong: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the nearest of `choices`, or else lists them."""
+    """Return a sentence that suggests the nearest of `choices`, or else lists them."""
     by_folded = {choice.casefold(): choice for choice in choices}
     folded = wrong.casefold()
     nearest = difflib.get_close_matches(folded, by_folded, n=1) or [

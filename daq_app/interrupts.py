@@ -6,7 +6,7 @@ from types import FrameType
 
 
 def on_interrupt(handler: Callable[[int, FrameType | None], object]) -> None:
-    """For Ctrl+C, a request to end, and Windows' Ctrl+Break, all of which must keep the run."""
+    """Call `handler` on Ctrl+C, on a request to end, and on Windows' Ctrl+Break. All of them must keep the run."""
     for name in ("SIGINT", "SIGTERM", "SIGBREAK"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), handler)

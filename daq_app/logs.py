@@ -33,7 +33,7 @@ def log_file() -> Path:
 
 
 class SharedFile(RotatingFileHandler):
-    """Open only while it is written, since Windows cannot rotate a file that another process holds."""
+    """A log file that is open only while it is written, because Windows cannot rotate a file that is in use."""
 
     def __init__(self, path: Path) -> None:
         super().__init__(path, "a", FILE_BYTES, OLDER_FILES, "utf-8", delay=True, errors="backslashreplace")
@@ -46,11 +46,11 @@ class SharedFile(RotatingFileHandler):
                 stream.close()
 
     def handleError(self, record: logging.LogRecord) -> None:
-        """A log that cannot be written must disturb nothing."""
+        """Ignore the error: a log that cannot be written must not disturb the program."""
 
 
 class NoFlood(logging.Filter):
-    """A fault in something that is done many times a second would push all else out of the log."""
+    """Drops repeated errors, which would otherwise push everything else out of the log."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -68,7 +68,7 @@ class NoFlood(logging.Filter):
 
 @cache
 def start_log() -> None:
-    """A thread does the writing, so that a stalled disk holds up no caller."""
+    """Start logging to the file. A thread does the writing, so that a stalled disk delays no caller."""
     records: queue.SimpleQueue[logging.LogRecord] = queue.SimpleQueue()
     with suppress(OSError):
         log_file().parent.mkdir(parents=True, exist_ok=True)
@@ -104,8 +104,8 @@ def log_start(arguments: list[str]) -> None:
 def log_libraries() -> None:
     from importlib import metadata
 
-    found = []
+    versions = []
     for name in _LIBRARIES:
         with suppress(metadata.PackageNotFoundError):
-            found.append(f"{name} {metadata.version(name)}")
-    log.info("Libraries: %s", ", ".join(found))
+            versions.append(f"{name} {metadata.version(name)}")
+    log.info("Libraries: %s", ", ".join(versions))

@@ -7,7 +7,7 @@ from platformdirs import user_cache_path, user_data_path
 
 
 def cache_folder() -> Path:
-    """It may be deleted at any time."""
+    """Return the cache folder, which may be deleted at any time."""
     return Path(os.environ.get("TOWDAQ_CACHE") or user_cache_path("towdaq", appauthor=False))
 
 

@@ -1,4 +1,4 @@
-"""Three models and their settled behaviour: the truth that measurements are held against.
+"""Three models and their settled behaviour: the true values that measurements are compared with.
 
 The physics shares nothing with daq_app.ittc: it has its own friction law and water properties.
 """
@@ -17,7 +17,7 @@ OfFroude = Callable[[np.ndarray], np.ndarray]
 
 
 def flat_plate(speed: np.ndarray, length_m: float) -> np.ndarray:
-    """Prandtl and Schlichting's friction coefficient."""
+    """Return prandtl and Schlichting's friction coefficient."""
     return 0.455 / np.log10(np.maximum(np.abs(speed) * length_m / VISCOSITY, 1e4)) ** 2.58
 
 
@@ -30,11 +30,11 @@ class Cushion:
     trim_deg: float
 
     def fan_pressure(self, speed: float, closed: float) -> float:
-        """On a test duct whose outlet is closed by the given share."""
+        """Return the pressure in a test duct whose outlet is closed by the given fraction."""
         return 1.8 * self.pressure_pa * (speed / self.fan_speed_rev_s) ** 2 * closed
 
     def fan_flow(self, pressure: float, speed: float) -> float:
-        """A parabolic characteristic through the hovering point."""
+        """Return the flow, from a parabolic characteristic through the hovering point."""
         closed = pressure / self.fan_pressure(speed, 1.0)
         return float(self.flow_m3_s * speed / self.fan_speed_rev_s * np.sqrt((1 - closed) / (1 - 1 / 1.8)))
 
@@ -74,19 +74,19 @@ class Craft:
         return self.viscous(speed) + np.sign(speed) * waves
 
     def at_gauges(self, sinkage: np.ndarray, trim_deg: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Sinkage at the fore and aft gauges, from that at midships."""
+        """Return sinkage at the fore and aft gauges, from that at midships."""
         slope = np.tan(np.radians(trim_deg))
         midships = self.length_m / 2
         return sinkage - slope * (self.gauge_fore_x_m - midships), sinkage - slope * (self.gauge_aft_x_m - midships)
 
     def settled(self, speed: np.ndarray) -> dict[str, np.ndarray]:
-        """What a long tow changes from rest, which for a cushion craft is hovering."""
+        """Return what a long tow changes from rest, which for a cushion craft is hovering."""
         froude = self.froude(speed)
         fore, aft = self.at_gauges(self.sinkage_per_length(froude) * self.length_m, self.trim_deg(froude))
         return {"resistance": self.resistance(speed), "sinkage_fore": fore, "sinkage_aft": aft}
 
     def truth(self, speed: float) -> dict[str, float]:
-        """The values that a perfect measurement of a tow at `speed` would give."""
+        """Return the values that a perfect measurement of a tow at `speed` would give."""
         froude = self.froude(np.array(speed))
         values = {name: float(value) for name, value in self.settled(np.array(speed)).items()}
         values |= {
@@ -103,7 +103,7 @@ class Craft:
 
 
 def _hump(froude: np.ndarray, at: float, width: float) -> np.ndarray:
-    """A bell of height 1 that vanishes at rest."""
+    """Return a bell of height 1 that vanishes at rest."""
     return np.exp(-0.5 * (np.log(np.maximum(froude, 1e-9) / at) / width) ** 2)
 
 

@@ -15,7 +15,7 @@ def low_pass(correlation_s: float) -> Spectrum:
 
 
 def resonance(natural_hz: float, damping: float) -> Spectrum:
-    """A mass on a spring, shaken at its base: nothing passes at 0 Hz."""
+    """Return the spectrum of a mass on a spring that is shaken at its base. Nothing passes at 0 Hz."""
 
     def amplitude(hz: np.ndarray) -> np.ndarray:
         ratio = hz / natural_hz

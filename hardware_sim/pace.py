@@ -20,12 +20,12 @@ class Pace:
         self._skipped_to = 0.0
 
     def now(self) -> float:
-        """No device has delivered anything later than this."""
+        """Return the simulated time. No device has delivered anything later."""
         with self._changed:
             return max(self._wanted.values(), default=0.0)
 
     def set_speed(self, speed: float) -> None:
-        """Simulated seconds for each real one; 0 pauses."""
+        """Set the number of simulated seconds per real second; 0 pauses."""
         with self._changed:
             if self._anchor:
                 self._anchor = (time.monotonic(), min(self.clock_s(), self.now()))
@@ -33,13 +33,13 @@ class Pace:
             self._changed.notify_all()
 
     def skip_to(self, t: float) -> None:
-        """Outrun the clock until `t`."""
+        """Run as fast as possible until `t`."""
         with self._changed:
             self._skipped_to = t
             self._changed.notify_all()
 
     def has_reached(self, device: str, t: float) -> bool:
-        """Whether `device` may deliver up to `t`, waiting a moment for that."""
+        """Return whether `device` may deliver up to `t`, after waiting a moment if needed."""
         deadline = time.monotonic() + _WAIT_S
         with self._changed:
             if self._wanted[device] != t:
@@ -63,7 +63,7 @@ class Pace:
             self._changed.notify_all()
 
     def clock_s(self) -> float:
-        """The simulated time at this instant, once a device has been read."""
+        """Return the simulated time at this instant, once a device has been read."""
         assert self._anchor is not None
         real, simulated = self._anchor
         return simulated + (time.monotonic() - real) * self._speed

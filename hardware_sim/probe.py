@@ -14,7 +14,7 @@ from hardware_sim.tank import Tank
 class Probe:
     """Feeds the channel `name` with a sensor for the first quantity in `feels`.
 
-    It feels each quantity by the given share: a half for one of two load cells, a little for a balance's cross-talk.
+    It responds to each quantity by the given factor: a half for one of two load cells, a little for cross-talk.
     """
 
     def __init__(

@@ -61,13 +61,13 @@ class Sensor:
 
 
 def _voltage(serial: str, quantity: str, unit: str, span: tuple[float, float], offset: float, noise: float) -> Sensor:
-    """A sensor with an amplifier that gives about 8 V at the end of `span`, on a 16-bit ±10 V input."""
+    """Return a sensor with an amplifier that gives about 8 V at the end of `span`, on a 16-bit ±10 V input."""
     gain = 7.96 / max(map(abs, span))
     return Sensor(serial, quantity, unit, "V", gain, span, offset, 10.0, 20 / 2**16, noise, noise / 2, noise / 2)
 
 
 def sensor_for(craft: Craft, quantity: str, keys: ChannelSettings | None = None, unit: str | None = None) -> Sensor:
-    """The tank's sensor for `quantity`, with the kind of output that a channel with these `keys` expects."""
+    """Return the tank's sensor for `quantity`, with the kind of output that a channel with these `keys` expects."""
     usual = _usual_sensor(craft, quantity, unit)
     if keys is None or (keys.raw_unit, keys.is_rate) == (usual.raw_unit, usual.counts_pulses):
         return usual
@@ -93,7 +93,7 @@ def sensor_for(craft: Craft, quantity: str, keys: ChannelSettings | None = None,
 
 
 def _usual_sensor(craft: Craft, quantity: str, unit: str | None) -> Sensor:
-    """A quantity that the tank does not know gets an idle sensor for `unit`."""
+    """Return the usual sensor for `quantity`. An unknown quantity gets an idle sensor for `unit`."""
     capacity = craft.dynamometer_capacity_n
     travel = (-0.125, 0.125) if craft.is_clamped or craft.cushion else (-0.05, 0.05)
     dynamometer = Sensor(
@@ -146,7 +146,7 @@ def _usual_sensor(craft: Craft, quantity: str, unit: str | None) -> Sensor:
 
 
 def cross_talk(loads: list[str], bridge: int) -> dict[str, float]:
-    """What the numbered bridge of a balance feels: its own load first, and a few percent of each other one."""
-    own = bridge % len(loads)
-    others = {load: 0.04 * math.sin(1 + 2 * bridge + 5 * index) for index, load in enumerate(loads) if index != own}
-    return {loads[own]: 1.0} | others
+    """Return a bridge's response to each load of a balance: its main load first, then a few percent of the others."""
+    main = bridge % len(loads)
+    others = {load: 0.04 * math.sin(1 + 2 * bridge + 5 * index) for index, load in enumerate(loads) if index != main}
+    return {loads[main]: 1.0} | others

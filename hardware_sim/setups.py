@@ -29,13 +29,13 @@ Histories = dict[str, np.ndarray]
 class Setup:
     mounted: Mounted = "hull"
     friction_saved: float = 0.0
-    """By air under the hull."""
+    """The fraction of the friction that air under the hull saves."""
     fittings_drag_m2: float = 0.0
     air_drag_m2: float = 0.0
     """Each is an area times its drag coefficient."""
     appendage_area_m2: float = 0.0
     roughness_function: float = 0.0
-    """Of the plate: how far its log law lies below a smooth wall's."""
+    """How far the plate's log law lies below that of a smooth wall."""
     wave_amplitude_m: float = 0.0
     wave_period_s: float = 1.5
     is_irregular: bool = False
@@ -44,13 +44,16 @@ class Setup:
     held_trim_deg: float | None = None
     shaft_speed_rev_s: float = 0.0
     signals: str = "plain"
-    """Or the name of a family of untidy ones."""
+    """"plain", or the name of a family of disturbed signals."""
 
     def mass_kg(self, craft: Craft) -> float:
         return craft.mass_kg if self.mounted in ("hull", "in_air") else 0.02 * craft.mass_kg
 
     def settled(self, craft: Craft, speed: np.ndarray, turning: np.ndarray) -> Histories:
-        """Like the craft's own. `turning` is the share of its rate at which the propeller turns."""
+        """Return the settled values, like `Craft.settled`.
+
+        `turning` is the fraction of its rate at which the propeller turns.
+        """
         pressure, still = 0.5 * speed * np.abs(speed), np.zeros_like(speed)
         air = AIR_DENSITY * pressure * AIR_SPEED_SHARE**2
         values = craft.settled(speed) if self.mounted == "hull" else dict.fromkeys(craft.settled(speed), still)
@@ -80,7 +83,10 @@ class Setup:
         return {"thrust": thrust, "torque": torque, "shaft_speed": self.shaft_speed_rev_s * turning}
 
     def _held(self, craft: Craft, speed: np.ndarray, free: Histories) -> Histories:
-        """Springs about the attitude that it would take if it were driven through its centre of gravity."""
+        """Return the loads on a held model.
+
+        They act as springs about the attitude that it would take if it were driven through its centre of gravity.
+        """
         assert self.held_trim_deg is not None
         froude, weight = craft.froude(speed), craft.mass_kg * GRAVITY
         sinkage, bow_up = craft.sinkage_per_length(froude) * craft.length_m, self.held_trim_deg - craft.trim_deg(froude)
@@ -99,7 +105,7 @@ class Setup:
         }
 
     def components(self) -> tuple[np.ndarray, np.ndarray]:
-        """The waves' frequencies and amplitudes."""
+        """Return the waves' frequencies and amplitudes."""
         middle = 2 * math.pi / self.wave_period_s
         if not self.is_irregular:
             return np.array([middle]), np.array([self.wave_amplitude_m])
@@ -112,22 +118,22 @@ class Setup:
         return float(wave_response(craft, frequencies) @ amplitudes**2)
 
     def in_waves(self, craft: Craft, t: np.ndarray, position: np.ndarray) -> Histories:
-        """What head waves add to the means, as a probe on the carriage meets them."""
-        found = {name: np.zeros_like(t) for name in ("wave_elevation", "resistance", "sinkage_fore", "sinkage_aft")}
+        """Return what head waves add to the means, as a probe on the carriage meets them."""
+        swings = {name: np.zeros_like(t) for name in ("wave_elevation", "resistance", "sinkage_fore", "sinkage_aft")}
         for number, (frequency, amplitude) in enumerate(zip(*self.components(), strict=True)):
             k = frequency**2 / GRAVITY
             for _ in range(20):
                 k = frequency**2 / GRAVITY / math.tanh(k * craft.tank_depth_m)
             phase, follows = frequency * t + k * position + 2.4 * number**2, math.exp(-0.2 * k * craft.length_m)
-            found["wave_elevation"] += amplitude * np.cos(phase)
-            found["resistance"] += 0.3 * craft.mass_kg * GRAVITY * k * amplitude * follows * np.sin(phase)
-            found["sinkage_fore"] -= amplitude * follows * np.cos(phase + 0.6)
-            found["sinkage_aft"] -= amplitude * follows * np.cos(phase - 0.6)
-        return found
+            swings["wave_elevation"] += amplitude * np.cos(phase)
+            swings["resistance"] += 0.3 * craft.mass_kg * GRAVITY * k * amplitude * follows * np.sin(phase)
+            swings["sinkage_fore"] -= amplitude * follows * np.cos(phase + 0.6)
+            swings["sinkage_aft"] -= amplitude * follows * np.cos(phase - 0.6)
+        return swings
 
 
 def wave_response(craft: Craft, frequency: np.ndarray) -> np.ndarray:
-    """Added resistance over the amplitude squared. It peaks in waves as long as the hull."""
+    """Return added resistance over the amplitude squared. It peaks in waves as long as the hull."""
     ratio = 2 * math.pi * GRAVITY / frequency**2 / craft.length_m
     return (
         DENSITY
@@ -139,7 +145,7 @@ def wave_response(craft: Craft, frequency: np.ndarray) -> np.ndarray:
 
 
 def plate_friction(reynolds: np.ndarray, roughness_function: float) -> np.ndarray:
-    """C_F, by integrating the momentum thickness along a turbulent boundary layer with a log law."""
+    """Return c_F, by integrating the momentum thickness along a turbulent boundary layer with a log law."""
     known, cf = _boundary_layer(roughness_function)
     return np.exp(np.interp(np.log(np.maximum(reynolds, 1e4)), np.log(known), np.log(cf)))
 

@@ -33,7 +33,7 @@ class Tank:
         self._changes: dict[str | None, Schedule] = {}
 
     def rng(self, purpose: str) -> np.random.Generator:
-        """A stream of its own for each purpose, so that adding a channel changes no other."""
+        """Return a separate random stream for each purpose, so that adding a channel changes no other."""
         return np.random.default_rng([self.seed, zlib.crc32(purpose.encode())])
 
     @property
@@ -66,15 +66,15 @@ class Tank:
         self.change(name, value - self._changes.get(name, Schedule()).total, at_s, over_s)
 
     def quantity(self, name: str, t: np.ndarray) -> np.ndarray:
-        """The true value of `name` at rising times `t`, with the disturbances of a real tank."""
-        value = self._left_alone(name, t)
+        """Return the true value of `name` at rising times `t`, with the disturbances of a real tank."""
+        value = self._without_changes(name, t)
         if name in self._changes:
             value = value + self._changes[name].value(t)
         if (rate := _RATES.get(name)) in self._changes:
             value = value + self._changes[rate].integral(t)
         return value
 
-    def _left_alone(self, name: str, t: np.ndarray) -> np.ndarray:
+    def _without_changes(self, name: str, t: np.ndarray) -> np.ndarray:
         if name == "water_temperature":
             return WATER_TEMPERATURE_C + 0.01 * self._noise("water", t, correlation_s=20.0)
         if name in ("sinkage", "trim"):
@@ -96,7 +96,7 @@ class Tank:
         return next((tow.mishaps.clips_at_n for tow in self._tows if tow.start_s <= t < tow.end_s), None)
 
     def is_lost(self, t: float) -> bool:
-        """Whether a sample taken at `t` never reaches the PC."""
+        """Return whether a sample taken at `t` never reaches the PC."""
         return any(0 <= t - tow.plateau_s[0] - tow.mishaps.lost_at_s < tow.mishaps.lost_s for tow in self._tows)
 
     def _history(self, name: str, t: np.ndarray) -> np.ndarray:
@@ -116,7 +116,7 @@ class Tank:
         return aft - slope * (craft.length_m / 2 - craft.gauge_aft_x_m)
 
     def _force_disturbance(self, t: np.ndarray) -> np.ndarray:
-        """Rails shake the model on its dynamometer in bursts, often by more than a slow run's drag."""
+        """Return the force with which the rails shake the model, in bursts. It often exceeds a slow run's drag."""
         speed = self._history("speed", t)
         capacity = self.craft.dynamometer_capacity_n
         shaking = capacity * (5e-4 + 0.05 * np.sqrt(np.abs(speed) / self.craft.top_speed_m_s))

@@ -123,7 +123,7 @@ def plan_tow(
     since = np.maximum(t - release, 0.0)
     free = (1 - clamp) * towing
     oscillation = _start_up_oscillation(craft, speed, since) * free
-    truth = {name: float(each[0]) for name, each in setup.settled(craft, np.array([speed]), np.ones(1)).items()}
+    truth = {name: float(values[0]) for name, values in setup.settled(craft, np.array([speed]), np.ones(1)).items()}
     if not is_free or setup.shaft_speed_rev_s:
         truth |= {"sinkage_fore": 0.0, "sinkage_aft": 0.0}
         oscillation = oscillation * (setup.mounted == "hull")
@@ -185,13 +185,13 @@ def plan_tow(
 
 
 def _pulse(t: np.ndarray, start: float, ramp: float, top: float) -> np.ndarray:
-    """0, a half-cosine up, 1 for `top` seconds, a half-cosine down, 0."""
+    """Return a pulse: 0, a half-cosine up, 1 for `top` seconds, a half-cosine down, and 0."""
     share = np.clip(np.minimum(t - start, start + 2 * ramp + top - t) / ramp, 0.0, 1.0)
     return 0.5 - 0.5 * np.cos(np.pi * share)
 
 
 def _lag(history: np.ndarray, time_constant: float) -> np.ndarray:
-    """`history` through a first-order lag that starts settled."""
+    """Pass `history` through a first-order lag that starts settled."""
     kernel = np.exp(-np.arange(len(history)) * STEP_S / time_constant) * -math.expm1(-STEP_S / time_constant)
     size = 1 << (2 * len(history)).bit_length()
     change = np.fft.irfft(np.fft.rfft(history - history[0], size) * np.fft.rfft(kernel, size), size)
@@ -199,7 +199,7 @@ def _lag(history: np.ndarray, time_constant: float) -> np.ndarray:
 
 
 def _start_up_oscillation(craft: Craft, speed: float, since: np.ndarray) -> np.ndarray:
-    """The share by which the wave left by the start moves the drag. It dies as 1/t, and is weak once planing."""
+    """Return the relative change in drag from the start-up wave. It decays as 1/t, and is weak once planing."""
     if abs(speed) >= math.sqrt(GRAVITY * craft.tank_depth_m):
         return np.zeros_like(since)
     period = 8 * math.pi * abs(speed) / GRAVITY

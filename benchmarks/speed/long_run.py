@@ -49,7 +49,7 @@ def record(campaign: str, seconds: int) -> float:
     folder = CampaignFolder(Path(campaign))
     config = folder.config()
     with LiveSession(folder, config, folder.rig(), config.choose(None), fast=True) as session:
-        tank = session.bench.tank
+        tank = session.devices.tank
         assert tank
         for step, at_s in enumerate(range(10, seconds, _NEW_SPEED_EVERY_S)):
             speed = 0.5 + 0.25 * (step % 6)

@@ -41,11 +41,11 @@ def watched(campaign: str) -> dict[str, Any]:
 
     def act(page: Any) -> dict[str, Any]:
         station = page.station
-        live, pace = station.controller.live, station.controller.live.bench.pace
+        live, pace = station.controller.live, station.controller.live.devices.pace
         wait_until(lambda: station.campaign.snapshot)
         live.core.arm()
         # A long rest fills the plots, which cost less while they are short.
-        tow = live.bench.tank.tow(1.5, pace.now(), rest_s=SPAN_S)
+        tow = live.devices.tank.tow(1.5, pace.now(), rest_s=SPAN_S)
         pace.skip_to(tow.moving_s - 2)
         wait_until(lambda: live.monitor.now_s > tow.moving_s)
         paints, began, before = live_paints(page, pace.clock_s), time.monotonic(), _processor_seconds()

@@ -38,13 +38,13 @@ def towed(campaign: str) -> list[tuple[float, float]]:
 
     def act(page: Any) -> list[tuple[float, float]]:
         station, verdict = page.station, page.results.summary.verdict
-        live, pace = station.controller.live, station.controller.live.bench.pace
+        live, pace = station.controller.live, station.controller.live.devices.pace
         paints = Paints(verdict, verdict.text, pace.clock_s)
 
         def tow_once(number: int, speed: float) -> tuple[float, float]:
             wait_until(lambda: station.campaign.snapshot and station.jobs.is_idle)
             station.next_run.set_speed(speed)
-            tow = live.bench.tank.tow(speed, pace.now(), rest_s=RUN_S)
+            tow = live.devices.tank.tow(speed, pace.now(), rest_s=RUN_S)
             pace.skip_to(tow.stopped_s - _IN_REAL_TIME_S)
             wait_until(lambda: paints.seen and f"Run {number}:" in paints.seen[-1][0])
             painted_s = next(at for text, at in paints.seen if f"Run {number}:" in text)

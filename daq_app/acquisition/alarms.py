@@ -25,10 +25,10 @@ Key = tuple[str, str]
 
 
 class Supervisor:
-    """Used by the acquisition thread; any other may read `alarms`. Each call gives the alarms that began or ended."""
+    """Raises and clears alarms in the acquisition thread. Any thread may read `alarms`."""
 
-    def __init__(self, monitor: Monitor, rig: Rig, room: DiskSpace) -> None:
-        self._monitor, self._rig, self._room = monitor, rig, room
+    def __init__(self, monitor: Monitor, rig: Rig, disk_space: DiskSpace) -> None:
+        self._monitor, self._rig, self._disk_space = monitor, rig, disk_space
         self._active: dict[Key, Alarm] = {}
         self._last_seen_s: dict[Key, float] = {}
         self._first_s: float | None = None
@@ -39,7 +39,7 @@ class Supervisor:
         """The newest last."""
 
     def report(self, alarm: Alarm) -> list[Alarm]:
-        """Take a driver's word that an alarm has begun, changed or ended."""
+        """Take an alarm that has begun, changed or ended, and return the resulting changes."""
         key = (alarm.code, alarm.subject)
         if alarm.code == "lost" and key in self._active and not alarm.is_over:
             return []
@@ -47,13 +47,13 @@ class Supervisor:
         if not alarm.is_over:
             self._active[key] = alarm
             changes.append(alarm)
-        self.alarms = tuple(each for each in self._active.values() if each.code != "remark")
+        self.alarms = tuple(active for active in self._active.values() if active.code != "remark")
         return changes
 
     def silence(self, heard_from: int | None) -> str | None:
-        """Called often. The fault, once a clocked device has said nothing for too long."""
+        """Return a fault message if a clocked device has been silent for too long. Call this often."""
         now = time.monotonic()
-        # Time in which this program itself stood still is not held against a device.
+        # A pause of this program itself does not count as silence of a device.
         step, self._last_step = min(now - self._last_step, 0.1), now
         for index, stream in enumerate(self._monitor.streams):
             self._silent_s[index] = 0.0 if index == heard_from else self._silent_s[index] + step
@@ -72,7 +72,8 @@ class Supervisor:
         for alarm in self._findings(now_s - self._first_s, now_s - self._towing_since_s):
             key = (alarm.code, alarm.subject)
             self._last_seen_s[key] = now_s
-            changes += [] if key in self._active else self.report(alarm)
+            if key not in self._active:
+                changes += self.report(alarm)
         for key, seen_s in list(self._last_seen_s.items()):
             if now_s > seen_s + _CLEARS_AFTER_S:
                 del self._last_seen_s[key]
@@ -82,7 +83,7 @@ class Supervisor:
     def _findings(self, running_s: float, towing_s: float) -> Iterator[Alarm]:
         readings = self._monitor.readings()
         # Clocked devices have the watchdog, and their short silences are gaps in the record.
-        for stream in (each for each in self._monitor.streams if not each.rate_hz):
+        for stream in (stream for stream in self._monitor.streams if not stream.rate_hz):
             stale = [name for name in stream.inputs if readings[name].health == "no data"]
             if stale and running_s > silence_allowed_s(stream):
                 # Where the whole instrument is silent this shares its driver's alarm, so that there is only one.
@@ -99,7 +100,7 @@ class Supervisor:
                 yield Alarm("saturated", name, f"{name} is at the end of its range. Check its wiring, load and gain.")
             elif self._is_stuck(name, running_s, towing_s):
                 yield Alarm("stuck", name, f"{name} is stuck at one value. Check its power, cable and linkage.")
-        if disk := self._room.warning():
+        if disk := self._disk_space.warning():
             yield Alarm("disk", "disk", disk)
 
     def _limits(self, name: str, reading: Readout) -> Iterator[Alarm]:

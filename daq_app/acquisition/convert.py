@@ -42,7 +42,7 @@ def convert_journal(source: Path, part: Path) -> None:
 
 
 def block_end_s(stream: Stream, block: Block) -> float:
-    """The time up to which `block` has brought its stream."""
+    """Return the time up to which `block` has brought its stream."""
     if block.times is not None:
         return float(block.times[-1])
     assert stream.rate_hz
@@ -138,7 +138,7 @@ class _StreamCopy:
         recipes = with_terms((channel.name for channel in computed), self._channels)
         for piece in pieces(slice(0, self.count), self._piece):
             wide = slice(max(0, piece.start - margin), min(self.count, piece.stop + margin))
-            raw = {each.name: self._writer.read(each.name, "raw", wide) for each in recipes if each.has_raw}
+            raw = {recipe.name: self._writer.read(recipe.name, "raw", wide) for recipe in recipes if recipe.has_raw}
             values = evaluate(recipes, raw, self._stream.rate_hz or times[wide])
             for channel in computed:
                 inner = values[channel.name][piece.start - wide.start : piece.stop - wide.start]

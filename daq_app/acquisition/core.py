@@ -37,12 +37,13 @@ _DRAIN_TIMEOUT_S = 1.0
 _VIEW_FAILED = Alarm(
     "view",
     "towdaq",
-    "The live view failed, and may be wrong. Recording goes on, but start and stop by hand. Please send us the log.",
+    "The live view failed and may be wrong. Recording continues, but you must start and stop runs by hand. "
+    "Please send us the log.",
 )
 
 
 class Acquisition:
-    """Commands may come from any thread, and those given before `run` take effect before the first sample."""
+    """Runs commands from any thread. Those given before `run` take effect before the first sample."""
 
     def __init__(
         self,
@@ -85,13 +86,13 @@ class Acquisition:
 
     @property
     def alarms(self) -> Sequence[Alarm]:
-        """The most urgent last."""
+        """Return the active alarms, the most urgent last."""
         alarms = (*(self.supervisor.alarms if self.supervisor else ()), _VIEW_FAILED if self._view_has_failed else None)
         return tuple(alarm for alarm in (*alarms, self._disk_alarm) if alarm)
 
     @contextmanager
     def listening(self, listener: Callable[[int, Block], None]) -> Iterator[None]:
-        """Have `listener` called, in the acquisition thread, with each stream's number and block."""
+        """Call `listener` in the acquisition thread with each stream's number and block."""
         self._listeners = (*self._listeners, listener)
         try:
             yield
@@ -117,14 +118,14 @@ class Acquisition:
 
         self._commands.put(command)
 
-    def start(self, duration_s: float | None = None, keep_rest: bool = True, why: str = "Started by hand") -> None:
+    def start(self, duration_s: float | None = None, keep_rest: bool = True, reason: str = "Started by hand") -> None:
         """Record until `stop`, or for `duration_s`, whatever the carriage does."""
 
         def command() -> None:
             if not self.recorder.run:
                 now = self.recorder.now_s
                 start_s = self._rest_start_s(now) if keep_rest else now
-                self._begin(start_s if self.recorder.has_samples else None, why)
+                self._begin(start_s if self.recorder.has_samples else None, reason)
                 self._ends_with_tow = False
                 if duration_s is not None:
                     self.recorder.end_at(now + duration_s, f"Stopped after {duration_s:g} s")
@@ -165,7 +166,7 @@ class Acquisition:
 
     def close(self) -> None:
         """Stop the devices. A run under way is kept, marked aborted, with every sample read so far."""
-        self._commands.put(self._wind_down)
+        self._commands.put(self._shut_down)
         if self._thread.ident is not None:
             self._thread.join()
         self._readers.close()
@@ -192,14 +193,14 @@ class Acquisition:
         delivery = self._readers.next(timeout_s=0.02)
         while not self._commands.empty():
             self._commands.get()()
-        self._watch_the_pc()
+        self._check_clock_and_disk()
         if delivery:
             self._take(*delivery)
         if self.supervisor and not self._give_up_at:
             self._guarded(self._supervise, self.supervisor, delivery[0] if delivery else None)
 
     def _guarded(self, step: Callable[..., None], *arguments: object) -> None:
-        """For all that the record can do without."""
+        """Run a step that the record does not depend on. If it fails, raise an alarm and continue."""
         try:
             step(*arguments)
         except Exception:
@@ -208,10 +209,10 @@ class Acquisition:
                 self._view_has_failed = True
                 self._note_alarm(_VIEW_FAILED)
 
-    def _watch_the_pc(self) -> None:
+    def _check_clock_and_disk(self) -> None:
         if step_s := self._clock.step_s():
             self.recorder.note(
-                CLOCK_SET, f"The PC's clock was set {abs(step_s):.0f} s {'on' if step_s > 0 else 'back'}"
+                CLOCK_SET, f"The PC's clock was set {abs(step_s):.0f} s {'forward' if step_s > 0 else 'back'}"
             )
         spool, before = self.recorder.spool, self._disk_alarm
         trouble = spool.trouble
@@ -274,8 +275,8 @@ class Acquisition:
         zeros = zero.zeros_at_rest(self.monitor, self.motion.rest_began_s, self.motion.tow_began_s)
         self.monitor.update_zeros(zeros)
 
-    def _begin(self, start_s: float | None, why: str) -> None:
-        self.recorder.begin(start_s, why)
+    def _begin(self, start_s: float | None, reason: str) -> None:
+        self.recorder.begin(start_s, reason)
         for alarm in self.alarms:
             self._note_alarm(alarm, self.recorder.start_s)
 
@@ -302,9 +303,9 @@ class Acquisition:
     def _fail(self, message: str) -> None:
         log.error("Fault: %s", message)
         self.fault = self.fault or message
-        self._wind_down()
+        self._shut_down()
 
-    def _wind_down(self) -> None:
+    def _shut_down(self) -> None:
         self._armed = False
         self._give_up_at = self._give_up_at or time.monotonic() + _DRAIN_TIMEOUT_S
         self._readers.stop()

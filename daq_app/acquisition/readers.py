@@ -17,7 +17,7 @@ _CLOSE_TIMEOUT_S = 5.0
 
 @dataclass(frozen=True)
 class Ended:
-    """A reader's last word. With no `error`, its source ran out or was told to stop."""
+    """A reader's last message. Without an `error`, its source ended or was stopped."""
 
     error: str | None = None
 
@@ -53,7 +53,7 @@ class Readers:
             return None
 
     def stop(self) -> None:
-        """Each reader still delivers what it has read, and then Ended."""
+        """Stop the readers. Each still delivers what it has read, and then Ended."""
         self._stop.set()
         self._go.set()
 
@@ -73,9 +73,9 @@ class Readers:
             opened.set_result(source.open())
             self._go.wait()
             while not self._stop.is_set():
-                news = source.read()
-                if isinstance(news, Alarm) or (news is not None and news.count):
-                    self._inbox.put((index, news))
+                message = source.read()
+                if isinstance(message, Alarm) or (message is not None and message.count):
+                    self._inbox.put((index, message))
         except EndOfData:
             pass
         except Exception as error:

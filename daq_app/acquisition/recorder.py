@@ -21,7 +21,7 @@ _LONG_GRACE_S = 2.0
 
 
 class Recorder:
-    """Used by one thread. Times are on the streams' clock."""
+    """Cuts runs out of the streams, in one thread. Times are on the streams' clock."""
 
     def __init__(
         self, streams: Sequence[Stream], keep_s: float, spool: Spool, describe: Callable[[], RunSetup], can_wait: bool
@@ -33,7 +33,7 @@ class Recorder:
         self._recent_bytes = 0
         self._origin_s = max((stream.start_s for stream in streams if stream.rate_hz), default=0.0)
         self._reached_s = [-math.inf] * len(streams)
-        self._end_s, self._end_why = math.inf, ""
+        self._end_s, self._end_reason = math.inf, ""
         self._end_seen_s = math.inf
         self.run: SpooledRun | None = None
         self.runs_ended = 0
@@ -59,7 +59,7 @@ class Recorder:
             self.spool.append(self.run, entry)
             self._close_if_complete(entry.stream)
 
-    def begin(self, start_s: float | None, why: str) -> None:
+    def begin(self, start_s: float | None, reason: str) -> None:
         """Start a run at `start_s`, as far back as samples are still held. None takes every sample there is."""
         self.close("complete")
         if start_s is not None:
@@ -71,8 +71,8 @@ class Recorder:
         for reached, entry in self._recent:
             if start_s is None or reached >= start_s:
                 self.spool.append(self.run, entry)
-        self.note("start", why)
-        # Without its set-up a journal means nothing, so that must not hang on one sector.
+        self.note("start", reason)
+        # A journal is useless without its set-up, so a second copy guards against one bad sector.
         self.spool.append(self.run, setup)
 
     def note(self, kind: str, text: str, at_s: float | None = None) -> None:
@@ -80,19 +80,19 @@ class Recorder:
         if self.run:
             self.spool.append(self.run, Event(time=self.now_s if at_s is None else at_s, kind=kind, text=text))
 
-    def end_at(self, end_s: float, why: str) -> None:
+    def end_at(self, end_s: float, reason: str) -> None:
         """End the run once every device has delivered up to `end_s`."""
         if self.run and end_s < self._end_s:
-            self._end_s, self._end_why = end_s, why
+            self._end_s, self._end_reason = end_s, reason
 
-    def close(self, status: Status, why: str = "") -> None:
+    def close(self, status: Status, reason: str = "") -> None:
         """End the run now. One that had reached its own end stays complete."""
         if self.run is None:
             return
         end = End(status, None)
         if self._end_s <= self.now_s + 1e-9:
-            end, why = End("complete", self._end_s), self._end_why
-        self.note("fault" if end.status == "faulted" else "stop", why, end.end_s)
+            end, reason = End("complete", self._end_s), self._end_reason
+        self.note("fault" if end.status == "faulted" else "stop", reason, end.end_s)
         self.spool.append(self.run, end)
         self.run, self.runs_ended = None, self.runs_ended + 1
         self._end_s = self._end_seen_s = math.inf
@@ -102,7 +102,7 @@ class Recorder:
             return
         self._end_seen_s = min(self._end_seen_s, self.now_s)
         waited_s = self._reached_s[stream] - self._end_seen_s
-        clocked = [reached for reached, each in zip(self._reached_s, self._streams, strict=True) if each.rate_hz]
+        clocked = [reached for reached, source in zip(self._reached_s, self._streams, strict=True) if source.rate_hz]
         all_there = all(reached >= self._end_seen_s + _SHORT_GRACE_S for reached in clocked)
         if waited_s >= (_SHORT_GRACE_S if all_there else _LONG_GRACE_S):
             self.close("complete")

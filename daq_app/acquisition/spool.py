@@ -21,10 +21,10 @@ SYNC_EVERY_S = 0.25
 MEMORY_LIMIT_BYTES = 256_000_000
 RETRY_EVERY_S = 0.5
 STALLED_AFTER_S = 3.0
-HOPELESS_AFTER_S = 20.0
+GIVE_UP_AFTER_S = 20.0
 
 # A source that outruns the clock is made to wait at this backlog.
-PATIENT_BACKLOG_BYTES = 2_000_000
+THROTTLE_BACKLOG_BYTES = 2_000_000
 
 # At a very high rate a quarter of a second would fill the memory that is allowed.
 _MOST_UNSYNCED_BYTES = 32_000_000
@@ -36,8 +36,8 @@ def _size(entry: Entry) -> int:
     return _BYTES_PER_ENTRY + (entry.block.data.nbytes if isinstance(entry, StreamBlock) else 0)
 
 
-def _aside(action: Callable[[], None]) -> None:
-    """For a disk that may never answer."""
+def _in_background(action: Callable[[], None]) -> None:
+    """Run `action` in another thread, because the disk may never answer."""
     threading.Thread(target=action, daemon=True).start()
 
 
@@ -48,11 +48,11 @@ class SpooledRun:
     unconfirmed: list[Entry] = field(default_factory=list)
     file: JournalFile | None = None
     earlier: list[JournalFile] = field(default_factory=list)
-    """Those that `file` holds all of."""
+    """Earlier journals whose whole content is now in `file`."""
 
     @property
     def number(self) -> int | None:
-        """None until the disk has given it one."""
+        """Return the run's number, or None until its journal exists."""
         return run_number(file.path) if (file := self.file) else None
 
 
@@ -74,7 +74,7 @@ class Spool:
         self._error: OSError | None = None
         self._failures = 0
         self._busy_since: float | None = None
-        """When the writer last went to the disk, unless it has come back."""
+        """When the writer's current disk call began, or None if there is none."""
 
     @property
     def is_empty(self) -> bool:
@@ -86,7 +86,7 @@ class Spool:
 
     @property
     def trouble(self) -> str | None:
-        """Why runs are only in memory, and what mends that."""
+        """Return why runs are only in memory and what to do about it, or None if the disk works."""
         if error := self._error:
             return f"{self.folder.path} cannot be written: {cause_of(error)}. {remedy_for(error)}"
         if self._silent_s > STALLED_AFTER_S:
@@ -106,7 +106,9 @@ class Spool:
 
     def append(self, run: SpooledRun, entry: Entry) -> None:
         with self._changed:
-            while run.can_wait and self.held_bytes > PATIENT_BACKLOG_BYTES and not (self._error or self._is_hopeless):
+            while (
+                run.can_wait and self.held_bytes > THROTTLE_BACKLOG_BYTES and not (self._error or self._has_timed_out)
+            ):
                 self._changed.wait(0.5)
             run.unconfirmed.append(entry)
             self.held_bytes += _size(entry)
@@ -117,14 +119,14 @@ class Spool:
         return not self._closed.empty()
 
     def closed_journals(self) -> list[Path]:
-        """Those that have reached the disk whole since the last call."""
+        """Return the journals that were completed on the disk since the last call."""
         return [self._closed.get() for _ in range(self._closed.qsize())]
 
     def drain(self) -> bool:
-        """Wait until every run has ended and is on the disk. False if the disk will not take them."""
+        """Wait until every run has ended and is on the disk. Return False if the disk does not take them."""
         with self._changed:
             last_try = self._failures + 2
-            while self._runs and self._failures < last_try and not self._is_hopeless:
+            while self._runs and self._failures < last_try and not self._has_timed_out:
                 self._changed.wait(0.1)
             return not self._runs
 
@@ -137,7 +139,7 @@ class Spool:
                 self._start_writer()  # The present one may never return from the old disk.
 
     def abandon(self) -> None:
-        """Give up what is only in memory."""
+        """Discard the samples that are only in memory."""
         with self._changed:
             runs, self._runs = self._runs, deque()
             self._writer, self._error, self.held_bytes = None, None, 0
@@ -152,8 +154,8 @@ class Spool:
         return time.monotonic() - since if since and self._runs else 0.0
 
     @property
-    def _is_hopeless(self) -> bool:
-        return self._silent_s > HOPELESS_AFTER_S
+    def _has_timed_out(self) -> bool:
+        return self._silent_s > GIVE_UP_AFTER_S
 
     def _start_writer(self) -> None:
         self._busy_since = None
@@ -161,8 +163,8 @@ class Spool:
         self._writer.start()
         self._changed.notify_all()
 
-    def _check_turn(self) -> None:
-        """Called with the lock held, before each trip to the disk."""
+    def _check_is_writer(self) -> None:
+        """Raise _Superseded if another thread has taken over. Call this with the lock held, before each disk call."""
         if self._writer is not threading.current_thread():
             raise _Superseded
         self._busy_since = time.monotonic()
@@ -170,7 +172,7 @@ class Spool:
     def _wait(self, timeout_s: float) -> None:
         self._busy_since = None
         self._changed.wait(timeout_s)
-        self._check_turn()
+        self._check_is_writer()
 
     def _serve(self) -> None:
         try:
@@ -184,14 +186,14 @@ class Spool:
 
     def _next_run(self) -> SpooledRun | None:
         with self._changed:
-            self._check_turn()
+            self._check_is_writer()
             if not self._runs:
                 self._writer = None
             return self._runs[0] if self._runs else None
 
     def _pause_after(self, error: OSError) -> None:
         with self._changed:
-            self._check_turn()
+            self._check_is_writer()
             if self._error is None:
                 log.error("The journal cannot be written: %r", error)
             # Its traceback would keep the samples of every attempt alive.
@@ -206,7 +208,7 @@ class Spool:
         with file.writer() as writer:
             while not has_ended:
                 with self._changed:
-                    self._check_turn()
+                    self._check_is_writer()
                     if len(run.unconfirmed) == written:
                         self._wait(max(0.0, due - time.monotonic()))
                     batch = run.unconfirmed[written : written + _BATCH]
@@ -214,7 +216,7 @@ class Spool:
                     writer.append(entry)
                 written, unsynced = written + len(batch), unsynced + sum(map(_size, batch))
                 has_ended = bool(batch) and isinstance(batch[-1], End)
-                is_awaited = unsynced > (PATIENT_BACKLOG_BYTES / 2 if run.can_wait else _MOST_UNSYNCED_BYTES)
+                is_awaited = unsynced > (THROTTLE_BACKLOG_BYTES / 2 if run.can_wait else _MOST_UNSYNCED_BYTES)
                 if not has_ended and (is_awaited or time.monotonic() >= due):
                     due = time.monotonic() + SYNC_EVERY_S
                     writer.sync()
@@ -226,12 +228,12 @@ class Spool:
             file.second.close()
             self._runs.popleft()
             self._closed.put(file.path)
-        for each in run.earlier:
-            _aside(each.remove)
+        for earlier in run.earlier:
+            _in_background(earlier.remove)
 
     def _confirm(self, run: SpooledRun, file: JournalFile, count: int, size: int) -> None:
         with self._changed:
-            self._check_turn()
+            self._check_is_writer()
             if self._error:
                 log.info("The journal is being written again")
             self.held_bytes -= sum(map(_size, run.unconfirmed[:count]))
@@ -246,14 +248,16 @@ class Spool:
         file = old.copied_to(folder, run.setup) if old else JournalFile.new(folder, self._next_number)
         try:
             with self._changed:
-                self._check_turn()
+                self._check_is_writer()
                 run.file, self._next_number = file, (run_number(file.path) or 0) + 1
         except _Superseded:
             file.remove()
             raise
         if old:
             # Not yet deleted, since this disk may fail too. A folder that was made anew may have given the same name.
-            run.earlier = [each for each in (*run.earlier, old) if each.path != file.path and not file.lacks_beginning]
-            _aside(old.second.close)
+            run.earlier = [
+                earlier for earlier in (*run.earlier, old) if earlier.path != file.path and not file.lacks_beginning
+            ]
+            _in_background(old.second.close)
         log.info("Recording %s", file.path)
         return file

@@ -1,4 +1,4 @@
-"""Telling from the speed when a tow begins and ends."""
+"""Detecting the start and end of a tow from the speed."""
 
 import math
 
@@ -9,7 +9,7 @@ _MOVING_FOR_S = 0.2
 
 
 class Motion:
-    """Fed short means of the speed, positive in the direction of towing."""
+    """Follows the carriage's motion from short means of its speed, positive in the direction of towing."""
 
     def __init__(self, trigger: Trigger) -> None:
         self._trigger = trigger

@@ -11,33 +11,33 @@ from daq_app.storage.setup import ChannelRecipe
 
 
 def raw_unit_of(channel: ChannelRecipe) -> str:
-    """The unit that the channel's curve is given."""
+    """Return the unit of the input to the channel's curve."""
     return f"{channel.raw_unit}/s" if channel.operation == "pulse_rate" else channel.raw_unit or ""
 
 
 def mismatch_reason(channel: ChannelRecipe, calibration: Calibration, is_measured: bool) -> str:
-    """Why the calibration cannot be applied to the channel; empty if it can."""
-    record, curve, its = calibration.record, calibration.record.curve, f"its calibration {calibration.name}"
+    """Return why the calibration cannot be applied to the channel, or an empty text if it can."""
+    record, curve, subject = calibration.record, calibration.record.curve, f"its calibration {calibration.name}"
     if is_measured and record.hardware != "real":
-        return f"{its} was made on {record.hardware} hardware, and this rig is real."
+        return f"{subject} was made on {record.hardware} hardware, and this rig is real."
     if isinstance(curve, Matrix):
         suits = channel.operation == "sum" and list(channel.terms) == list(curve.bridges)
     else:
         suits = channel.operation == "fan_map" if isinstance(curve, FanMap) else channel.has_raw
-    if not suits or (gives := record.giving(channel.name)) is None:
-        return f"{its} is a {curve.kind.replace('_', ' ')} for other channels than this."
+    if not suits or (output := record.output_of(channel.name)) is None:
+        return f"{subject} is a {curve.kind.replace('_', ' ')} for other channels than this."
     if channel.has_raw and record.raw_unit != raw_unit_of(channel):
-        return f"{its} expects {record.raw_unit}, but the device gives {raw_unit_of(channel)}."
-    if channel.name in ROLES and gives[0] != ROLES[channel.name].unit:
-        return f"{its} gives {gives[0]}, but {channel.name} is in {ROLES[channel.name].unit}."
+        return f"{subject} expects {record.raw_unit}, but the device gives {raw_unit_of(channel)}."
+    if channel.name in ROLES and output[0] != ROLES[channel.name].unit:
+        return f"{subject} gives {output[0]}, but {channel.name} is in {ROLES[channel.name].unit}."
     return ""
 
 
 def calibrated(channel: ChannelRecipe, calibration: Calibration) -> ChannelRecipe:
-    """For a calibration without a misfit."""
-    curve, gives = calibration.record.curve, calibration.record.giving(channel.name)
-    assert gives
-    change: dict[str, Any] = dict(zip(("unit", "calibrated_range", "see"), gives, strict=True))
+    """Return the channel with the calibration applied. Check `mismatch_reason` first."""
+    curve, output = calibration.record.curve, calibration.record.output_of(channel.name)
+    assert output
+    change: dict[str, Any] = dict(zip(("unit", "calibrated_range", "see"), output, strict=True))
     if isinstance(curve, Matrix):
         row = next(component for component in curve.components if component.name == channel.name)
         change |= {
@@ -51,7 +51,7 @@ def calibrated(channel: ChannelRecipe, calibration: Calibration) -> ChannelRecip
 
 
 def with_inherited_uncertainty(channel: ChannelRecipe, channels: Mapping[str, ChannelRecipe]) -> ChannelRecipe:
-    """A derived channel with the uncertainty, and if it has no role the unit, that follow from its parts."""
+    """Return a derived channel with the uncertainty of its parts. Without a role, it also takes their unit."""
     if not channel.terms or channel.calibration or channel.calibration_problem:
         return channel
     parts = [channels[term] for term in channel.terms]

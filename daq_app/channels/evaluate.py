@@ -8,7 +8,7 @@ from daq_app.storage.setup import ChannelRecipe
 
 
 def reach(channels: Sequence[ChannelRecipe]) -> dict[str, int]:
-    """By channel, how many samples on either side one value depends on."""
+    """Return, by channel, how many samples on either side one value depends on."""
     samples: dict[str, int] = {}
     for channel in channels:
         samples[channel.name] = channel.half_span + max((samples[term] for term in channel.terms), default=0)
@@ -16,7 +16,7 @@ def reach(channels: Sequence[ChannelRecipe]) -> dict[str, int]:
 
 
 def with_terms(names: Iterable[str], channels: Sequence[ChannelRecipe]) -> list[ChannelRecipe]:
-    """The named channels and all that they are derived from, in their order."""
+    """Return the named channels and all that they are derived from, in their order."""
     needed = set(names)
     for channel in reversed(channels):
         if channel.name in needed:
@@ -31,7 +31,7 @@ def evaluate(
     zeros: Mapping[str, float] | None = None,
     known: Mapping[str, np.ndarray] | None = None,
 ) -> dict[str, np.ndarray]:
-    """The values of one stream's `channels`. `timing` is the rate, or each sample's time.
+    """Return the values of one stream's `channels`. `timing` is the rate, or each sample's time.
 
     A fan map is not linear, so its pressure's zero cannot be taken off afterwards. It is given in `zeros`.
     Terms that are not among `channels` have their values in `known`.
@@ -58,7 +58,7 @@ def weighted_sum(terms: Mapping[str, float], values: Mapping[str, np.ndarray]) -
 
 
 def _rate_of_change(signal: np.ndarray, half_span: int, timing: float | np.ndarray) -> np.ndarray:
-    """A centred difference, so that it lags nothing. It shortens at the two ends."""
+    """Return the centred difference, which has no lag. Its span is shorter at the two ends."""
     if len(signal) < 2:
         return np.full_like(signal, np.nan)
     after, before = _shifted(signal, half_span)
@@ -69,6 +69,6 @@ def _rate_of_change(signal: np.ndarray, half_span: int, timing: float | np.ndarr
 
 
 def _shifted(signal: np.ndarray, places: int) -> tuple[np.ndarray, np.ndarray]:
-    """For each sample, those that come `places` after and before it, or else the last and the first."""
+    """Return for each sample, those that come `places` after and before it, or else the last and the first."""
     padded = np.concatenate([np.full(places, signal[0]), signal, np.full(places, signal[-1])])
     return padded[2 * places :], padded[: len(signal)]

@@ -10,7 +10,7 @@ FANS_OFF_REV_S = 0.5
 
 
 def outside_calibration(channel: ChannelRecipe, value: float) -> bool:
-    """Beyond the calibrated range by over 1% of it, which allows for a zero that sits just below it."""
+    """Return whether the value is over 1% outside the calibrated range. The margin allows for a zero just below it."""
     # An encoder's calibration is a scale, and holds wherever the carriage is.
     if channel.calibrated_range is None or channel.name == "position":
         return False

@@ -59,7 +59,7 @@ def rig_channels(
 def with_derived(
     given: Sequence[ChannelRecipe], streams: Sequence[Stream], model: Model, averaging_s: float = SPEED_AVERAGING_S
 ) -> tuple[ChannelRecipe, ...]:
-    """`given`, and speed, sinkage and trim where they are missing and can be derived."""
+    """Return `given`, and speed, sinkage and trim where they are missing and can be derived."""
     channels = {channel.name: channel for channel in given}
     if "speed" not in channels and (position := channels.get("position")):
         rate_hz = next(stream.rate_hz for stream in streams if stream.name == position.stream)
@@ -69,7 +69,7 @@ def with_derived(
 
 
 def attitude_channels(channels: Mapping[str, ChannelRecipe], model: Model) -> list[ChannelRecipe]:
-    """Sinkage at midships and trim, from the two gauges, as far as the model's geometry allows."""
+    """Return sinkage at midships and trim, from the two gauges, as far as the model's geometry allows."""
     fore, aft = channels.get("sinkage_fore"), channels.get("sinkage_aft")
     if not (fore and aft and fore.stream == aft.stream):
         return []
@@ -90,7 +90,7 @@ def midships_x(model: Model) -> float | None:
 
 
 def slope_weights(model: Model) -> dict[str, float] | None:
-    """The gauges' weights in the tangent of the trim."""
+    """Return the gauges' weights in the tangent of the trim."""
     if model.gauge_fore_x_m is None or model.gauge_aft_x_m is None:
         return None
     spacing = model.gauge_fore_x_m - model.gauge_aft_x_m
@@ -98,7 +98,7 @@ def slope_weights(model: Model) -> dict[str, float] | None:
 
 
 def sinkage_weights(model: Model, x_m: float | None) -> dict[str, float] | None:
-    """The gauges' weights in the sinkage `x_m` forward of the aft perpendicular."""
+    """Return the gauges' weights in the sinkage `x_m` forward of the aft perpendicular."""
     if x_m is None or model.gauge_fore_x_m is None or model.gauge_aft_x_m is None:
         return None
     share = (x_m - model.gauge_aft_x_m) / (model.gauge_fore_x_m - model.gauge_aft_x_m)
@@ -119,7 +119,7 @@ def _derived(
 
 
 def _wired(rig: Rig, device: str, info: DeviceInfo, row: Input) -> ChannelRecipe:
-    """Still without its calibration, if it takes one."""
+    """Return the recipe of a wired input, before its calibration is applied."""
     keys, driver_keys = rig.channels[row.name], rig.wired(row.name)
     stays_raw = (driver_keys.is_switch and keys.calibration is None) or rig.is_bridge_of_balance(row.name)
     return ChannelRecipe(

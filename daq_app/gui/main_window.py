@@ -25,7 +25,7 @@ from daq_app.workflow.desktop.campaign_model import CampaignModel
 from daq_app.workflow.desktop.station import Station
 from daq_app.workflow.headless.demo import demo_campaign, tow_the_plan
 from daq_app.workflow.results.report_and_export import export, write_report
-from daq_app.workflow.safekeeping.fallback_folder import spare_place
+from daq_app.workflow.safekeeping.fallback_folder import default_rescue_folder
 
 log = logging.getLogger(__name__)
 
@@ -141,7 +141,7 @@ class MainWindow(QMainWindow):
     def _confirm_unsaved_run(self) -> bool:
         question = (
             "A run is only in memory, because the disk has failed. Fix the disk, or press Other folder. "
-            f"If you close now, towdaq tries to save it in {spare_place()}. If that fails, the end of the run is lost."
+            f"If you close now, towdaq tries to save it in {default_rescue_folder()}. If that fails, the end of the run is lost."
         )
         return self._confirm(question, "Close anyway", "Stay open")
 

@@ -1,4 +1,4 @@
-"""Which clock a table's rows go by: a mapped column, the given rate, or the file's own."""
+"""Choosing the clock of a table's rows: a mapped column, the given rate, or the file's own clock."""
 
 import math
 import re
@@ -16,7 +16,7 @@ from daq_app.importers.parsing.header import TIME_NAME
 from daq_app.importers.parsing.stamps import clock_of, dates_of
 from daq_app.importers.table import Column, Table
 from daq_app.importers.timing import Timing, evenly, from_times, untimed_start, without_start
-from daq_app.importers.units import conversion, own_unit, unit_ending
+from daq_app.importers.units import conversion, stored_unit, unit_ending
 
 # Names that other quantities have too. Such a column is the time only if it steps evenly.
 _DOUBTFUL_NAME = re.compile(r"T\d?|t\d|(?i:tid|temps).+")
@@ -38,9 +38,9 @@ def likely_time(table: Table, mappings: Mapping[str, str]) -> Column | None:
     named = (
         column
         for column in table.columns
-        if TIME_NAME.match(column.name) and _may_be_time(column) and not any(column is each for each in taken)
+        if TIME_NAME.match(column.name) and _may_be_time(column) and not any(column is mapped for mapped in taken)
     )
-    # A date that stands on every row is no clock.
+    # A date that is the same on every row is not a clock.
     clocks = [
         column for column in stamped if clock_of(column.first_stamp or "") or not dates_of(column.first_stamp or "")
     ]
@@ -48,8 +48,8 @@ def likely_time(table: Table, mappings: Mapping[str, str]) -> Column | None:
 
 
 def _may_be_time(column: Column) -> bool:
-    """A column T may as well hold temperatures, thrusts or periods."""
-    if column.is_stamp or (column.unit and own_unit(column.unit) != "s"):
+    """Return whether the column looks like a time. A column T may also hold temperatures, thrusts or periods."""
+    if column.is_stamp or (column.unit and stored_unit(column.unit) != "s"):
         return False
     try:
         values = column.numbers()
@@ -64,11 +64,11 @@ def _may_be_time(column: Column) -> bool:
 
 
 def timing_of(table: Table, mappings: Mapping[str, str], rate_hz: float | None) -> Timing:
-    """A mapped time that this table lacks belongs to another."""
+    """Return the timing of the table's rows. A mapped time column that it lacks belongs to another table."""
     if (mapped := mappings.get(TIME)) and fits(table, mapped):
         expression = resolve([table], TIME, mapped)
         is_plain = len(expression.terms) == 1 and not expression.unit
-        stated = _if_only_rounded(table, expression.terms[0][1], table.rate_hz) if is_plain and not rate_hz else None
+        stated = _even_if_rounded(table, expression.terms[0][1], table.rate_hz) if is_plain and not rate_hz else None
         return stated or _from_column(table, expression, rate_hz)
     column = likely_time(table, mappings)
     if rate_hz:
@@ -78,7 +78,7 @@ def timing_of(table: Table, mappings: Mapping[str, str], rate_hz: float | None) 
     if not column:
         raise InputError(f"{table.name}: the samples have no times. Give --map time=COLUMN, or --rate HZ.")
     _check_one_clock(table, column)
-    return _from_own_column(table, column)
+    return _from_time_column(table, column)
 
 
 def _check_one_clock(table: Table, column: Column) -> None:
@@ -91,19 +91,21 @@ def _check_one_clock(table: Table, column: Column) -> None:
 
 
 def _at_the_given_rate(table: Table, column: Column | None, rate_hz: float) -> Timing:
-    """The user's rate holds, but never in silence against the file's."""
-    timing, own = _if_only_rounded(table, column, rate_hz), None
+    """Use the rate that the user gave, and add a remark if the file disagrees."""
+    timing, from_file = _even_if_rounded(table, column, rate_hz), None
     if column and not timing:
         with suppress(InputError):  # A broken clock is the usual reason for --rate.
-            own = _if_only_rounded(table, column, table.rate_hz) or _from_own_column(table, column)
-    if own and _agree(own.rate_hz, rate_hz):
-        timing = replace(own, rate_hz=rate_hz)
-    elif column and own:
-        remark = f"--rate {rate_hz:g} Hz was used, but the file's times in '{column.label}' step at {_rate_text(own)}"
-        even = evenly(len(table.lines) - own.first_row, rate_hz, table.start_s, f"{remark}; check which is right")
-        return without_start(table, even, own.first_row)
+            from_file = _even_if_rounded(table, column, table.rate_hz) or _from_time_column(table, column)
+    if from_file and _agree(from_file.rate_hz, rate_hz):
+        timing = replace(from_file, rate_hz=rate_hz)
+    elif column and from_file:
+        remark = (
+            f"--rate {rate_hz:g} Hz was used, but the file's times in '{column.label}' step at {_rate_text(from_file)}"
+        )
+        even = evenly(len(table.lines) - from_file.first_row, rate_hz, table.start_s, f"{remark}; check which is right")
+        return without_start(table, even, from_file.first_row)
     elif not timing:
-        remarks = [f"--rate {rate_hz:g} stands in for the file's own times"] if column else []
+        remarks = [f"--rate {rate_hz:g} was used in place of the file's own times"] if column else []
         timing = evenly(len(table.lines), rate_hz, table.start_s, *remarks)
     if table.rate_hz and not _agree(table.rate_hz, rate_hz):
         remark = f"--rate {rate_hz:g} Hz was used, but the file states {table.rate_hz:.6g} Hz; check which is right"
@@ -112,28 +114,33 @@ def _at_the_given_rate(table: Table, column: Column | None, rate_hz: float) -> T
 
 
 def _at_the_stated_rate(table: Table, column: Column | None, rate_hz: float) -> Timing:
-    """A column of times knows better: it shows lost rows, and an export that kept only every tenth."""
-    stated, found = f"the file states a rate of {rate_hz:.6g} Hz", None
-    if timing := _if_only_rounded(table, column, rate_hz):
+    """Use the rate that the file states, checked against its times. Times reveal lost rows and thinned exports."""
+    stated, from_column = f"the file states a rate of {rate_hz:.6g} Hz", None
+    if timing := _even_if_rounded(table, column, rate_hz):
         return replace(timing, remarks=(stated, *timing.remarks))
     if column and column is table.times:
-        found = _from_own_column(table, column)
-        if not _agree(found.rate_hz, rate_hz):
-            return replace(found, remarks=(*found.remarks, f"{stated}, but its times step at {_rate_text(found)}"))
+        from_column = _from_time_column(table, column)
+        if not _agree(from_column.rate_hz, rate_hz):
+            return replace(
+                from_column,
+                remarks=(*from_column.remarks, f"{stated}, but its times step at {_rate_text(from_column)}"),
+            )
     elif column:
         with suppress(InputError):
-            found = _from_own_column(table, column)
-    if not (column and found):
+            from_column = _from_time_column(table, column)
+    if not (column and from_column):
         return evenly(len(table.lines), rate_hz, table.start_s, stated)
-    if not math.isclose(found.rate_hz or 0, rate_hz, rel_tol=0.01):
+    if not math.isclose(from_column.rate_hz or 0, rate_hz, rel_tol=0.01):
         raise InputError(
-            f"{table.name} states a rate of {rate_hz:.6g} Hz, but '{column.label}' steps at {_rate_text(found)}. "
-            f"Say which holds, with --rate {rate_hz:.6g} or --map time={column.label}."
+            f"{table.name} states a rate of {rate_hz:.6g} Hz, but '{column.label}' steps at {_rate_text(from_column)}. "
+            f"Choose the right one, with --rate {rate_hz:.6g} or --map time={column.label}."
         )
-    return replace(found, rate_hz=rate_hz, start_s=found.start_s if table.start_s is None else table.start_s)
+    return replace(
+        from_column, rate_hz=rate_hz, start_s=from_column.start_s if table.start_s is None else table.start_s
+    )
 
 
-def _if_only_rounded(table: Table, column: Column | None, rate_hz: float | None) -> Timing | None:
+def _even_if_rounded(table: Table, column: Column | None, rate_hz: float | None) -> Timing | None:
     """Return even samples at that rate, if the column's times differ from those only by their rounding."""
     if not (column and rate_hz):
         return None
@@ -160,9 +167,9 @@ def _rate_text(timing: Timing) -> str:
     return f"{timing.rate_hz:.6g} Hz" if timing.rate_hz else f"about {len(timing.places) / timing.duration_s:.3g} Hz"
 
 
-def _from_own_column(table: Table, column: Column) -> Timing:
-    found = _from_column(table, Expression(column.label, table, [(1, column)], None), None)
-    return replace(found, remarks=(f"the times are those of '{column.label}'", *found.remarks))
+def _from_time_column(table: Table, column: Column) -> Timing:
+    from_column = _from_column(table, Expression(column.label, table, [(1, column)], None), None)
+    return replace(from_column, remarks=(f"the times are those of '{column.label}'", *from_column.remarks))
 
 
 def _from_column(table: Table, expression: Expression, rate_hz: float | None) -> Timing:
@@ -181,17 +188,17 @@ def _from_column(table: Table, expression: Expression, rate_hz: float | None) ->
                 counted, remarks=(f"time was taken as the sample number at {rate_hz:g} Hz", *counted.remarks)
             )
     seconds = _unwrapped(time.curve(time.raw), remarks) if is_stamp else _seconds(table, expression, time, remarks)
-    found = from_times(table, seconds)
-    if time.is_unit_assumed and is_whole and (found.rate_hz or 0) <= 1:
+    from_column = from_times(table, seconds)
+    if time.is_unit_assumed and is_whole and (from_column.rate_hz or 0) <= 1:
         remarks.append(f"if time counts samples, give --rate; if milliseconds, --map time={expression.text}:ms")
-    if rate_hz and not math.isclose(found.rate_hz or 0, rate_hz, rel_tol=0.01):
+    if rate_hz and not math.isclose(from_column.rate_hz or 0, rate_hz, rel_tol=0.01):
         raise InputError(
-            f"{table.name}: its times step at {_rate_text(found)}, and not at --rate {rate_hz:g} Hz. "
+            f"{table.name}: its times step at {_rate_text(from_column)}, and not at --rate {rate_hz:g} Hz. "
             f"Give only one of the two, and the time's true unit, as in --map time={expression.text}:ms."
         )
-    if rate_hz and not _agree(found.rate_hz, rate_hz):
-        remarks.append(f"the times step at {_rate_text(found)}, which was used in place of --rate {rate_hz:g} Hz")
-    return replace(found, remarks=(*remarks, *found.remarks))
+    if rate_hz and not _agree(from_column.rate_hz, rate_hz):
+        remarks.append(f"the times step at {_rate_text(from_column)}, which was used in place of --rate {rate_hz:g} Hz")
+    return replace(from_column, remarks=(*remarks, *from_column.remarks))
 
 
 def _seconds(table: Table, expression: Expression, time: Mapped, remarks: list[str]) -> np.ndarray:

@@ -29,7 +29,10 @@ def constant_of(path: Path, role: str, text: str) -> tuple[float, str | None]:
 
 
 def _from_name(where: str, name: str, pattern: str) -> float:
-    """`{}` stands for the number and `*` for any text. With two `{}`, the second holds the decimals."""
+    """Return the number in a file's name.
+
+    `{}` stands for the number, a second `{}` for its decimals, and `*` for any text.
+    """
     before, *after = (".*?".join(map(re.escape, re.split(r"\*+", part))) for part in pattern.split(_PLACE))
     if len(after) > 2 or pattern.count("*") > 4:
         raise InputError(f"{where}: give the text around one number, as in V{{}} for run7_V1.25.csv.")
@@ -37,9 +40,11 @@ def _from_name(where: str, name: str, pattern: str) -> float:
     number = _NUMBER.format(sign="-?" if before and not before.endswith(".*?") else "")
     if len(after) == 2:
         number = rf"(?<!\d)(\d++){after[0]}(\d++)"
-    found = re.finditer(before + number + after[-1], name, re.IGNORECASE)
-    values = list(dict.fromkeys(float(re.sub("[,pP]", ".", ".".join(each.groups()))) for each in found))
+    matches = re.finditer(before + number + after[-1], name, re.IGNORECASE)
+    values = list(dict.fromkeys(float(re.sub("[,pP]", ".", ".".join(match.groups()))) for match in matches))
     if len(values) != 1:
         fits = f"each of {', '.join(f'{value:g}' for value in values)}" if values else "no number"
-        raise InputError(f"{where}: this fits {fits} in the file's name. Give the text just before and after {{}}.")
+        raise InputError(
+            f"{where}: this pattern matches {fits} in the file's name. Give the text just before and after {{}}."
+        )
     return values[0]

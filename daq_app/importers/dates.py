@@ -32,8 +32,10 @@ def typed_date(text: str) -> RunDate:
 
 
 def run_date(tables: Sequence[Table], typed: str | None, remarks: list[str]) -> RunDate | None:
-    """Times without a zone are taken as this computer's local time."""
-    texts = [text for table in tables for text in (table.date, *(each.first_stamp for each in table.columns)) if text]
+    """Return the run's date, as typed or from the file. Times without a zone are this computer's local time."""
+    texts = [
+        text for table in tables for text in (table.date, *(column.first_stamp for column in table.columns)) if text
+    ]
     dated = next((text for text in texts if any(day.year in _YEARS for day in stamps.dates_of(text))), "")
     days = stamps.dates_of(dated)
     # A date and a time of day may stand in two columns. A clock that starts in the hour of midnight is a stopwatch.
@@ -47,7 +49,7 @@ def run_date(tables: Sequence[Table], typed: str | None, remarks: list[str]) -> 
             remarks.append(f"the date {day} was given, but the file says {dated}")
         return given if given.known_to == "time" or (days and day not in days) else _run_date(day, clock)
     if len(days) > 1:
-        remarks.append(f"the date {dated} may be {days[0]} or {days[1]}, so the run has none; give it with --date")
+        remarks.append(f"the date {dated} may be {days[0]} or {days[1]}, so the run has no date; give it with --date")
     return _run_date(days[0], clock) if len(days) == 1 else None
 
 

@@ -1,4 +1,4 @@
-"""Which reader takes which file. That goes by how the file begins, since many an .xls is plain text."""
+"""Choosing the reader for a file. The file's first bytes decide, because many .xls files are plain text."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -28,7 +28,7 @@ TEXT_READERS: dict[str, Callable[[Path, str, ReadOptions], list[Table]]] = {
 }
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc", ".prn", ".log", ".lvm")
 SUFFIXES = (*_TEXT_SUFFIXES, ".bin", ".tdms", ".xlsx", ".xlsm", ".xls", ".mat")
-"""Of the files that are taken from a folder."""
+"""The endings of the files that are taken from a folder."""
 
 
 def read_tables(path: Path, reading: ReadOptions) -> list[Table]:
@@ -51,7 +51,7 @@ def read_tables(path: Path, reading: ReadOptions) -> list[Table]:
 
 def _with_repeats_numbered(tables: list[Table]) -> list[Table]:
     counts, seen = (
-        Counter((table.part, each.name) for table in tables for each in table.columns),
+        Counter((table.part, column.name) for table in tables for column in table.columns),
         Counter[tuple[str, str]](),
     )
     numbered = []

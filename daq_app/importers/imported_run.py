@@ -22,8 +22,8 @@ from daq_app.importers.clocks import timing_of
 from daq_app.importers.dates import RunDate, counted_date, run_date
 from daq_app.importers.mapping import TIME, Mapped, evaluate, fits, resolve, resolve_all
 from daq_app.importers.options import ImportOptions
+from daq_app.importers.overloads import OVERLOAD
 from daq_app.importers.parsing.rows import lines_text
-from daq_app.importers.readers.overloads import OVERLOAD
 from daq_app.importers.table import Table
 from daq_app.importers.timing import Timing, evenly
 from daq_app.storage.journal import StreamBlock
@@ -34,8 +34,8 @@ from drivers.source import Block
 _STREAM = "file"
 _LONGEST_HEAD_START_S = 3600
 _NO_REST = (
-    "a constant speed shows no rest, so no zero is found; give --zeroed if the zeros are subtracted already, "
-    "or else choose the zero and the window in the run's review"
+    "a constant speed shows no rest, so no zero is found; give --zeroed if the zeros are already subtracted, or "
+    "choose the zero and the window in the run's review"
 )
 
 
@@ -44,7 +44,7 @@ class ImportedRun:
     setup: RunSetup
     blocks: Iterator[StreamBlock]
     source: dict[str, Any]
-    """As the run keeps it."""
+    """The description of the source file that the run stores."""
     summary: str
     remarks: list[str]
     size_bytes: int
@@ -59,22 +59,22 @@ def checksum_of(path: Path) -> str:
 def as_run(
     tables: Sequence[Table], options: ImportOptions, condition: Condition, campaign_text: str, checksum: str
 ) -> ImportedRun:
-    """The columns of each table become one stream, with that table's clock."""
+    """Build a run from the tables. The columns of each table become one stream, with that table's clock."""
     path, expressions = tables[0].path, resolve_all(tables, options.mappings)
-    used = list({id(each.table): each.table for each in expressions.values()}.values())
+    used = list({id(expression.table): expression.table for expression in expressions.values()}.values())
     mapped = {role: evaluate(role, expression) for role, expression in expressions.items()}
     if options.means and "speed" not in mapped and "position" in mapped:
         raise InputError(f"{path}: mean positions give no speed. Map speed instead.")
     remarks = [remark for table in used for remark in table.remarks]
-    remarks += [remark for each in mapped.values() for remark in each.remarks]
+    remarks += [remark for values in mapped.values() for remark in values.remarks]
     for role in mapped.keys() - ROLES.keys():
         if (hint := suggest(role, [*ROLES, TIME])).startswith("Did"):
-            remarks.append(f"{role} is no role, so it is only summarised. {hint}")
+            remarks.append(f"{role} is not a known role, so it is only summarised. {hint}")
     if options.means:
         if len({len(table.lines) for table in used}) > 1:
             raise InputError(f"{path}: the mapped columns differ in length, so their rows are not the same points.")
         rows = _rows_of_means(used[0], mapped, options, condition, remarks)
-        mapped = {role: replace(each, raw=each.raw[rows]) for role, each in mapped.items()}
+        mapped = {role: replace(values, raw=values.raw[rows]) for role, values in mapped.items()}
         timings = [evenly(len(rows), 1.0)] * len(used)
         places = {"rows": used[0].lines[rows].tolist(), "row_word": used[0].row_word}
     else:
@@ -90,11 +90,11 @@ def as_run(
 
     streams, channels, blocks = [], [], []
     for index, (table, timing, start_s) in enumerate(zip(used, timings, _starts(timings, remarks), strict=True)):
-        own = {role: each for role, each in mapped.items() if expressions[role].table is table}
+        in_table = {role: values for role, values in mapped.items() if expressions[role].table is table}
         name = f"{_STREAM}{index + 1}" if index else _STREAM
-        streams.append(Stream(name=name, inputs=tuple(own), rate_hz=timing.rate_hz, start_s=start_s))
-        channels += [_channel(role, each, name, options) for role, each in own.items()]
-        blocks.append(_blocks(index, [each.raw[timing.first_row :] for each in own.values()], timing, start_s))
+        streams.append(Stream(name=name, inputs=tuple(in_table), rate_hz=timing.rate_hz, start_s=start_s))
+        channels += [_channel(role, values, name, options) for role, values in in_table.items()]
+        blocks.append(_blocks(index, [values.raw[timing.first_row :] for values in in_table.values()], timing, start_s))
     remarks = list(dict.fromkeys(remarks))
     source = {
         "name": path.name,
@@ -102,9 +102,9 @@ def as_run(
         "mapping": dict(options.mappings),
         "options": options.choices,
         "columns": {
-            role: [f"{each.table.part}/{column.label}".removeprefix("/") for _, column in each.terms]
-            for role, each in expressions.items()
-            if each.constant is None
+            role: [f"{expression.table.part}/{column.label}".removeprefix("/") for _, column in expression.terms]
+            for role, expression in expressions.items()
+            if expression.constant is None
         },
         "remarks": remarks,
         **places,
@@ -130,7 +130,7 @@ def as_run(
 
 def describe(timing: Timing) -> str:
     count, gaps = len(timing.places), len(timing.gaps)
-    lost = f", with {timing.places[-1] + 1 - count} missing in {gaps} gap{'s' * (gaps > 1)}" if gaps else ""
+    lost = f", with {timing.places[-1] + 1 - count} missing in {gaps} gap{'s' if gaps > 1 else ''}" if gaps else ""
     rate = f"{timing.rate_hz:.6g} Hz" if timing.rate_hz else "no steady rate"
     return f"{count} samples at {rate}, {timing.duration_s:.4g} s{lost}"
 
@@ -167,7 +167,9 @@ def _timings(used: list[Table], options: ImportOptions) -> list[Timing]:
     if time and not any(fits(table, time) for table in used):
         resolve(used, TIME, time)
     if options.rate_hz and not time and len({len(table.lines) for table in used}) > 1:
-        raise InputError(f"{used[0].path}: the mapped columns differ in length, so one --rate cannot hold for all.")
+        raise InputError(
+            f"{used[0].path}: the mapped columns differ in length, so one --rate cannot apply to all of them."
+        )
     return [
         timing_of(table, options.mappings, options.rate_hz if not time or fits(table, time) else None) for table in used
     ]
@@ -185,11 +187,15 @@ def _rows_of_means(
 ) -> np.ndarray:
     """Return the rows to keep. Those that are zeros go last, so that they take no number from the points."""
     # A heading between the points has none of the mapped values.
-    measured = [each.raw for each in mapped.values() if CONSTANT not in each.settings]
+    measured = [values.raw for values in mapped.values() if CONSTANT not in values.settings]
     rows = np.flatnonzero(np.isfinite(measured).any(axis=0))
-    is_zero = rows_at_rest({role: each.curve(each.raw[rows]) for role, each in mapped.items()}, condition.kind)
+    is_zero = rows_at_rest({role: values.curve(values.raw[rows]) for role, values in mapped.items()}, condition.kind)
     if is_zero.any():
-        use = "taken as the zero, not as a point" if is_zero.sum() == 1 else "no points, but the zeros if they agree"
+        use = (
+            "taken as the zero, not as a point"
+            if is_zero.sum() == 1
+            else "taken as the zeros if they agree, not as points"
+        )
         use = "left out of the points" if options.zeroed else use
         where = lines_text(table.lines[rows[is_zero]].tolist(), table.row_word)
         remarks.append(f"the speed is zero on {where}, which {'are' if is_zero.sum() > 1 else 'is'} {use}")
@@ -204,7 +210,7 @@ def _check_durations(path: Path, timings: list[Timing]) -> list[str]:
             "Give the time's true unit, as in --map time=COLUMN:ms, or the right --rate."
         )
     if longest > 1.5 * shortest:
-        return [f"its channels last from {shortest:.4g} to {longest:.4g} s; check that each has its true rate"]
+        return [f"the channels last from {shortest:.4g} to {longest:.4g} s; check that each has its true rate"]
     return []
 
 

@@ -1,4 +1,4 @@
-"""How much a file may hold. Beyond that it is refused before it can fill the memory."""
+"""How much a file may hold. A larger file is refused before it can fill the memory."""
 
 from pathlib import Path
 
@@ -18,5 +18,5 @@ def check(where: Path | str, amount: int, limit: int, what: str) -> None:
     if amount > limit:
         raise InputError(
             f"{where} has {amount:,} {what}, and the limit is {limit:,}. "
-            "Check that it is the right file, or save the part that you need by itself."
+            "Check that it is the right file, or save only the part that you need."
         )

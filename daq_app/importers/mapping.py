@@ -11,9 +11,9 @@ from calibrations.curve import IDENTITY, Curve
 from daq_app.config.roles import ROLES
 from daq_app.errors import InputError, suggest
 from daq_app.importers.constants import constant_of, is_constant
-from daq_app.importers.readers.overloads import overloads_in
+from daq_app.importers.overloads import overloads_in
 from daq_app.importers.table import Column, Table
-from daq_app.importers.units import conversion, own_unit, unit_ending
+from daq_app.importers.units import conversion, stored_unit, unit_ending
 from daq_app.storage.setup import CONSTANT, OVERLOADS
 
 TIME = "time"
@@ -23,7 +23,7 @@ _MOST_SIGNS = 40
 _LARGEST = 1e30
 _REPEAT = re.compile(r"(.*?) ?#([1-9]\d{0,3})")
 # What loggers write for no reading.
-_STAND_INS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, -999999.0, -1e6)
+_NO_READING_CODES = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, -999999.0, -1e6)
 
 Terms = list[tuple[int, list[Column]]]
 
@@ -38,7 +38,7 @@ class Expression:
     unit: str | None
     """As the user gave it."""
     constant: float | None = None
-    """Its one column is made up, and has this value in every row."""
+    """If set, the one column is generated, and has this value in every row."""
 
 
 @dataclass(frozen=True)
@@ -50,20 +50,20 @@ class Mapped:
     is_unit_assumed: bool
     remarks: list[str]
     settings: dict[str, str]
-    """What the run's channel keeps about it."""
+    """The settings that the run's channel stores."""
 
 
 def resolve_all(tables: Sequence[Table], mappings: Mapping[str, str]) -> dict[str, Expression]:
-    """Every role but the time, which each table finds for itself."""
+    """Resolve the mapping of every role except the time, which each table finds for itself."""
     given = {role: text for role, text in mappings.items() if role != TIME}
     roles = {role: text for role, text in given.items() if not is_constant(text) or any(fits(t, text) for t in tables)}
     if not roles:
         raise InputError(f"{tables[0].path}: only constants are mapped. Map a column too, as in resistance=X.")
     # A workbook's summary sheet may repeat some of the names.
     whole = [table for table in tables if all(_parsed(table, text) for text in roles.values())]
-    found = {role: resolve(whole or tables, role, text) for role, text in roles.items()}
-    longest = max((each.table for each in found.values()), key=lambda table: len(table.lines))
-    return {role: found.get(role) or _constant(longest, role, text) for role, text in given.items()}
+    expressions = {role: resolve(whole or tables, role, text) for role, text in roles.items()}
+    longest = max((expression.table for expression in expressions.values()), key=lambda table: len(table.lines))
+    return {role: expressions.get(role) or _constant(longest, role, text) for role, text in given.items()}
 
 
 def _constant(table: Table, role: str, text: str) -> Expression:
@@ -74,18 +74,18 @@ def _constant(table: Table, role: str, text: str) -> Expression:
 
 def resolve(tables: Sequence[Table], role: str, text: str) -> Expression:
     where = f"{tables[0].path}, --map {role}={text}"
-    found = [(table, parsed) for table in tables if (parsed := _parsed(table, text))]
-    if not found:
-        raise InputError(f"{where}: {_why_not(tables, text)}")
-    if len(parts := list(dict.fromkeys(table.part for table, _ in found))) > 1:
+    matches = [(table, parsed) for table in tables if (parsed := _parsed(table, text))]
+    if not matches:
+        raise InputError(f"{where}: {_mismatch_reason(tables, text)}")
+    if len(parts := list(dict.fromkeys(table.part for table, _ in matches))) > 1:
         listed = ", ".join(f"'{part}'" for part in parts[:_MOST_LISTED])
-        raise InputError(f"{where}: this fits each of {listed}. Choose one with --part, or write PART/COLUMN.")
-    table, (terms, unit) = found[0]
+        raise InputError(f"{where}: this matches each of {listed}. Choose one with --part, or write PART/COLUMN.")
+    table, (terms, unit) = matches[0]
     for _, columns in terms:
-        if (count := max(len(columns), len(found))) > 1:
-            alike = [each.label for other, _ in found for each in columns_called(other, columns[0].name)]
+        if (count := max(len(columns), len(matches))) > 1:
+            alike = [column.label for other, _ in matches for column in columns_called(other, columns[0].name)]
             listed = ", ".join(f"'{label}'" for label in alike[:_MOST_LISTED])
-            remedy = f"Choose one of {listed}" if len(alike) > 1 else "Give one's name exactly, as --list shows it"
+            remedy = f"Choose one of {listed}" if len(alike) > 1 else "Give the exact name of one, as --list shows it"
             raise InputError(f"{where}: {count} columns are called '{columns[0].name}'. {remedy}.")
     return Expression(text, table, [(sign, columns[0]) for sign, columns in terms], unit)
 
@@ -100,13 +100,16 @@ def columns_in(table: Table, text: str) -> list[Column]:
 
 
 def evaluate(role: str, expression: Expression) -> Mapped:
-    where, columns = f"{expression.table.path}, --map {role}={expression.text}", [each for _, each in expression.terms]
+    where, columns = (
+        f"{expression.table.path}, --map {role}={expression.text}",
+        [column for _, column in expression.terms],
+    )
     if role != TIME and any(column.is_stamp for column in columns):
         raise InputError(f"{where}: the column holds dates or clock times. Map it as time.")
     target = "s" if role == TIME else ROLES[role].unit if role in ROLES else None
     units = [expression.unit or column.unit or unit_ending(column.name, target) for column in columns]
     stated = next(filter(None, units), None)
-    target = own_unit(stated or "") if target is None else target
+    target = stored_unit(stated or "") if target is None else target
     raw_unit, remarks = stated or target, []
     if stated and not (expression.unit or any(column.unit for column in columns)):
         remarks.append(f"{role} was taken as {stated}, from its column's name")
@@ -116,7 +119,7 @@ def evaluate(role: str, expression: Expression) -> Mapped:
         curve = conversion(raw_unit, target)
         scales = [conversion(unit or raw_unit, raw_unit) for unit in units]
     except ValueError as error:
-        raise InputError(f"{where}: {error}. Check the column, or give its true unit after a colon.") from None
+        raise InputError(f"{where}: {error} Check the column, or give its true unit after a colon.") from None
     parts, overloaded = [], np.zeros(len(expression.table.lines), bool)
     for (sign, column), scale in zip(expression.terms, scales, strict=True):
         numbers = column.numbers()
@@ -135,7 +138,7 @@ def evaluate(role: str, expression: Expression) -> Mapped:
     settings = {OVERLOADS: str(overloaded.sum())} if overloaded.any() else {}
     if expression.constant is not None:
         settings[CONSTANT] = f"{float(curve(raw[:1])[0]):.12g}"
-        remarks.append(f"{role} is no column, but {expression.constant:g} {raw_unit}".rstrip() + " throughout")
+        remarks.append(f"{role} was set to the constant {expression.constant:g} {raw_unit}".rstrip())
     return Mapped(raw, raw_unit, curve, target, stated is None and bool(target), remarks, settings)
 
 
@@ -144,10 +147,10 @@ def _measurements(table: Table, column: Column, numbers: np.ndarray, remarks: li
     if max(high, -low) > _LARGEST:
         row = int(np.argmax(np.abs(numbers) > _LARGEST))
         raise InputError(
-            f"{table.where(row)}, column '{column.name}': {numbers[row]:g} is no measurement, "
+            f"{table.where(row)}, column '{column.name}': {numbers[row]:g} is not a measurement, "
             "but may mark an overload. Leave the cell empty."
         )
-    if low in _STAND_INS and high > low:
+    if low in _NO_READING_CODES and high > low:
         others = np.where(numbers == low, np.nan, numbers)
         # A signal that only passes through the number has others near it.
         if (next_low := np.nanmin(others)) - low > max(2 * (high - next_low), -low / 2):
@@ -158,9 +161,9 @@ def _measurements(table: Table, column: Column, numbers: np.ndarray, remarks: li
 
 
 def columns_called(table: Table, name: str) -> list[Column]:
-    """The columns called `name`; failing that, those called so but for case, spaces and a unit in brackets."""
+    """Return the columns called `name`. If there are none, ignore case, spaces and a unit in brackets."""
 
-    def loosely(text: str) -> str:
+    def normalised(text: str) -> str:
         return " ".join(text.casefold().replace("_", " ").split())
 
     def bare(text: str) -> str:
@@ -169,15 +172,15 @@ def columns_called(table: Table, name: str) -> list[Column]:
     for spelling, wanted in (
         (str, name),
         (bare, name),
-        (loosely, loosely(name)),
-        (lambda text: loosely(bare(text)), loosely(name)),
+        (normalised, normalised(name)),
+        (lambda text: normalised(bare(text)), normalised(name)),
     ):
-        if found := [column for column in table.columns if column.name and spelling(column.name) == wanted]:
-            return found
+        if columns := [column for column in table.columns if column.name and spelling(column.name) == wanted]:
+            return columns
     if (numbered := _REPEAT.fullmatch(name)) and (
-        found := [column for column in columns_called(table, numbered[1]) if column.repeat == int(numbered[2])]
+        columns := [column for column in columns_called(table, numbered[1]) if column.repeat == int(numbered[2])]
     ):
-        return found
+        return columns
     for prefix in (f"{table.part}/", f"{table.part}.") if table.part else ():
         if name.casefold().startswith(prefix.casefold()):
             return columns_called(table, name[len(prefix) :])
@@ -191,7 +194,7 @@ def _parsed(table: Table, text: str) -> tuple[Terms, str | None] | None:
     return (terms, unit or None) if text and (terms := _terms(table, text)) else None
 
 
-def _why_not(tables: Sequence[Table], text: str) -> str:
+def _mismatch_reason(tables: Sequence[Table], text: str) -> str:
     names = list(dict.fromkeys(column.label for table in tables for column in table.columns if column.name))
     parts = [part.strip() for part in re.split(r"[-+]", text.rpartition(":")[0] or text) if part.strip()]
     unknown = next((part for part in parts if not any(columns_called(table, part) for table in tables)), None)
@@ -215,9 +218,9 @@ def _holds_text(column: Column) -> bool:
 
 
 def _terms(table: Table, expression: str, sign: int = 1) -> Terms | None:
-    """A signed sum of columns. Names may hold signs themselves, so the longest name that fits wins."""
+    """Parse a signed sum of columns. Names may hold signs themselves, so the longest name that fits wins."""
     expression = expression.strip()
-    signs = [found.start() for found in re.finditer(r"[-+]", expression)][:_MOST_SIGNS]
+    signs = [match.start() for match in re.finditer(r"[-+]", expression)][:_MOST_SIGNS]
     for end in [len(expression), *reversed(signs)]:
         name = expression[:end].strip()
         columns = columns_called(table, name) if name else []

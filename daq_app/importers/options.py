@@ -41,7 +41,7 @@ class ImportOptions:
     part: str | None = None
     transpose: bool = False
     date: str | None = None
-    """It belongs to the files and not to their layout, so a mapping file does not keep it."""
+    """The date belongs to the files and not to their layout, so a mapping file does not keep it."""
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None and not (math.isfinite(self.rate_hz) and self.rate_hz > 0):
@@ -58,7 +58,7 @@ class ImportOptions:
 
     @property
     def choices(self) -> dict[str, Any]:
-        """Those beside the mappings that were made."""
+        """Return the options that were set, apart from the mappings."""
         return {key: value for key, value in asdict(self).items() if value and key != "mappings"}
 
     def check_complete(self) -> None:
@@ -74,13 +74,13 @@ class ImportOptions:
             raise InputError(f"{path}: {error}") from None
 
     def save(self, path: Path) -> None:
-        """It replaces an earlier mapping, but no other file."""
+        """Write the mapping file. It may replace an earlier mapping file, but no other file."""
         self.check_complete()
         if path.exists() and path.stat().st_size:
             try:
                 self.read(path)
             except InputError:
-                raise InputError(f"{path} is there already, and is no mapping. Choose another name.") from None
+                raise InputError(f"{path} already exists, and is not a mapping file. Choose another name.") from None
         write_text(
             path, tomlkit.dumps({"format": FORMAT, **replace(self, date=None).choices, "map": dict(self.mappings)})
         )

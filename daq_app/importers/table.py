@@ -12,7 +12,7 @@ DecimalMark = Literal["point", "comma"]
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What the user settles where the file leaves it in doubt."""
+    """The user's choices for what the file leaves unclear."""
 
     decimal: DecimalMark | None = None
     encoding: str | None = None
@@ -33,7 +33,7 @@ class Column:
     """It holds catman's mark in place of an overloaded sample."""
     first_stamp: str | None = None
     repeat: int = 0
-    """Among columns of one name, which this is, from 1."""
+    """The number of this column among those with the same name, from 1."""
 
     @property
     def label(self) -> str:
@@ -49,7 +49,7 @@ class Table:
     path: Path
     columns: Sequence[Column]
     lines: np.ndarray
-    """For messages, where in the file each row stands."""
+    """The position of each row in the file, for messages."""
     remarks: Sequence[str] = ()
     """What was assumed or left out."""
     part: str = ""
@@ -57,7 +57,7 @@ class Table:
     times: Column | None = None
     rate_hz: float | None = None
     start_s: float | None = None
-    """These three are the file's own clock, if it has one."""
+    """`times`, `rate_hz` and `start_s` are the file's own clock, if it has one."""
     date: str | None = None
     """When it was measured, as the file's header says."""
 

@@ -28,7 +28,7 @@ class Timing:
     places: np.ndarray
     """Each row's sample number. A jump is a gap. Rows beyond these are left out."""
     times: np.ndarray | None = None
-    """From the first row, if there is no steady rate."""
+    """The times from the first row, if there is no steady rate."""
     start_s: float | None = None
     remarks: tuple[str, ...] = ()
     first_row: int = 0
@@ -40,7 +40,7 @@ class Timing:
 
     @property
     def gaps(self) -> np.ndarray:
-        """The rows that follow one."""
+        """Return the rows that follow a gap."""
         is_whole = self.places[-1] + 1 == len(self.places)
         return np.empty(0, int) if is_whole else np.flatnonzero(np.diff(self.places) > 1) + 1
 
@@ -61,7 +61,7 @@ def untimed_start(seconds: np.ndarray) -> int:
 
 
 def without_start(table: Table, timing: Timing, rows: int) -> Timing:
-    """`timing` is that of the rows after so many."""
+    """Return `timing`, marked as starting after `rows` rows that have no time."""
     if not rows:
         return timing
     remark = f"there is no time on {lines_text(table.lines[:rows].tolist(), table.row_word)}, which was left out"
@@ -83,7 +83,9 @@ def _from_timed_start(table: Table, seconds: np.ndarray) -> Timing:
     intervals = np.diff(seconds)
     if intervals.min() > _SHORTEST_INTERVAL_S and np.ptp(intervals) <= 4 * resolution_s:
         span = float(seconds[-1] - seconds[0])
-        return evenly(len(seconds), _tidy(len(intervals) / span, resolution_s / span), float(seconds[0]), *remarks)
+        return evenly(
+            len(seconds), _rounded_rate(len(intervals) / span, resolution_s / span), float(seconds[0]), *remarks
+        )
     elapsed = seconds - seconds[0]
     rough = _rough_interval(elapsed)
     _check_order(table, seconds, rough)
@@ -91,7 +93,7 @@ def _from_timed_start(table: Table, seconds: np.ndarray) -> Timing:
     places = _on_a_grid(elapsed, rough)
     # 50 Hz, stamped by a timer that ticks 64 times a second, looks like 64 Hz with a gap at every turn.
     if places is None or (np.diff(places) > 1).sum() > max(20, len(places) / 50):
-        behind = _behind_a_grid(elapsed, rough)
+        behind = _from_delayed_stamps(elapsed, rough)
         places = places if behind is None else behind
     times = None
     if places is None:
@@ -115,14 +117,17 @@ def _from_timed_start(table: Table, seconds: np.ndarray) -> Timing:
 
 
 def _rough_interval(elapsed: np.ndarray) -> float:
-    """Over spans that are longer than a burst, and mostly miss the gaps."""
+    """Estimate the interval over spans that are longer than a burst, and that mostly miss the gaps."""
     span = max(1, len(elapsed) // 8)
     starts = np.arange(0, len(elapsed) - span, max(1, len(elapsed) // 1000))
     return float(np.median(elapsed[starts + span] - elapsed[starts]) / span) or float(elapsed[-1] / (len(elapsed) - 1))
 
 
 def _check_order(table: Table, seconds: np.ndarray, rough: float) -> None:
-    """Many equal or slightly crossed times are a coarse or jittery clock. One or two are a slip in the file."""
+    """Refuse times that go back.
+
+    Many equal or slightly crossed times are allowed: they show a coarse or jittery clock.
+    """
     intervals = np.diff(seconds)
     back, equal = intervals < 0, intervals == 0
     wrong = intervals < -3 * rough if back.sum() > 2 else back
@@ -142,7 +147,7 @@ def _is_exact(intervals: np.ndarray) -> bool:
 
 
 def _on_a_grid(elapsed: np.ndarray, rough: float) -> np.ndarray | None:
-    """The places of a sample clock's own times, in which even one lost sample shows."""
+    """Return the sample numbers if the times lie on a grid, so that even one lost sample shows."""
     intervals = np.diff(elapsed)
     if intervals.min() < _SHORTEST_INTERVAL_S:
         return None
@@ -154,8 +159,8 @@ def _on_a_grid(elapsed: np.ndarray, rough: float) -> np.ndarray | None:
     return places if fits and not is_in_bursts else None
 
 
-def _behind_a_grid(elapsed: np.ndarray, rough: float) -> np.ndarray | None:
-    """The places of steady samples that were stamped late, singly or in bursts.
+def _from_delayed_stamps(elapsed: np.ndarray, rough: float) -> np.ndarray | None:
+    """Return the sample numbers of steady samples that were stamped late, singly or in bursts.
 
     The least delay stays the same all along, and a stall is caught up. Only lost samples put every later stamp back.
     """
@@ -192,18 +197,21 @@ def _behind_a_grid(elapsed: np.ndarray, rough: float) -> np.ndarray | None:
 
 
 def _around_pauses(times: np.ndarray) -> np.ndarray:
-    """The places of uneven samples, with room for those that a pause lacks."""
+    """Return sample numbers for uneven samples, with room for those missing in a pause."""
     intervals = np.diff(times)
     usual, longer = np.quantile(intervals, [0.5, 0.95], method="lower")
     return np.r_[0, np.cumsum(np.where(intervals > _PAUSE * longer, np.round(intervals / usual), 1))]
 
 
 def _parallel_lines(x: np.ndarray, y: np.ndarray, stretch: np.ndarray, count: int) -> tuple[float, np.ndarray]:
-    """The slope that the stretches share, and each one's offset. The latest fifth of the stamps is passed over."""
+    """Return the common slope of the stretches, and the offset of each.
+
+    The most delayed fifth of the stamps is ignored.
+    """
     weights, slope, offsets = np.ones(len(x)), 0.0, np.zeros(count)
     for _ in range(3):
         sizes = np.maximum(np.bincount(stretch, weights, count), 1e-12)
-        mean_x, mean_y = (np.bincount(stretch, weights * each, count) / sizes for each in (x, y))
+        mean_x, mean_y = (np.bincount(stretch, weights * values, count) / sizes for values in (x, y))
         dx, dy = x - mean_x[stretch], y - mean_y[stretch]
         slope = float(weights @ (dx * dy) / max(weights @ dx**2, 1e-12))
         offsets = mean_y - slope * mean_x
@@ -212,25 +220,25 @@ def _parallel_lines(x: np.ndarray, y: np.ndarray, stretch: np.ndarray, count: in
 
 
 def _rate(places: np.ndarray, elapsed: np.ndarray, resolution_s: float) -> tuple[float, float]:
-    """And how far the times stray from it."""
+    """Return the sample rate, and how far the times deviate from it in seconds."""
     # The last row of a burst is the one that was stamped soonest.
     rows = np.flatnonzero(np.diff(elapsed) > 0.25 * elapsed[-1] / places[-1])
     rows = rows[:: max(1, len(rows) // 20_000)] if len(rows) >= 3 else np.array([0, len(places) - 1])
     interval, (offset,) = _parallel_lines(places[rows], elapsed[rows], np.zeros(len(rows), int), 1)
     scatter = max(float(np.std(elapsed[rows] - places[rows] * interval - offset)), resolution_s)
-    doubt = max(6 * scatter / np.sqrt(len(rows)) / elapsed[-1], resolution_s / elapsed[-1])
-    rate_hz = _tidy(1 / interval, doubt)
+    uncertainty = max(6 * scatter / np.sqrt(len(rows)) / elapsed[-1], resolution_s / elapsed[-1])
+    rate_hz = _rounded_rate(1 / interval, uncertainty)
     return rate_hz, float(np.ptp(elapsed - places / rate_hz))
 
 
-def _tidy(rate_hz: float, doubt: float) -> float:
-    """With no more digits than the times support."""
+def _rounded_rate(rate_hz: float, uncertainty: float) -> float:
+    """Round the rate to the digits that the times support."""
     rounded = (float(f"{rate_hz:.{digits}g}") for digits in range(1, 18))
-    return next(each for each in rounded if abs(each / rate_hz - 1) <= min(max(doubt, 1e-11), 1e-3))
+    return next(rate for rate in rounded if abs(rate / rate_hz - 1) <= min(max(uncertainty, 1e-11), 1e-3))
 
 
 def _spread(elapsed: np.ndarray) -> np.ndarray:
-    """Rows that share a stamp divide the time up to the next."""
+    """Spread rows that share a stamp evenly over the time until the next stamp."""
     firsts = np.flatnonzero(np.diff(elapsed, prepend=-1.0) > _SHORTEST_INTERVAL_S)
     beyond = elapsed[-1] + (len(elapsed) - firsts[-1]) * elapsed[-1] / max(firsts[-1], 1)
     return np.asarray(np.interp(np.arange(len(elapsed)), [*firsts, len(elapsed)], [*elapsed[firsts], beyond]))

@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any
 
 from calibrations.curve import IDENTITY, Polynomial
+from daq_app.errors import suggest
 
 # Spellings that pint lacks or takes for something else: to it, Nm is a yarn count, kt a kilotonne and gr a grain.
 _SPELLED_AS = {
@@ -44,6 +45,7 @@ _ANY_CASE = (
 )
 _SPELLINGS = {spelling: unit for unit, spellings in _SPELLED_AS.items() for spelling in spellings.split(", ")}
 _SPELLINGS |= {unit.casefold(): unit for unit in _ANY_CASE.split()}
+_SUGGESTED = (*_ANY_CASE.split(), "degC", "degF", "rpm", "V")
 _CASE_MATTERS = ("kN", "nm")
 _TON = "t, short_ton or long_ton"
 _AMBIGUOUS = {"grad": "deg or grade", "ton": _TON, "tons": _TON, "mt": "t or m"}
@@ -68,10 +70,10 @@ def looks_like_unit(text: str) -> bool:
 
 
 def unit_ending(name: str, target: str | None) -> str | None:
-    """The unit at the end of a name such as sinkage_mm, if it suits `target`."""
-    if target and (found := _ENDING.search(name)):
+    """Return the unit at the end of a name such as sinkage_mm, if it suits `target`."""
+    if target and (match := _ENDING.search(name)):
         with suppress(ValueError):
-            conversion(unit := found[1].replace("_", "/"), target)
+            conversion(unit := match[1].replace("_", "/"), target)
             return unit
     return None
 
@@ -91,31 +93,31 @@ def _quantity(unit: str, magnitude: float) -> Any:
             raise ValueError
         return _registry().Quantity(magnitude, spelled)
     except Exception:  # pint raises many kinds, its tokenizer's among them.
-        raise ValueError(f"'{unit}' is no known unit") from None
+        raise ValueError(f"Unknown unit '{unit}'. {suggest(unit, _SUGGESTED)}") from None
 
 
 def conversion(unit: str, target: str) -> Polynomial:
-    """The curve from `unit` to `target`. ValueError says why there is none."""
+    """Return the curve from `unit` to `target`. If there is none, raise ValueError with a sentence that says why."""
     if unit == target:
         return IDENTITY
     if meanings := _AMBIGUOUS.get(unit.casefold()):
-        raise ValueError(f"'{unit}' may mean {meanings}")
+        raise ValueError(f"'{unit}' may mean {meanings}.")
     unit = "kN" if target == "N" and unit.casefold() == "kn" else unit
     zero, one, wanted = _quantity(unit, 0.0), _quantity(unit, 1.0), _quantity(target, 1.0).units
     if wanted.is_compatible_with(one.units * _registry().standard_gravity) and "[mass]" in one.dimensionality:
         zero, one = (mass * _registry().standard_gravity for mass in (zero, one))
     if not one.is_compatible_with(wanted):
-        raise ValueError(f"{unit} cannot be converted to {target or 'a plain number'}")
+        raise ValueError(f"{unit} cannot be converted to {target or 'a plain number'}.")
     offset = float(zero.to(wanted).magnitude)
     factor = float(one.to(wanted).magnitude) - offset
     if not 1e-8 < factor < 1e8:  # To pint, "aft" is an attofoot.
-        raise ValueError(f"'{unit}' is no known unit")
+        raise ValueError(f"Unknown unit '{unit}'. {suggest(unit, _SUGGESTED)}")
     # To pint a radian is the number 1, so that 1 rad/s would be 1 Hz, and a count 57 degrees.
     if (angles := _angles(one) - _angles(_quantity(target, 1.0))) and not one.dimensionless:
         return Polynomial(coefficients=(0.0, factor / math.tau**angles))
     if angles:
         if target != "deg" or not _SLOPE.fullmatch(unit):
-            raise ValueError(f"{unit} cannot be converted to {target or 'a plain number'}")
+            raise ValueError(f"{unit} cannot be converted to {target or 'a plain number'}.")
         # A slope is the angle's tangent. This series for its inverse is good to 1e-6 up to 15 degrees.
         slope = math.radians(factor)
         return Polynomial(
@@ -125,12 +127,12 @@ def conversion(unit: str, target: str) -> Polynomial:
 
 
 def _angles(quantity: Any) -> int:
-    """The power of the radian in its unit."""
+    """Return the power of the radian in its unit."""
     return int(dict(quantity.to_root_units().unit_items()).get("radian", 0))
 
 
-def own_unit(unit: str) -> str:
-    """The unit that towdaq keeps a quantity in, for a channel without a role. An unknown one stays as it is."""
+def stored_unit(unit: str) -> str:
+    """Return the unit in which towdaq stores a channel without a role. An unknown unit stays as it is."""
     try:
         one = _quantity(unit, 1.0)
     except ValueError:

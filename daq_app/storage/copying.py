@@ -32,7 +32,7 @@ def copy_into_place(source: Path, path: Path) -> None:
 
 
 def are_equal(one: Path, other: Path) -> bool:
-    """Unlike filecmp, this never answers from what it saw earlier."""
+    """Return whether two files have the same bytes. Unlike filecmp, this uses no cache."""
     with retry_if_locked(lambda: one.open("rb")) as first, retry_if_locked(lambda: other.open("rb")) as second:
         while (piece := first.read(_PIECE_BYTES)) == second.read(_PIECE_BYTES):
             if not piece:

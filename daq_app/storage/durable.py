@@ -31,7 +31,7 @@ def put_in_place(part: Path, path: Path) -> None:
 
 @contextmanager
 def scratch_for(path: Path) -> Iterator[Path]:
-    """A name to write under until the file is whole. What a failure leaves there would only fill the disk."""
+    """Yield a temporary name to write to, and delete whatever a failure leaves there."""
     part = path.with_name(f"{path.name}.part")
     try:
         yield part
@@ -44,8 +44,8 @@ def scratch_for(path: Path) -> Iterator[Path]:
 
 
 def set_aside(path: Path) -> Path:
-    """Make way for a good file, and keep the damaged one."""
-    names = (path.with_name(f"{path.name}{f'.{copy}' * (copy > 1)}.damaged") for copy in itertools.count(1))
+    """Rename a damaged file to make way for a good one, and return its new path."""
+    names = (path.with_name(f"{path.name}{f'.{copy}' if copy > 1 else ''}.damaged") for copy in itertools.count(1))
     aside = next(name for name in names if not name.exists())
     retry_if_locked(partial(path.rename, aside))
     return aside

@@ -23,9 +23,9 @@ from daq_app.storage.durable import put_in_place, write_text
 from daq_app.storage.json_file import read_json
 from daq_app.storage.setup import HeldZero
 
-_SCRAP_AFTER_S = 24 * 3600
+_PARTIAL_FILE_AGE_S = 24 * 3600
 # Hidden, half written or set aside; or put there by Windows.
-_UNREMARKABLE = re.compile(r"\..*|.*\.(part|damaged)|thumbs\.db|desktop\.ini", re.IGNORECASE)
+_IGNORED_FILE = re.compile(r"\..*|.*\.(part|damaged)|thumbs\.db|desktop\.ini", re.IGNORECASE)
 
 
 class _HeldZeros(BaseModel):
@@ -39,8 +39,8 @@ class RecorderBusy(InputError):
 
 
 def run_number(path: Path) -> int | None:
-    found = re.fullmatch(r"([0-9]{4,9})\.(h5|journal|review)(\.\w+)?", path.name)
-    return int(found[1]) if found else None
+    match = re.fullmatch(r"([0-9]{4,9})\.(h5|journal|review)(\.\w+)?", path.name)
+    return int(match[1]) if match else None
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class CampaignFolder:
         folder = cls(path.parent if path.name == "campaign.toml" else path)
         if not folder.campaign_file.is_file():
             raise InputError(
-                f"{path} is no campaign: {folder.campaign_file} is missing. "
+                f"{path} is not a campaign: {folder.campaign_file} is missing. "
                 f"Check the name, or make a campaign with: towdaq init {path}"
             )
         return folder
@@ -85,7 +85,7 @@ class CampaignFolder:
 
     @property
     def records(self) -> Path:
-        """Where calibration records are, unless rig.toml names another folder."""
+        """Return the folder of calibration records that is used unless rig.toml names another."""
         return self.path / "calibration_records"
 
     @property
@@ -104,18 +104,18 @@ class CampaignFolder:
         return Rig.read(self.rig_file)
 
     def run_files(self) -> list[Path]:
-        found = (path for path in self.runs.glob("*.h5") if not path.name.startswith("."))
+        paths = (path for path in self.runs.glob("*.h5") if not path.name.startswith("."))
         # Those without a number come last, so that a stray copy never stands before its original.
-        return sorted(found, key=lambda path: (run_number(path) is None, run_number(path), path.name))
+        return sorted(paths, key=lambda path: (run_number(path) is None, run_number(path), path.name))
 
     def strays(self) -> list[str]:
-        """A sentence on each file in the runs folder that is no part of a run."""
+        """Return a message for each file in the runs folder that does not belong to a run."""
         known = {*self.run_files(), *self.journals(), *self.runs.glob("*.review.json")}
-        strays = (path for path in self.runs.glob("*") if not (path in known or _UNREMARKABLE.fullmatch(path.name)))
-        return [f"{path} is no towdaq run. Import it, or move it out of the runs folder." for path in sorted(strays)]
+        strays = (path for path in self.runs.glob("*") if not (path in known or _IGNORED_FILE.fullmatch(path.name)))
+        return [f"{path} is not a towdaq run. Import it, or move it out of the runs folder." for path in sorted(strays)]
 
     def orphans(self) -> list[str]:
-        """A sentence on each review whose run is missing."""
+        """Return a message for each review whose run is missing."""
         reviews = (path for path in sorted(self.runs.glob("*.review.json")) if not path.name.startswith("."))
         runs = {review: review.with_name(review.name.replace(".review.json", ".h5")) for review in reviews}
         return [
@@ -124,15 +124,21 @@ class CampaignFolder:
             if not run.exists()
         ]
 
-    def clear_scraps(self) -> None:
-        """What a killed import or copy left half written. Anything recent may be another program's work."""
+    def delete_partial_files(self) -> None:
+        """Delete what a killed import or copy left half written.
+
+        Recent files stay, since another program may be writing them.
+        """
         for part in self.runs.glob("*.part"):
             with suppress(OSError):
-                if part.stat().st_mtime < time.time() - _SCRAP_AFTER_S:
+                if part.stat().st_mtime < time.time() - _PARTIAL_FILE_AGE_S:
                     part.unlink()
 
     def chosen_runs(self, text: str) -> list[Path]:
-        """From a list such as "3,5-9", or "all". Single numbers must exist; a range takes those that do."""
+        """Return the runs in a list such as "3,5-9", or "all".
+
+        Single numbers must exist; a range takes those that do.
+        """
         files = {number: path for path in self.run_files() if (number := run_number(path)) is not None}
         chosen: dict[int, Path] = {}
         for part in text.replace(" ", "").split(","):
@@ -150,7 +156,7 @@ class CampaignFolder:
         return 1 + max((run_number(path) or 0 for path in self.runs.glob("*")), default=0)
 
     def new_journal(self, at_least: int = 1) -> Path:
-        """An empty journal, which reserves the next run number."""
+        """Create an empty journal, which reserves the next run number."""
         with self._numbering():
             journal = self.runs / f"{max(at_least, self.next_number()):04d}.journal"
             journal.touch(exist_ok=False)
@@ -175,7 +181,10 @@ class CampaignFolder:
 
     @contextmanager
     def recorder_lock(self, who: str) -> Iterator[None]:
-        """Held by the one program that may write or recover journals. The system frees it if that program dies."""
+        """Hold the lock that allows one program to write or recover journals.
+
+        The system frees it if that program dies.
+        """
         # Windows does not let others read a locked file, so the holder's name is in a second one.
         lock, holder = FileLock(self.path / ".recorder.lock", thread_local=False), self.path / ".recorder"
         try:

@@ -61,7 +61,7 @@ Entry = StreamBlock | Event | End | RunSetup
 
 
 class JournalWriter:
-    """Goes on from the file's first `size` bytes. `on_write` is told of each write beforehand, with its offset."""
+    """Appends after the file's first `size` bytes. `on_write` is called before each write, with its offset."""
 
     def __init__(
         self,
@@ -123,10 +123,10 @@ class JournalWriter:
 
 
 def read_setup(path: Path) -> RunSetup:
-    """From the first of its copies that is intact."""
+    """Return the set-up from the first of its copies that is intact."""
     payload = next((frame[1] for frame in _frames(path) if not isinstance(frame, Damage) and frame[0] == _SETUP), None)
     if payload is None:
-        raise InputError(f"{path} holds no run's set-up, so its numbers cannot be given a meaning.")
+        raise InputError(f"{path} holds no set-up of a run, so its samples cannot be interpreted.")
     head = json.loads(payload)
     if head["version"] > JOURNAL_VERSION:
         raise InputError(f"{path} has format {head['version']}, from a newer towdaq. Recover it with that version.")
@@ -139,7 +139,7 @@ def read_setup(path: Path) -> RunSetup:
 
 
 def ends_within_setup(path: Path) -> bool:
-    """Whether it was cut off before its first frame was whole, and so never held a sample."""
+    """Return whether the journal ends within its first frame, and so never held a sample."""
     with retry_if_locked(lambda: path.open("rb")) as file:
         content = file.read(_SEARCH_BYTES).rstrip(b"\0")
         if any(piece.strip(b"\0") for piece in iter(partial(file.read, _SEARCH_BYTES), b"")):
@@ -151,7 +151,7 @@ def ends_within_setup(path: Path) -> bool:
 
 
 def read_entries(path: Path) -> Iterator[StreamBlock | Event | End | Damage]:
-    """Every intact frame but the set-up, and each stretch of damage."""
+    """Yield every intact frame except the set-up, and each stretch of damage."""
     for frame in _frames(path):
         if isinstance(frame, Damage):
             yield frame
@@ -193,8 +193,8 @@ def _seek_marker(file: BinaryIO, position: int) -> None:
     while True:
         file.seek(position)
         chunk = file.read(_SEARCH_BYTES)
-        if (found := chunk.find(MARKER)) >= 0:
-            file.seek(position + found)
+        if (offset := chunk.find(MARKER)) >= 0:
+            file.seek(position + offset)
             return
         if len(chunk) < _SEARCH_BYTES:
             return

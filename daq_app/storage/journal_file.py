@@ -1,4 +1,4 @@
-"""One run's journal on a disk that may fail: taken up again where it broke off, or made anew in another folder."""
+"""One run's journal on a disk that may fail: continued where it broke off, or created again in another folder."""
 
 import tempfile
 import threading
@@ -24,9 +24,9 @@ def is_on_another_drive(path: Path) -> bool:
 
 
 class SecondCopy:
-    """The journal's bytes, to be had when its folder is gone.
+    """A second way to read the journal's bytes, for when its folder is gone.
 
-    On the user's own drive an open handle will do. For any other drive they also go to a temporary file.
+    On the user's own drive an open handle is enough. For any other drive the bytes also go to a temporary file.
     """
 
     def __init__(self, journal: Path) -> None:
@@ -74,18 +74,18 @@ class JournalFile:
         return cls(folder, path, SecondCopy(path))
 
     def writer(self, setup: RunSetup | None = None) -> closing[JournalWriter]:
-        """What follows the confirmed bytes is cut off, since a failed sync may have dropped any of it."""
+        """Return a writer that continues after the confirmed bytes. A failed sync may have dropped any that follow."""
         return closing(JournalWriter(self.path, setup, self.size, self.second.add))
 
     def is_in(self, folder: CampaignFolder) -> bool:
-        """Whether writing can go on in this file."""
+        """Return whether writing can continue in this file."""
         try:
             return self.folder == folder and self.path.stat().st_size >= self.size
         except FileNotFoundError:
             return False
 
     def copied_to(self, folder: CampaignFolder, setup: RunSetup) -> "JournalFile":
-        """A new journal with all that this one holds or, if that cannot be read, a word on where it is."""
+        """Copy the journal into `folder`. If it cannot be read, the copy gets an event that says where it is."""
         copy = JournalFile.new(folder, run_number(self.path) or 1)
         try:
             with copy.writer() as writer:

@@ -14,7 +14,10 @@ ModelT = TypeVar("ModelT", bound=BaseModel)
 
 
 def read_json(path: Path, model: type[ModelT]) -> ModelT | None:
-    """None if there is no such file. `model` has a `format_version`, whose default is the newest known."""
+    """Return the file's content, or None if it is missing.
+
+    The default `format_version` of `model` is the newest known.
+    """
     try:
         content = retry_if_locked(path.read_bytes)
     except FileNotFoundError:

@@ -32,7 +32,7 @@ class Recalibration(_Entry):
 class WindowChoice(_Entry):
     action: Literal["window"] = "window"
     point: PointNumber
-    """One beyond the last adds a point."""
+    """The number after the last point adds a point."""
     window_s: tuple[float, float]
 
 
@@ -90,8 +90,8 @@ class Review(BaseModel):
 
     @property
     def counts_speeds_only(self) -> bool:
-        """Whether a decision names a point, and was made while each speed was one point."""
-        return not self.has_loads and any(getattr(each, "point", None) for each in self.in_force.values())
+        """Return whether a decision names a point, and was made when each speed was one point."""
+        return not self.has_loads and any(getattr(decision, "point", None) for decision in self.in_force.values())
 
     @property
     def in_force(self) -> dict[int, Decision]:
@@ -99,7 +99,7 @@ class Review(BaseModel):
         return {n: entry for n, entry in enumerate(self.entries) if not isinstance(entry, Undo) and n not in undone}
 
     def decisions(self, kind: type[DecisionT]) -> list[DecisionT]:
-        """Those in force, oldest first. Where two clash, the later one holds."""
+        """Return the decisions in force, oldest first. If two conflict, the later one applies."""
         return [entry for entry in self.in_force.values() if isinstance(entry, kind)]
 
     def with_entry(self, entry: Entry) -> "Review":

@@ -47,14 +47,14 @@ class StoredRun:
 
 @contextmanager
 def read_run(path: Path, checked: bool = True) -> Iterator[StoredRun]:
-    """Not `checked` is for a look at its heading, where reading the whole file would cost too much."""
+    """Open a run file. Pass `checked=False` to skip the checksum, which reads the whole file."""
     try:
         if not path.is_file():
             raise InputError(
                 f"{path}: there is no such run file. Check the name; runs are in a campaign's runs folder."
             )
         status = path.stat()
-        if checked and _was_found_broken(path.resolve(), status.st_size, status.st_mtime_ns):
+        if checked and _is_broken_cached(path.resolve(), status.st_size, status.st_mtime_ns):
             raise _damaged(path, "it fails its checksum")
         # Finished runs never change, and locks fail on many network drives.
         file = retry_if_locked(partial(h5py.File, path, "r", locking=False, rdcc_nbytes=CHUNK_CACHE_BYTES))
@@ -69,7 +69,7 @@ def read_run(path: Path, checked: bool = True) -> Iterator[StoredRun]:
 
 def verify(path: Path) -> None:
     """Check the whole file's checksum afresh, and those of its samples."""
-    _was_found_broken.cache_clear()
+    _is_broken_cached.cache_clear()
     read_through(path, checked=True)
 
 
@@ -84,24 +84,27 @@ def read_through(path: Path, checked: bool = False) -> None:
 
 
 @lru_cache(maxsize=64)
-def _was_found_broken(path: Path, size: int, changed_ns: int) -> bool:
-    """Remembered, since dragging a window reads the same run many times a second."""
+def _is_broken_cached(path: Path, size: int, changed_ns: int) -> bool:
+    """Return whether the file fails its checksum.
+
+    The answer is cached, because dragging a window reads it very often.
+    """
     return is_broken(path)
 
 
 def _failure(path: Path, error: OSError) -> InputError:
-    """Only the system's errors have a number. HDF5's own are about the content."""
+    """Return the error to show. Only system errors have a number; HDF5's own errors are about the content."""
     return unreadable(path, error) if error.errno not in (None, errno.EINVAL) else _damaged(path, error)
 
 
 def _damaged(path: Path, cause: object) -> InputError:
-    return DamagedFile(f"{path} is damaged or is no towdaq run ({cause}). Restore it from a copy, or move it away.")
+    return DamagedFile(f"{path} is damaged or is not a towdaq run ({cause}). Restore it from a copy, or move it away.")
 
 
 def _load(path: Path, file: Any) -> StoredRun:
     try:
         if file.attrs.get("format") != FORMAT:
-            raise InputError(f"{path} is an HDF5 file but no towdaq run. Move it out of the runs folder.")
+            raise InputError(f"{path} is an HDF5 file but not a towdaq run. Move it out of the runs folder.")
         if file.attrs["format_version"] > FORMAT_VERSION:
             raise InputError(
                 f"{path} has format {file.attrs['format_version']}, from a newer towdaq. Upgrade to open it."

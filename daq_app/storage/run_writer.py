@@ -18,7 +18,7 @@ _SMALL_CHUNK = 1 << 10
 
 
 class RunWriter:
-    """Samples that are never written read as NaN."""
+    """Writes a run file. Samples that are never written read as NaN."""
 
     def __init__(self, path: Path, setup: RunSetup) -> None:
         self._file = retry_if_locked(lambda: h5py.File(path, "w", locking=False, rdcc_nbytes=CHUNK_CACHE_BYTES))
@@ -103,5 +103,5 @@ def add_results(path: Path, results: Mapping[str, np.ndarray]) -> None:
 
 
 def _storable(text: str) -> str:
-    """HDF5 strings cannot hold NUL, which a noisy serial line can put into a message."""
+    """Escape NUL, which HDF5 strings cannot hold and a noisy serial line can put into a message."""
     return text.replace("\0", "\\0").encode(errors="backslashreplace").decode()

@@ -26,15 +26,15 @@ def seal(path: Path) -> None:
 
 
 def seal_of(path: Path) -> int | None:
-    """As stated in the file. None if it was cut short, or rewritten by another program."""
+    """Return the checksum that the file states, or None if it was cut short or rewritten by another program."""
     with retry_if_locked(lambda: path.open("rb")) as file:
         file.seek(max(0, path.stat().st_size - _LINE_BYTES))
-        found = _PATTERN.fullmatch(file.read())
-    return int(found[1], 16) if found else None
+        match = _PATTERN.fullmatch(file.read())
+    return int(match[1], 16) if match else None
 
 
 def is_broken(path: Path) -> bool:
-    """Whether the file has a seal that does not match it."""
+    """Return whether the file has a seal that does not match it."""
     if (stated := seal_of(path)) is None:
         return False
     with retry_if_locked(lambda: path.open("rb")) as file:

@@ -37,7 +37,7 @@ class Series:
 
     @property
     def end_s(self) -> float:
-        """The last sample's time."""
+        """Return the last sample's time."""
         return float(self.time_at(np.array(len(self) - 1))) if len(self) else self.start_s
 
     @property
@@ -54,7 +54,7 @@ class Series:
         return self.times[index]
 
     def count_before(self, t: np.ndarray) -> np.ndarray:
-        """How many samples come before each time."""
+        """Return how many samples come before each time."""
         if self.rate_hz:
             counts = np.ceil((t - _TIME_TOLERANCE_S - self.start_s) * self.rate_hz)
             return np.asarray(np.clip(counts, 0, len(self)), dtype=np.int64)
@@ -62,6 +62,6 @@ class Series:
         return np.searchsorted(self.times, t - _TIME_TOLERANCE_S)
 
     def between(self, start_s: float, end_s: float) -> slice:
-        """The samples in a window, both ends included."""
+        """Return the samples in a window, both ends included."""
         first, stop = self.count_before(np.array([start_s, end_s + 2 * _TIME_TOLERANCE_S]))
         return slice(int(first), int(max(first, stop)))

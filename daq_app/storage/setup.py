@@ -70,13 +70,13 @@ class ChannelRecipe(_Frozen):
     delay_s: float = 0.0
     raw_unit: str | None = None
     settings: dict[str, str] = Field(default_factory=dict)
-    """Of the device's input, read back where it can tell."""
+    """The settings of the device's input, read back where the device reports them."""
     raw_limits: tuple[float | None, float | None] = (None, None)
     curve: Curve | None = None
     fan_map: FanMap | None = None
     calibration: str | None = None
     calibration_doubts: dict[str, str] = Field(default_factory=dict)
-    """By flag code, what spoke against the calibration when the run was made."""
+    """By flag code, the warnings about the calibration when the run was made."""
     calibration_problem: str | None = None
     """Why there is no curve."""
     calibrated_range: tuple[float, float] | None = None
@@ -92,7 +92,7 @@ class ChannelRecipe(_Frozen):
 
     @property
     def is_as_read(self) -> bool:
-        """Whether its values are its raw samples, as in most imports."""
+        """Return whether its values are its raw samples, as in most imports."""
         return self.operation == "curve" and self.curve == IDENTITY and self.unit == self.raw_unit
 
     def calibration_u(self, value: float) -> float:
@@ -109,7 +109,7 @@ class HeldZero(_Frozen):
     """By channel, consecutive short means."""
     calibrations: dict[str, str | None]
     age_s: float = 0.0
-    """At the start of the run that stores it."""
+    """The zero's age at the start of the run that stores it."""
 
 
 class Event(_Frozen):
@@ -135,7 +135,7 @@ class RunSetup(_Frozen):
     """From the end of the tow before to the start of this one."""
     first_of_day: bool = False
     typed_temperature_c: float | None = None
-    """The day's latest, for when the file is read away from its campaign."""
+    """The day's latest typed temperature, for when the file is read outside its campaign."""
     direction: int | None = None
     """1 or -1 where the rig says which way it tows."""
     means: bool = False

@@ -28,7 +28,7 @@ class Signal:
 
     @cached_property
     def value(self) -> np.ndarray:
-        """Calibrated, by a later record if a review applied one, with no zero subtracted."""
+        """Return the calibrated values, with no zero subtracted. A later record is used if a review applied one."""
         with read_reviewed(self.path) as run:
             return run.series[self.name].value[:]
 
@@ -40,7 +40,7 @@ class Signal:
 
     @cached_property
     def time(self) -> np.ndarray:
-        """Seconds from the run's first sample."""
+        """Return the seconds from the run's first sample."""
         with read_reviewed(self.path) as run:
             series = run.series[self.name]
             return series.time_at(np.arange(len(series)))

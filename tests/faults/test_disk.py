@@ -13,7 +13,7 @@ from daq_app.storage import journal_file
 from daq_app.storage.folder import CampaignFolder
 from daq_app.workflow.headless.record import Observer, record
 from daq_app.workflow.recording.live_session import LiveSession
-from daq_app.workflow.safekeeping.fallback_folder import campaign_elsewhere, spare_place
+from daq_app.workflow.safekeeping.fallback_folder import default_rescue_folder, fallback_campaign
 from daq_app.workflow.safekeeping.finalise import finish_journal
 from tests.faults.disks import Disk, assert_begins_as, force_of
 from tests.support import codes, contents, edit, towdaq, towdaq_process, wait_for
@@ -34,7 +34,7 @@ def recording(folder, seconds=40, times=20):
     """Paced as a real device is, which cannot wait for the disk."""
     config = folder.config()
     session = LiveSession(folder, config, folder.rig(), config.choose(None), seed=1)
-    session.bench.pace.set_speed(times)
+    session.devices.pace.set_speed(times)
     session.core.start(seconds, keep_rest=False)
     session.core.run()
     return session
@@ -52,7 +52,7 @@ def assert_whole(path, truth, seconds=40):
 
 
 def elsewhere(session, place):
-    return campaign_elsewhere(place, session.folder, session.config, session.rig)
+    return fallback_campaign(place, session.folder, session.config, session.rig)
 
 
 @pytest.mark.parametrize(
@@ -198,7 +198,7 @@ def test_the_command_saves_in_the_spare_place_and_recover_brings_it_back(new_cam
     disk = Disk(monkeypatch, folder)
     disk.fail("full", 100_000)
     message = towdaq("record", folder.path, "--duration", 40, *AT_REST, expect=1).err
-    spare = spare_place() / "tank"
+    spare = default_rescue_folder() / "tank"
     assert f'towdaq recover "{folder.path}" --from "{spare}"' in message
     disk.mend()
     wait_for(lambda: not folder.journals())
@@ -234,7 +234,7 @@ def test_the_whole_run_takes_the_place_of_its_recovered_beginning(new_campaign, 
         record(folder, speed=0, duration_s=40, fast=True, seed=1)
     towdaq("recover", folder.path)
     assert daq_app.open_run(folder.runs / "0001.h5").status == "recovered"
-    towdaq("recover", folder.path, "--from", spare_place() / "tank")
+    towdaq("recover", folder.path, "--from", default_rescue_folder() / "tank")
     assert [path.name for path in folder.run_files()] == ["0001.h5"]
     assert_whole(folder.runs / "0001.h5", truth)
 
@@ -280,16 +280,16 @@ def test_a_run_with_no_room_for_its_file_waits_in_its_journal(new_campaign, monk
 def test_another_campaign_in_the_chosen_folder_is_left_alone(new_campaign, tmp_path):
     folder, other = new_campaign(), new_campaign(rate_hz=500.0, name="stick/tank")
     before = contents(other.path)
-    made = campaign_elsewhere(tmp_path / "stick", folder, folder.config(), folder.rig())
+    made = fallback_campaign(tmp_path / "stick", folder, folder.config(), folder.rig())
     assert (made.path, contents(other.path)) == (tmp_path / "stick/tank-2", before)
-    assert campaign_elsewhere(made.path, folder, folder.config(), folder.rig()) == made
+    assert fallback_campaign(made.path, folder, folder.config(), folder.rig()) == made
 
 
 def test_a_lab_s_shared_calibrations_are_still_found_from_the_other_folder(new_campaign, tmp_path):
     folder = new_campaign()
     folder.records.rename(tmp_path / "lab")
     edit(folder.rig_file, '"calibration_records"', '"../lab"')
-    made = campaign_elsewhere(tmp_path / "deep/stick", folder, folder.config(), folder.rig())
+    made = fallback_campaign(tmp_path / "deep/stick", folder, folder.config(), folder.rig())
     shutil.rmtree(folder.path)
     assert (made.rig().calibration_problems, len(made.rig().calibrations)) == ({}, 5)
 

@@ -67,7 +67,7 @@ def test_setting_the_clock_changes_no_sample_and_no_age(new_campaign, set_clock,
     folder = new_campaign()
     config = folder.config()
     with live_module.LiveSession(folder, config, folder.rig(), config.choose(None), seed=1) as session:
-        session.bench.pace.set_speed(20)
+        session.devices.pace.set_speed(20)
         session.core.start(20, keep_rest=False)
         session.core.run()
         wait_for(lambda: session.monitor.now_s > 1)

@@ -140,11 +140,11 @@ def test_planning_towing_and_the_cues_between(qtbot, window, new_campaign):
     go_to(qtbot, window, "Tow")
     fill(page.setup.temperature, "17,5")
     qtbot.keyClick(page.setup.temperature, Qt.Key.Key_Return)
-    line, pace = page.live.status_line, page.station.controller.live.bench.pace
+    line, pace = page.live.status_line, page.station.controller.live.devices.pace
     pace.set_speed(15)
     until(qtbot, lambda: "First run of the day: water and zeros have settled" in line.text())
     click(qtbot, page.controls.arm)
-    tow = page.station.controller.live.bench.tank.last_tow
+    tow = page.station.controller.live.devices.tank.last_tow
     pace.set_speed(0)
     pace.skip_to(tow.plateau_s[1] - 2)
     until(qtbot, lambda: "ENOUGH" in line.text())
@@ -297,6 +297,6 @@ def test_a_new_run_does_not_take_the_place_of_the_one_under_review(qtbot, window
     click(qtbot, page.results.review)
     until(qtbot, lambda: "Run 4" in page.review.summary.verdict.text())
     click(qtbot, page.controls.arm)
-    page.station.controller.live.bench.pace.set_speed(40)
+    page.station.controller.live.devices.pace.set_speed(40)
     until(qtbot, lambda: page.review.runs.topLevelItemCount() == 5)
     assert "Run 4" in page.review.summary.verdict.text()

@@ -18,7 +18,7 @@ from daq_app.workflow.desktop import run_saver
 from daq_app.workflow.hardware import devices
 from daq_app.workflow.headless.record import record
 from daq_app.workflow.safekeeping import mirror
-from daq_app.workflow.safekeeping.fallback_folder import spare_place
+from daq_app.workflow.safekeeping.fallback_folder import default_rescue_folder
 from hardware_sim.craft import DISPLACEMENT
 from tests.faults.disks import Disk
 from tests.gui.driving import answer, click, in_state, opened, until
@@ -32,7 +32,7 @@ def _own_spare_place_and_quick_tows(monkeypatch, tmp_path):
 
 
 def pace(page, times):
-    page.station.controller.live.bench.pace.set_speed(times)
+    page.station.controller.live.devices.pace.set_speed(times)
 
 
 def towing(qtbot, window, folder):
@@ -123,8 +123,8 @@ def test_closing_with_a_run_in_memory_asks_and_then_saves_it_elsewhere(qtbot, wi
     assert "only in memory" in asked[0]
     told = answer(qtbot, "Close anyway", "OK")
     assert window.close()
-    assert f'--from "{spare_place() / "tank"}"' in told[1]
-    (run,) = daq_app.open_campaign(spare_place() / "tank").runs
+    assert f'--from "{default_rescue_folder() / "tank"}"' in told[1]
+    (run,) = daq_app.open_campaign(default_rescue_folder() / "tank").runs
     assert (run.status, run.verdict) == ("complete", "good")
 
 
@@ -157,7 +157,7 @@ def test_a_frozen_window_records_whole_tows(qtbot, window, new_campaign, seconds
     page = towing(qtbot, window, new_campaign())
     pace(page, 100)
     live, until_s = page.station.controller.live, time.monotonic() + seconds
-    live.bench.tank.tow(2.0, rest_s=20)
+    live.devices.tank.tow(2.0, rest_s=20)
     while time.monotonic() < until_s:
         pass  # Busy, which is harder on the other threads than asleep.
     wait_for(lambda: live.core.recorder.runs_ended == 2)

@@ -54,9 +54,9 @@ def test_two_hundred_runs_leave_memory_threads_and_handles_flat(
     speeds = np.random.default_rng(0).uniform(1.8, 2.2, RUNS).round(2)
     for number, speed in enumerate(speeds, 1):
         station.next_run.set_speed(float(speed))
-        tow = live.bench.tank.tow(speed, live.bench.pace.now(), rest_s=20)
+        tow = live.devices.tank.tow(speed, live.devices.pace.now(), rest_s=20)
         next_s = max(number * EVERY_S, tow.end_s)
-        live.bench.pace.skip_to(next_s)
+        live.devices.pace.skip_to(next_s)
         until(qtbot, lambda number=number: f"Run {number}:" in page.results.summary.verdict.text())
         until(qtbot, lambda next_s=next_s: live.monitor.now_s >= next_s - 1 and station.jobs.is_idle)
         gc.collect()

@@ -11,7 +11,7 @@ from tests.support import DTC_MAPPING, assert_within_dtc_ranges, codes, edit, to
 
 
 def hurry(page, times=25):
-    page.station.controller.live.bench.pace.set_speed(times)
+    page.station.controller.live.devices.pace.set_speed(times)
 
 
 def test_a_tow_from_arming_to_its_point_on_the_curve(qtbot, window, new_campaign):

@@ -10,9 +10,9 @@ from pathlib import Path
 from daq_app.errors import TowdaqError, cause_of, remedy_for
 from daq_app.storage.setup import Stream
 
-_LOOK_EVERY_S = 5.0
+_CHECK_EVERY_S = 5.0
 _LOW_BYTES, _LOW_S = 500e6, 600
-_LEAST_BYTES, _LEAST_S = 20e6, 60
+_MINIMUM_BYTES, _MINIMUM_S = 20e6, 60
 
 
 class DiskFull(TowdaqError):
@@ -26,10 +26,10 @@ class DiskSpace:
         self._bytes_per_s = sum(3 * 8 * len(stream.inputs) * (stream.rate_hz or 1) for stream in streams)
         self._warning = ""
         self._due = 0.0
-        self._look()
+        self._refresh()
 
     def check(self) -> None:
-        """Before a run is asked for, while there is still time to do something about it."""
+        """Raise DiskFull if the folder cannot take a run. Call this before the run, while there is time to act."""
         folder = self._folder()
         try:
             free = shutil.disk_usage(folder).free
@@ -38,22 +38,24 @@ class DiskSpace:
                 (folder / ".writable").unlink()
         except OSError as error:
             raise DiskFull(f"{folder} cannot be written: {cause_of(error)}. {remedy_for(error)}.") from None
-        if free < (least := _LEAST_BYTES + _LEAST_S * self._bytes_per_s):
+        if free < (least := _MINIMUM_BYTES + _MINIMUM_S * self._bytes_per_s):
             raise DiskFull(
                 f"{folder} has only {free / 1e6:.0f} MB free, and a minute's run takes {least / 1e6:.0f} MB. "
                 "Free some space."
             )
 
     def warning(self) -> str:
-        """From the latest look. Another thread takes the next, since a stalled disk does not answer."""
+        """Return the latest warning. Another thread makes the next check, because a stalled disk does not answer."""
         if time.monotonic() >= self._due:
             self._due = float("inf")
-            threading.Thread(target=self._look, name="free space", daemon=True).start()
+            threading.Thread(target=self._refresh, name="free space", daemon=True).start()
         return self._warning
 
-    def _look(self) -> None:
+    def _refresh(self) -> None:
         with suppress(OSError):
             free = shutil.disk_usage(self._folder()).free
             is_low = free < max(_LOW_BYTES, _LOW_S * self._bytes_per_s)
-            self._warning = f"The disk has only {free / 1e6:.0f} MB free. Make room before the next run." * is_low
-        self._due = time.monotonic() + _LOOK_EVERY_S
+            self._warning = (
+                f"The disk has only {free / 1e6:.0f} MB free. Free some space before the next run." if is_low else ""
+            )
+        self._due = time.monotonic() + _CHECK_EVERY_S

@@ -10,7 +10,7 @@ class WallClock:
         self._offset_s = time.time() - time.monotonic()
 
     def step_s(self) -> float:
-        """By how much it was set since the last call; zero for the small corrections of a time server."""
+        """Return the clock's change since the last call. Small corrections by a time server count as zero."""
         before = time.monotonic()
         offset_s = time.time() - before
         if time.monotonic() > before + 0.1:

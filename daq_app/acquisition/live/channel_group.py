@@ -15,7 +15,7 @@ _MOST_VALUES = 1 << 18
 
 
 def groups_of(stream: Stream, channels: Sequence[ChannelRecipe]) -> list["ChannelGroup"]:
-    """`channels` are those on `stream`."""
+    """Group the channels of `stream` by their delay and lag."""
     lags = reach(channels)
     alike: dict[tuple[float, int], list[str]] = {}
     for channel in channels:
@@ -27,9 +27,9 @@ class ChannelGroup:
     def __init__(
         self, stream: Stream, names: list[str], recipes: list[ChannelRecipe], delay_s: float, lag: int
     ) -> None:
-        """A centred difference is known only once `lag` more samples have come."""
+        """`lag` is the number of further samples that a centred difference needs."""
         self._stream, self._delay_s, self._lag = stream, delay_s, lag
-        lines = {each.name: line for each in recipes if each.name in names and (line := _straight_line(each))}
+        lines = {recipe.name: line for recipe in recipes if recipe.name in names and (line := _straight_line(recipe))}
         self._offsets, self._gains = np.array(list(lines.values())).reshape(-1, 2).T[:, :, None]
         self._others = [recipe for recipe in recipes if recipe.name not in lines]
         self.names = [*lines, *(name for name in names if name not in lines)]
@@ -41,7 +41,7 @@ class ChannelGroup:
         self._tail: Block | None = None
 
     def values_of(self, block: Block, zeros: dict[str, float]) -> Iterator[tuple[Cuts, np.ndarray]]:
-        """Those that `block` completes, for the envelope."""
+        """Yield the values that `block` completes, for the envelope."""
         stream, lag = self._stream, self._lag
         joined = self._with_tail(Block(block.first, block.data[self._rows], block.times))
         step = max(_MOST_VALUES // len(self.names), 8 * lag)
@@ -58,17 +58,17 @@ class ChannelGroup:
             yield cuts, self._evaluated(joined.data[:, wide], timing, zeros)[:, first - wide.start : stop - wide.start]
 
     def _evaluated(self, raw: np.ndarray, timing: float | np.ndarray, zeros: dict[str, float]) -> np.ndarray:
-        """What `evaluate` gives. Most calibrations are straight lines, and those take one call together."""
+        """Return the same values as `evaluate`, but faster: all straight-line calibrations take one call."""
         values, lines = np.empty((len(self.names), raw.shape[1])), len(self._gains)
         np.multiply(raw[:lines], self._gains, out=values[:lines])
         values[:lines] += self._offsets
         if self._others:
             known = dict(zip(self.names[:lines], values[:lines], strict=True))
-            found = evaluate(
+            evaluated = evaluate(
                 self._others, dict(zip(self._inputs[lines:], raw[lines:], strict=True)), timing, zeros, known
             )
             for row in range(lines, len(values)):
-                values[row] = found[self.names[row]]
+                values[row] = evaluated[self.names[row]]
         return values
 
     def _with_tail(self, block: Block) -> Block:
@@ -83,7 +83,7 @@ class ChannelGroup:
 
 
 def _straight_line(channel: ChannelRecipe) -> tuple[float, ...] | None:
-    """The offset and the gain, if that is all there is to `channel`."""
+    """Return the offset and the gain if the channel is a straight line, and otherwise None."""
     curve = channel.curve
     if channel.operation == "curve" and isinstance(curve, Polynomial) and not curve.centre:
         return curve.coefficients if len(curve.coefficients) == 2 else None

@@ -12,7 +12,7 @@ SPAN_S = BIN_S * BINS
 _SLACK = 1e-6
 
 Cuts = tuple[np.ndarray, np.ndarray]
-"""The numbers of the bins that some samples fall in; and where each begins among them, with the last one's end."""
+"""The numbers of the bins that hold samples, and the sample indices of their edges."""
 
 
 def bin_of(t: float) -> int:
@@ -26,7 +26,7 @@ def cuts_at_times(times: np.ndarray) -> Cuts:
 
 
 def cuts_at_rate(start_s: float, rate_hz: float, first: int, stop: int) -> Cuts:
-    """For the samples from `first` to `stop`, without working out the time of each."""
+    """Return the cuts of the samples from `first` to `stop`, without computing each sample's time."""
     numbers = np.arange(bin_of(start_s + first / rate_hz) - 1, bin_of(start_s + stop / rate_hz) + 3)
     edges = np.ceil(((numbers - _SLACK) * BIN_S - start_s) * rate_hz).astype(np.int64)
     edges = np.minimum(np.maximum(edges, first), stop) - first
@@ -89,7 +89,7 @@ class Envelope:
         return np.where(held, self._low[row][slots], np.nan), np.where(held, self._high[row][slots], np.nan)
 
     def overall_means(self, first: int, stop: int) -> list[float]:
-        """For each row, the mean of the bins' means."""
+        """Return the mean of the bins' means for each row."""
         if (first, stop) not in self._overall_means:
             sums, counts = self._held(self._bins[2:], first, stop)
             filled = (counts > 0).sum(axis=1)
@@ -98,7 +98,7 @@ class Envelope:
         return self._overall_means[first, stop]
 
     def overall_extremes(self, first: int, stop: int) -> list[tuple[float, float]]:
-        """For each row."""
+        """Return the lowest and the highest value of each row."""
         if (first, stop) not in self._overall_extremes:
             low, high = self._held(self._bins[:2], first, stop)
             low, high = np.fmin.reduce(low, axis=1, initial=np.nan), np.fmax.reduce(high, axis=1, initial=np.nan)

@@ -31,7 +31,7 @@ _ASSUMED_M_PER_COUNT = 1e-4
 class Readout:
     unit: str
     value: float
-    """The mean of the last second, less the live zero."""
+    """The mean of the last second, minus the live zero."""
     is_zeroed: bool
     health: Health
 
@@ -76,7 +76,7 @@ class Monitor:
 
     @property
     def speed_scale(self) -> float | None:
-        """What the shown speed is multiplied by to give m/s; None if motion cannot be told."""
+        """Return the factor from the shown speed to m/s, or None if the rig gives no speed."""
         speed = self.channels.get("speed")
         return {"m/s": 1.0, "counts/s": _ASSUMED_M_PER_COUNT}.get(speed.unit) if speed else None
 
@@ -93,7 +93,7 @@ class Monitor:
                 self._saturated_s[stream.inputs[row]] = self.now_s
 
     def finished_bins(self, name: str) -> int | None:
-        """The number of the first bin of `name` that may still get samples."""
+        """Return the number of the first bin of `name` that may still get samples."""
         envelope, row = self._places[name]
         return envelope.newest[row]
 
@@ -103,7 +103,7 @@ class Monitor:
             return envelope.means(row, first, stop)
 
     def extremes(self, name: str, seconds: float) -> tuple[float, float] | None:
-        """Over the last `seconds`, with no zero subtracted."""
+        """Return the lowest and the highest value of the last `seconds`, with no zero subtracted."""
         envelope, row = self._places[name]
         with self._lock:
             low, high = envelope.overall_extremes(bin_of(self.now_s - seconds), bin_of(self.now_s) + 1)[row]
@@ -158,7 +158,7 @@ def _uncalibrated(channels: Sequence[ChannelRecipe]) -> set[str]:
 
 
 def _shown(channels: Sequence[ChannelRecipe], uncalibrated: set[str]) -> list[ChannelRecipe]:
-    """`channels`, with those that have no calibration shown in their raw unit where they have one."""
+    """Return the channels for display. Those without a calibration are shown in their raw unit, if they have one."""
     shown: dict[str, ChannelRecipe] = {}
     for channel in channels:
         change: dict[str, object] = {}

@@ -13,7 +13,7 @@ from daq_app.storage.setup import HeldZero, Origin
 
 
 def take_held_zero(monitor: Monitor, start_s: float, hardware: Origin) -> HeldZero:
-    """The zero of the HELD_ZERO_S seconds from `start_s`, if the model floated free and still through them."""
+    """Take a zero over HELD_ZERO_S from `start_s`. Raise InputError unless the model was free and still."""
     first, stop = bin_of(start_s), bin_of(start_s + HELD_ZERO_S)
     moving, clamped, fans_on = states(monitor, first, stop)
     if moving.any():
@@ -39,7 +39,7 @@ def take_held_zero(monitor: Monitor, start_s: float, hardware: Origin) -> HeldZe
 
 
 def zeros_held(monitor: Monitor, held: Sequence[HeldZero]) -> dict[str, float]:
-    """What the read-outs subtract after the operator's zeros, the newest of which comes last."""
+    """Return what the read-outs subtract, from the operator's zeros. The newest zero comes last in `held`."""
     return {
         name: float(np.mean(values))
         for zero in held
@@ -51,7 +51,7 @@ def zeros_held(monitor: Monitor, held: Sequence[HeldZero]) -> dict[str, float]:
 
 
 def zeros_at_rest(monitor: Monitor, rest_began_s: float, tow_began_s: float) -> dict[str, float]:
-    """What the read-outs subtract once a tow begins. Results use a more careful zero."""
+    """Return what the read-outs subtract once a tow begins. Results use a more careful zero."""
     first, stop = bin_of(max(rest_began_s, tow_began_s - 30)), bin_of(tow_began_s)
     moving, clamped, fans_on = states(monitor, first, stop)
     # A gentle start loads the dynamometer before the speed shows it.
@@ -68,7 +68,7 @@ def zeros_at_rest(monitor: Monitor, rest_began_s: float, tow_began_s: float) -> 
 
 
 def states(monitor: Monitor, first: int, stop: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For each bin, whether the carriage moves, the model is clamped, and the fans run."""
+    """Return for each bin, whether the carriage moves, the model is clamped, and the fans run."""
 
     def exceeds(name: str, limit: float, smoothing: int = 1) -> np.ndarray:
         if name not in monitor.channels or stop - first < smoothing:

@@ -10,7 +10,7 @@ from calibrations.fit import HIGHEST_DEGREE
 from daq_app.config.campaign import CampaignConfig
 from daq_app.gui.widgets.basic import Label, NumberEdit, button
 from daq_app.workflow.calibration.draft import Choices
-from daq_app.workflow.calibration.references import Reference, unit_behind, units_for
+from daq_app.workflow.calibration.references import Reference, channel_unit_for, units_for
 from daq_app.workflow.calibration.targets import Target
 from daq_app.workflow.calibration.wizard import choices_for
 
@@ -126,7 +126,7 @@ class CalibrationForm(QWidget):
     @property
     def _approximate_reference(self) -> Reference:
         entered_in = self.unit.currentText()
-        return Reference(self.target.unit or unit_behind(entered_in), entered_in, gravity_m_s2=9.81)
+        return Reference(self.target.unit or channel_unit_for(entered_in), entered_in, gravity_m_s2=9.81)
 
     def _unit_chosen(self) -> None:
         self.top.set_number(self.target.usual_top(self._approximate_reference))

@@ -105,7 +105,7 @@ class RigPage(QWidget):
 
     def _begin_check(self) -> None:
         live = self._controller.live
-        devices = live.bench.settings if live else self._campaign.folder.rig().devices
+        devices = live.devices.settings if live else self._campaign.folder.rig().devices
         self._capture = Capture(live, at_rest.LISTEN_S) if live else None
         executor = ThreadPoolExecutor(1)
         self._inventory = executor.submit(at_rest.list_hardware, devices)
@@ -187,5 +187,5 @@ class RigPage(QWidget):
         suggested = str(folder.path / "rig-check.json")
         if chosen := QFileDialog.getSaveFileName(self, "Save the findings", suggested, "JSON (*.json)")[0]:
             rig = live.rig if live else folder.rig()
-            at_rest.save(Path(chosen), self._findings, rig, rig.keys.hardware, live.bench.contexts if live else {})
+            at_rest.save(Path(chosen), self._findings, rig, rig.keys.hardware, live.devices.contexts if live else {})
             self._notices.show(f"Saved {chosen}.")

@@ -38,7 +38,7 @@ def check_lengths(where: str, lines: Sequence[str], first: int) -> None:
 
 
 def rows_of(where: str, lines: Sequence[str], first: int, delimiter: str) -> list[Row]:
-    """Those that are not blank."""
+    """Return the rows that are not blank."""
     check_lengths(where, lines, first)
     rows = enumerate((split(line, delimiter) for line in lines), start=first)
     return [(number, cells) for number, cells in rows if not is_blank(cells)]
@@ -72,15 +72,17 @@ class Body:
         if self._summaries:
             remarks.append(f"the summary on {lines_text(self._summaries, self._layout.row_word)} was left out")
         if self._short:
-            remarks.append(f"too few values stand on {lines_text(self._short)}, and were put in the first columns")
+            remarks.append(
+                f"there are too few values on {lines_text(self._short)}, so they were put in the first columns"
+            )
         return remarks
 
     @property
     def lines(self) -> np.ndarray:
-        return np.concatenate([each.lines for each in self._stretches] or [np.empty(0, int)])
+        return np.concatenate([stretch.lines for stretch in self._stretches] or [np.empty(0, int)])
 
     def add_text(self, text: str, first: int, delimiter: str) -> None:
-        """`first` numbers its first line. Lines outside the layout's are passed over."""
+        """Add the rows of `text`, whose first line has the number `first`. Lines outside the layout are skipped."""
         for stretch in _stretches(text):
             lines = stretch.split("\n")
             if any(
@@ -121,7 +123,8 @@ class Body:
                 )
             if delimiter in SPACED and len(cells) < width:
                 raise InputError(
-                    f"{self._where}, line {line}: a value is missing, and spaces cannot show which. Write NaN."
+                    f"{self._where}, line {line}: a value is missing, and spaces cannot show which. "
+                    "Write NaN in its place."
                 )
             # Under the names, a word such as "Offset" in place of a time labels a row that is no sample.
             is_first = not self._stretches and not any(row[0] for row in padded)
@@ -133,7 +136,7 @@ class Body:
             self._stretches.append(_Stretch(np.array(lines), np.array(padded, dtype=np.dtypes.StringDType())))
 
     def columns(self) -> list[Column]:
-        found = []
+        columns = []
         for index, (name, unit) in enumerate(zip(self._layout.names, self._layout.units, strict=True)):
             cells = [cell for row in self._sample for cell in row[index : index + 1]]
             cells = [cell for cell in cells if not (is_empty(cell) or is_ditto(cell))]
@@ -141,12 +144,12 @@ class Body:
                 name = f"col{index + 1}"
             if sum(map(stamps.is_stamp, cells[:20])) > len(cells[:20]) / 2:
                 stamped = list(filter(stamps.is_stamp, cells))
-                own = "s" if any(map(stamps.unit_of, stamped)) else None
+                stamp_unit = "s" if any(map(stamps.unit_of, stamped)) else None
                 first = stamps.first_of(stamped, f"{name} {unit}")
-                found.append(Column(name, own, partial(self._stamps, index), is_stamp=True, first_stamp=first))
+                columns.append(Column(name, stamp_unit, partial(self._stamps, index), is_stamp=True, first_stamp=first))
             else:
-                found.append(Column(name, unit, partial(self._numbers, index)))
-        return found
+                columns.append(Column(name, unit, partial(self._numbers, index)))
+        return columns
 
     def _in_bulk(self, lines: list[str], delimiter: str) -> np.ndarray | None:
         if (self._given or self._usual) == "comma":
@@ -170,7 +173,7 @@ class Body:
         if not (self._given or self._usual):
             cells = ["".join(row[index : index + 1]) for row in self._sample]
             if bad := mixes_thousands(cells):
-                raise self._refusal(self._sample_lines, cells, index, bad)
+                raise self._cell_error(self._sample_lines, cells, index, bad)
         parts: list[np.ndarray] = []
         for stretch in self._stretches:
             if index >= stretch.cells.shape[1]:
@@ -181,15 +184,15 @@ class Body:
                 try:
                     numbers = self._read(stretch.cells[:, index].tolist(), parts[-1][-1] if parts else None)
                 except BadCell as bad:
-                    raise self._refusal(stretch.lines, stretch.cells[:, index], index, bad) from None
+                    raise self._cell_error(stretch.lines, stretch.cells[:, index], index, bad) from None
             if np.isinf(numbers).any():
-                problem = BadCell(int(np.argmax(np.isinf(numbers))), "is no measurement. Leave the cell empty.")
-                raise self._refusal(stretch.lines, stretch.cells[:, index], index, problem)
+                problem = BadCell(int(np.argmax(np.isinf(numbers))), "is not a measurement. Leave the cell empty.")
+                raise self._cell_error(stretch.lines, stretch.cells[:, index], index, problem)
             parts.append(numbers)
         return np.concatenate(parts or [np.empty(0)])
 
     def _read(self, cells: list[str], above: float | None) -> np.ndarray:
-        """`above` is the number over the first cell."""
+        """Return the cells as numbers, with ditto marks filled in. `above` is the number above the first cell."""
         try:
             return read_numbers(cells, self._given, self._usual)
         except BadCell:
@@ -203,8 +206,10 @@ class Body:
     def _stamps(self, index: int) -> np.ndarray:
         cells = [
             str(cell)
-            for each in self._stretches
-            for cell in (each.cells[:, index].tolist() if index < each.cells.shape[1] else [""] * len(each.lines))
+            for stretch in self._stretches
+            for cell in (
+                stretch.cells[:, index].tolist() if index < stretch.cells.shape[1] else [""] * len(stretch.lines)
+            )
         ]
         for place in range(1, len(cells)):
             if is_ditto(cells[place]):
@@ -212,9 +217,9 @@ class Body:
         try:
             return stamps.read_stamps(cells)
         except BadCell as bad:
-            raise self._refusal(self.lines, cells, index, bad) from None
+            raise self._cell_error(self.lines, cells, index, bad) from None
 
-    def _refusal(self, lines: np.ndarray, cells: np.ndarray | list[str], index: int, bad: BadCell) -> InputError:
+    def _cell_error(self, lines: np.ndarray, cells: np.ndarray | list[str], index: int, bad: BadCell) -> InputError:
         name, cell = self._layout.names[index], str(cells[bad.place])[:40]
         word = self._layout.row_word
         across = "column" if word == "line" else "row"

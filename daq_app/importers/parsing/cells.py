@@ -34,7 +34,10 @@ def split(line: str, delimiter: str) -> list[str]:
 
 @cache
 def _cell_pattern(delimiter: str) -> re.Pattern[str]:
-    """A cell in quotation marks, or else all up to the next delimiter. A mark that stands alone opens nothing."""
+    """Return the pattern of a cell: quoted text, or all up to the next delimiter.
+
+    A lone quotation mark opens nothing.
+    """
     end = re.escape(delimiter)
     return re.compile(rf'(?: *"(?! *{end})((?:[^"]|"")*+)" *|([^{end}]*)){end}')
 
@@ -46,24 +49,26 @@ def _unquoted(quoted: str, plain: str) -> str:
 
 
 def with_whole_cells(lines: list[str]) -> list[str]:
-    """A spreadsheet quotes a cell with line breaks. Its row becomes one line, and blank ones keep the numbering."""
+    """Join the lines of each quoted cell that has line breaks. Blank lines are added to keep the line numbers."""
     lines = list(lines)
     for index, line in enumerate(lines):
         if line.count('"') % 2 and _OPENS_A_CELL.search(line):
             following = range(index + 1, min(index + _MOST_LINES_IN_A_CELL, len(lines)))
-            last = next((each for each in following if lines[each].count('"') % 2), None)
+            last = next((number for number in following if lines[number].count('"') % 2), None)
             if last and _CLOSES_A_CELL.match(lines[last]) and not _are_rows(lines, index, last + 1):
                 lines[index : last + 1] = [" ".join(lines[index : last + 1]), *[""] * (last - index)]
     return lines
 
 
 def _are_rows(lines: list[str], start: int, stop: int) -> bool:
-    """Whether the lines between two quotation marks hold more than one row does."""
+    """Return whether the lines between two quotation marks hold more than one row does."""
     around = [*lines[max(0, start - _MOST_LINES_IN_A_CELL) : start], *lines[stop : stop + _MOST_LINES_IN_A_CELL]]
-    own = lines[start:stop]
-    filled = [line for line in (*around, *own) if line.strip()]
-    delimiter = next((each for each in "\t;," if sum(each in line for line in filled) > len(filled) / 3), SPACES)
-    others, rows = ([split(line, delimiter) for line in part] for part in (around, own))
+    enclosed = lines[start:stop]
+    filled = [line for line in (*around, *enclosed) if line.strip()]
+    delimiter = next(
+        (candidate for candidate in "\t;," if sum(candidate in line for line in filled) > len(filled) / 3), SPACES
+    )
+    others, rows = ([split(line, delimiter) for line in part] for part in (around, enclosed))
     width = max(map(len, others), default=0)
     numbers = max((sum(map(is_number, cells)) for cells in others), default=0)
     has_two_full_rows = sum(len(cells) >= max(width, 2) for cells in rows) > 1 and any(map(is_number, rows[-1]))

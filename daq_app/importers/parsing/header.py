@@ -62,15 +62,15 @@ def names_and_units(above: list[Row], data: list[Row]) -> tuple[list[str], list[
 
 def stated_rate(above: list[Row]) -> float | None:
     for _, cells in above:
-        if found := _STATED_RATE.search(" ".join(cells)[:_LONGEST_NAME]):
-            number = float(found["number"].replace(" ", "").replace(",", "."))
-            return number * (1000 if found["before"] or found["after"] else 1) or None
+        if match := _STATED_RATE.search(" ".join(cells)[:_LONGEST_NAME]):
+            number = float(match["number"].replace(" ", "").replace(",", "."))
+            return number * (1000 if match["before"] or match["after"] else 1) or None
     return None
 
 
 def stated_date(above: list[Row]) -> str | None:
     """Return the date, with the time of day if that is stated too."""
-    found = []
+    stated = []
     for _, cells in above:
         filled = [cell[:_LONGEST_NAME] for cell in cells[:20] if cell]
         # One line may hold several labels, each with its value in the same cell or the next.
@@ -81,14 +81,17 @@ def stated_date(above: list[Row]) -> str | None:
             else:
                 value, order = text.lstrip("#%/ ") if len(filled) == 1 else "", ""
             if stamps.is_stamp(value):
-                found.append(stamps.first_of([value], order))
-    day = next((text for text in found if stamps.dates_of(text)), None)
-    clock = next((text for text in found if stamps.clock_of(text, is_labelled=True) and not stamps.dates_of(text)), "")
+                stated.append(stamps.first_of([value], order))
+    day = next((text for text in stated if stamps.dates_of(text)), None)
+    clock = next((text for text in stated if stamps.clock_of(text, is_labelled=True) and not stamps.dates_of(text)), "")
     return day if not day or stamps.clock_of(day) else f"{day} {clock}".strip()
 
 
 def _unlabelled(cells: list[str], longest: int, is_counted: bool) -> list[str]:
-    """Without a comment's sign, or a label as in "Data:  y  x". A "#" over whole numbers names their column."""
+    """Return the cells without a comment sign or a label such as "Data:".
+
+    A "#" above whole numbers is a column name.
+    """
     is_label = cells[0].endswith(":") and not any(cell.endswith(":") for cell in cells[1:])
     is_sign = cells[0] in ("%", "//") or (cells[0] == "#" and not is_counted)
     if (is_label or is_sign) and len(cells) == longest + 1 and cells[-1]:
@@ -123,8 +126,8 @@ def _bare(unit: str) -> str:
 
 
 def _unit_in(name: str) -> str | None:
-    if found := _UNIT_ENDS_A_NAME.fullmatch(name):
-        inside = (found[1] or found[2] or "").strip(" -")
+    if match := _UNIT_ENDS_A_NAME.fullmatch(name):
+        inside = (match[1] or match[2] or "").strip(" -")
         if not _NO_UNIT.fullmatch(inside):
             return inside
-    return next((_bare(each) or None for each in _IN_BRACKETS.findall(name) if looks_like_unit(each)), None)
+    return next((_bare(text) or None for text in _IN_BRACKETS.findall(name) if looks_like_unit(text)), None)

@@ -9,7 +9,7 @@ _COARSEST_FOR_A_TIMEBASE = 0.03
 
 
 def rate_of(printed: str, unit_s: float = 1.0, timebases_hz: Sequence[float] = ()) -> float:
-    """`printed` is a number above zero. The device's rates may be `timebases_hz` divided by a whole number."""
+    """Return the rate for a printed interval above zero. The device may divide `timebases_hz` by a whole number."""
     interval_s = float(printed) * unit_s
     rounding_s = 0.5000001 * 10.0 ** int(Decimal(printed).as_tuple().exponent) * unit_s
     plain = 1 / interval_s

@@ -16,11 +16,11 @@ _MOST_TITLES = 5
 
 
 class NoHeader(InputError):
-    """Another delimiter may do better."""
+    """No row of names was found. Another delimiter may work."""
 
 
 class NoNumbers(InputError):
-    """A workbook's other sheets may have some."""
+    """No rows of numbers were found. A workbook's other sheets may have some."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Layout:
     first_line: int
     last_line: int
     header: tuple[list[str], ...] = ()
-    """Loggers that are started again repeat it."""
+    """The header's rows, which a logger repeats when it is restarted."""
     remarks: tuple[str, ...] = ()
     rate_hz: float | None = None
     may_be_typed: bool = False
@@ -40,7 +40,11 @@ class Layout:
 
 
 def find_layout(where: str, rows: list[Row], is_ended: bool = True) -> Layout:
-    """`rows` are those that are not blank: all of them, or the first and the last. `is_ended` is of the last line."""
+    """Find the names, the units and the data.
+
+    `rows` are the rows that are not blank: all, or the first and the last. `is_ended` says whether the last line has a
+    line end.
+    """
     limits.check(where, max((len(cells) for _, cells in rows), default=0), limits.COLUMNS, "columns")
     start = _first_data_row(where, rows)
     data = [row for row in rows[start:] if not is_comment(row[1])]
@@ -54,7 +58,7 @@ def find_layout(where: str, rows: list[Row], is_ended: bool = True) -> Layout:
         remarks.append(f"the file has no column names, so they are called col1 to {names[-1]}")
     else:
         raise NoHeader(
-            f"{where}, line {data[0][0]}: no row of {len(data[0][1])} column names stands above these numbers. "
+            f"{where}, line {data[0][0]}: there is no row of {len(data[0][1])} column names above these numbers. "
             "Add one, and do not separate both columns and decimals by commas."
         )
     if lines := [line for line, cells in above if is_mostly_numbers(cells)]:
@@ -67,7 +71,7 @@ def find_layout(where: str, rows: list[Row], is_ended: bool = True) -> Layout:
 
 
 def _first_data_row(where: str, rows: list[Row]) -> int:
-    """The first row with values, and no text, where the rows at the file's end have values."""
+    """Return the index of the first row that has values, and no text, in the same columns as the last rows."""
     last = [cells for _, cells in rows[-TAIL_ROWS:] if any(map(is_number, cells)) and not is_comment(cells)]
     # In a short file, lines such as "Scale,25" above the header may outnumber the data.
     widest = max((sum(map(is_value, cells)) for cells in last[-2:]), default=0)
@@ -76,9 +80,9 @@ def _first_data_row(where: str, rows: list[Row]) -> int:
     numeric = [index for index, count in counts.items() if count > len(last) / 2]
 
     def has_numbers(cells: list[str]) -> bool:
-        found = [cells[index] for index in numeric if index < len(cells) and not is_empty(cells[index])]
-        is_wide = len(cells) > max(numeric) or (len(found) > len(numeric) / 2 and is_value(cells[0]))
-        return is_wide and sum(map(is_value, found)) > len(found) / 2 and any(map(is_number, found))
+        filled = [cells[index] for index in numeric if index < len(cells) and not is_empty(cells[index])]
+        is_wide = len(cells) > max(numeric) or (len(filled) > len(numeric) / 2 and is_value(cells[0]))
+        return is_wide and sum(map(is_value, filled)) > len(filled) / 2 and any(map(is_number, filled))
 
     fitting = [
         index for index, (_, cells) in enumerate(rows) if numeric and has_numbers(cells) and not is_comment(cells)
@@ -106,7 +110,7 @@ def _is_names(cells: list[str], width: int) -> bool:
 
 
 def _with_shorter_rows(rows: list[Row], start: int) -> int:
-    """The first rows below the names may lack columns that were filled only later."""
+    """Move `start` up over shorter rows. The first rows may lack columns that were filled only later."""
     first = start
     while first and len(cells := rows[first - 1][1]) > 1 and all(map(is_value, cells)):
         first -= 1
@@ -114,18 +118,18 @@ def _with_shorter_rows(rows: list[Row], start: int) -> int:
 
 
 def _below_the_names(rows: list[Row], fitting: list[int]) -> list[int]:
-    """A title of numbers alone, or a small table of particulars, may stand above the first row of names."""
+    """Return the fitting rows below the names. A title of numbers, or a small table of particulars, may come first."""
     width, top = sum(map(bool, rows[fitting[-1]][1])), rows[: fitting[0] + _MOST_TITLES]
     names = [index for index, (_, cells) in enumerate(top) if _is_names(cells, width)]
     for index in names[1:]:
         is_set_apart = top[index][0] > top[index - 1][0] + 1
         if is_set_apart and index == fitting[0] + 1 and top[index][1] not in [cells for _, cells in top[:index]]:
             names = [index]
-    return [each for each in fitting if each > min(names, default=-1)] or fitting
+    return [row for row in fitting if row > min(names, default=-1)] or fitting
 
 
 def _after_the_preamble(rows: list[Row], fitting: list[int], numeric: list[int]) -> int:
-    """Passes over lines such as "Scale,25,," that a spreadsheet has padded to the table's width."""
+    """Return the first data row, after lines such as "Scale,25,," that a spreadsheet padded to the table's width."""
     for index in fitting:
         cells = rows[index][1]
         is_labelled = bool(cells[0]) and not is_value(cells[0]) and not is_empty(cells[0])
@@ -136,7 +140,7 @@ def _after_the_preamble(rows: list[Row], fitting: list[int], numeric: list[int])
 
 
 def _is_spoiled_data(cells: list[str], width: int, above: list[str]) -> bool:
-    """It has more values than units, and the row above it is full enough to be the header."""
+    """Return whether this is a data row with a bad cell: it has more values than units, and a full row above it."""
     is_row = len(cells) == width and sum(map(bool, above)) >= sum(map(bool, cells)) and len(above) >= width
     is_below_names = not any(map(is_number, above)) or is_value(above[0])
     has_value = any(map(is_number, cells)) or is_stamp(cells[0])

@@ -11,7 +11,7 @@ from daq_app.importers.table import DecimalMark
 _NO_VALUE = {"", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "–", "—"}
 _DITTO = re.compile(r"""[-–—]? ?(["“”„〃»]|''|,,|\u2019{2}) ?[-–—]?|dit+o\.?|do\.|idem""", re.IGNORECASE)
 
-_IN_DOUBT = "may hold a decimal mark or a thousands mark. Give --decimal comma or point, or mend it."
+_IN_DOUBT = "may hold a decimal mark or a thousands mark. Give --decimal comma or point, or correct the cell."
 _SPACERS = " '\u2019\u00a0\u202f\u2009"
 _PLAIN = str.maketrans({"−": "-", "–": "-", "d": "e", "D": "e"} | dict.fromkeys(_SPACERS))
 
@@ -38,21 +38,21 @@ def is_empty(cell: str) -> bool:
 
 
 def is_ditto(cell: str) -> bool:
-    """Whether it stands for the cell above."""
+    """Return whether it stands for the cell above."""
     return bool(_DITTO.fullmatch(cell))
 
 
 def proven_marks(cells: Iterable[str]) -> set[DecimalMark]:
-    """Those that some cell must have: 1,5 has a decimal comma, but 1,500 need not."""
-    found: set[DecimalMark] = set()
+    """Return the decimal marks that the cells prove: 1,5 has a decimal comma, but 1,500 may not."""
+    marks: set[DecimalMark] = set()
     for cell in set(cells):
         fitting = [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(cell)]
-        found.update(fitting if len(fitting) == 1 else ())
-    return found
+        marks.update(fitting if len(fitting) == 1 else ())
+    return marks
 
 
 def mixes_thousands(cells: Sequence[str]) -> BadCell | None:
-    """Where nothing proves a decimal point, 1.020 beside 987 is more likely 1020."""
+    """Return the first cell whose dot may be a thousands mark: 1.020 beside 987 is more likely 1020."""
     dotted = [place for place, cell in enumerate(cells) if "." in cell and is_number(cell)]
     has_hundreds = any(re.fullmatch(r"[-+]?[1-9]\d\d", cell) for cell in cells)
     are_small = all(re.fullmatch(r"[-+]?\d\d?\.\d{3}", cells[place]) for place in dotted)
@@ -60,7 +60,7 @@ def mixes_thousands(cells: Sequence[str]) -> BadCell | None:
 
 
 def read_numbers(cells: Sequence[str], given: DecimalMark | None, usual: DecimalMark | None) -> np.ndarray:
-    """`given` is the user's decimal mark, and `usual` the one that the rest of the file has."""
+    """Return the cells as numbers. `given` is the user's decimal mark, and `usual` that of the rest of the file."""
     joined = "".join(cells)
     if "comma" not in (given, usual) and joined.isascii() and "_" not in joined:
         with suppress(ValueError):
@@ -73,14 +73,14 @@ def read_numbers(cells: Sequence[str], given: DecimalMark | None, usual: Decimal
             numbers[place] = float(cell.replace(group, "").replace(",", ".").translate(_PLAIN))
         elif not is_empty(cell):
             reason = f"is not a number with a decimal {mark}" if is_number(cell) else "is not a number"
-            raise BadCell(place, f"{reason}. Mend it, or leave the cell empty.")
+            raise BadCell(place, f"{reason}. Correct this cell, or leave it empty.")
     return numbers
 
 
 def _mark_of(cells: Sequence[str], joined: str, usual: DecimalMark | None) -> DecimalMark:
     def first_with(sign: str) -> int | None:
-        found = (place for place, cell in enumerate(cells) if sign in cell and is_number(cell))
-        return next(found, None) if sign in joined else None
+        places = (place for place, cell in enumerate(cells) if sign in cell and is_number(cell))
+        return next(places, None) if sign in joined else None
 
     comma, point = first_with(","), first_with(".")
     if comma is None and (point is None or usual != "comma"):

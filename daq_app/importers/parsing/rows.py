@@ -1,4 +1,4 @@
-"""The kinds of row that are no data: blanks, comments, summaries, and a line that was cut short."""
+"""Rows that are not data: blanks, comments, summaries, and a line that was cut short."""
 
 import re
 from collections.abc import Sequence
@@ -43,7 +43,10 @@ def is_mostly_numbers(cells: Sequence[str]) -> bool:
 
 
 def is_summary(cells: Sequence[str], first_row: Sequence[str]) -> bool:
-    """A word that the table's first row has too, as "mean" in a table of means, marks no summary."""
+    """Return whether the row is a summary.
+
+    A word that is also in the table's first row, such as "mean", does not count.
+    """
     words = [(index, cell) for index, cell in enumerate(cells) if cell[:1].isalpha() and cell not in first_row]
     if not words:
         return False
@@ -53,11 +56,11 @@ def is_summary(cells: Sequence[str], first_row: Sequence[str]) -> bool:
 
 def lines_text(lines: Sequence[int], word: str = "line") -> str:
     more = f" and {len(lines) - _MOST_LISTED} more" if len(lines) > _MOST_LISTED else ""
-    return f"{word}{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:_MOST_LISTED]))}{more}"
+    return f"{word}{'s' if len(lines) > 1 else ''} {', '.join(map(str, lines[:_MOST_LISTED]))}{more}"
 
 
 def drop_unfinished_end(data: list[Row], is_ended: bool) -> list[str]:
-    """Takes summaries, and a line that was cut short, off the end of `data`."""
+    """Remove summaries and a cut-off line from the end of `data`, and return remarks on them."""
     remarks: list[str] = []
     count = len(data)
     while len(data) > max(1, count - _MOST_SUMMARY_ROWS) and _ends_in_a_note(data):

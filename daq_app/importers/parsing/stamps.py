@@ -38,8 +38,8 @@ _EPOCH = date(1970, 1, 1)
 def is_stamp(cell: str) -> bool:
     if _has_milliseconds(cell):
         return True
-    found = len(cell) < 80 and _STAMP.fullmatch(cell)
-    return bool(found and any(found.group("date", "h", "packed", "first")) and not is_number(cell))
+    match = len(cell) < 80 and _STAMP.fullmatch(cell)
+    return bool(match and any(match.group("date", "h", "packed", "first")) and not is_number(cell))
 
 
 def _has_milliseconds(cell: str) -> bool:
@@ -47,9 +47,9 @@ def _has_milliseconds(cell: str) -> bool:
 
 
 def unit_of(cell: str) -> str | None:
-    """None for a bare 12:30, which may count minutes or seconds."""
-    found = _STAMP.fullmatch(cell)
-    return None if found and found["first"] and not any(found.group("date", "fraction", "half")) else "s"
+    """Return "s", or None for a bare 12:30, which may count minutes or seconds."""
+    match = _STAMP.fullmatch(cell)
+    return None if match and match["first"] and not any(match.group("date", "fraction", "half")) else "s"
 
 
 def read_stamps(cells: Sequence[str]) -> np.ndarray:
@@ -60,15 +60,15 @@ def read_stamps(cells: Sequence[str]) -> np.ndarray:
     times, dates = np.full(len(cells), np.nan), []
     counted: list[tuple[int, str]] = []
     for place, cell in enumerate(cells):
-        found = _STAMP.fullmatch(cell) if len(cell) < 80 else None
-        dates.append(found["date"] if found else None)
+        match = _STAMP.fullmatch(cell) if len(cell) < 80 else None
+        dates.append(match["date"] if match else None)
         if is_empty(cell):
             continue
-        if not found or (seconds := _time_of_day(found)) is None:
-            raise BadCell(place, "is no date or clock time. Mend it, or delete the line.")
+        if not match or (seconds := _time_of_day(match)) is None:
+            raise BadCell(place, "is not a date or clock time. Correct it, or delete the line.")
         times[place] = seconds
-        if found["fraction"] and found["mark"] not in ".,":
-            counted.append((place, found["fraction"]))
+        if match["fraction"] and match["mark"] not in ".,":
+            counted.append((place, match["fraction"]))
     # In 12:00:00:5 beside 12:00:00:105, the last field counts milliseconds.
     if len(widths := {len(digits) for _, digits in counted}) > 1 and max(widths) == 3:
         for place, digits in counted:
@@ -80,19 +80,19 @@ def first_of(cells: Sequence[str], heading: str) -> str:
     """Return the first stamp, with its date spelled out if the others or a heading such as m-d-y settle its order."""
     if _are_clock_times(cells):
         return re.sub(r"\D", ":", cells[0])
-    if not ((found := _STAMP.fullmatch(cells[0])) and found["date"]):
+    if not ((match := _STAMP.fullmatch(cells[0])) and match["date"]):
         return cells[0]
-    dates = {each["date"] for cell in cells if (each := _STAMP.fullmatch(cell)) and each["date"]}
+    dates = {other["date"] for cell in cells if (other := _STAMP.fullmatch(cell)) and other["date"]}
     orders = [not stated["month"]] if (stated := _ORDER.search(heading)) else [True, False]
     orders = [order for order in orders if not any(np.isnan(_day(text, order)) for text in dates)]
     if len(orders) != 1:
         return cells[0]
-    return cells[0].replace(found["date"], str(_EPOCH + timedelta(_day(found["date"], orders[0]))), 1)
+    return cells[0].replace(match["date"], str(_EPOCH + timedelta(_day(match["date"], orders[0]))), 1)
 
 
 def dates_of(cell: str) -> list[date]:
     """Return the days that a stamp may mean: two for 03/08/2011. With dots between them, the day comes first."""
-    if not (len(cell) < 80 and (found := _STAMP.fullmatch(cell.strip())) and (text := found["date"])):
+    if not (len(cell) < 80 and (match := _STAMP.fullmatch(cell.strip())) and (text := match["date"])):
         return []
     days = [day for is_day_first in (True, False) if not np.isnan(day := _day(text, is_day_first))]
     return [_EPOCH + timedelta(day) for day in dict.fromkeys(days[:1] if "." in text else days)]
@@ -100,13 +100,13 @@ def dates_of(cell: str) -> list[date]:
 
 def clock_of(cell: str, is_labelled: bool = False) -> time | None:
     """Return a stamp's time of day. A bare 12:30 is one only where a label says so."""
-    found = _STAMP.fullmatch(f"{_EPOCH} {cell}" if is_labelled else cell.strip()) if len(cell) < 80 else None
-    if not found or not (found["h"] or found["packed"] or (found["first"] and (found["date"] or found["half"]))):
+    match = _STAMP.fullmatch(f"{_EPOCH} {cell}" if is_labelled else cell.strip()) if len(cell) < 80 else None
+    if not match or not (match["h"] or match["packed"] or (match["first"] and (match["date"] or match["half"]))):
         return None
-    if (seconds := _time_of_day(found)) is None or not 0 <= (local_s := seconds + _offset_s(found)) < 86400:
+    if (seconds := _time_of_day(match)) is None or not 0 <= (local_s := seconds + _offset_s(match)) < 86400:
         return None
-    is_zoned = (found["zone"] or re.search("Z|UTC|GMT", cell, re.IGNORECASE)) and abs(_offset_s(found)) < 86400
-    zone = timezone(timedelta(seconds=_offset_s(found))) if is_zoned else None
+    is_zoned = (match["zone"] or re.search("Z|UTC|GMT", cell, re.IGNORECASE)) and abs(_offset_s(match)) < 86400
+    zone = timezone(timedelta(seconds=_offset_s(match))) if is_zoned else None
     return (datetime.combine(_EPOCH, time(), zone) + timedelta(seconds=local_s)).timetz()
 
 
@@ -119,19 +119,19 @@ def text_of(seconds: float) -> str:
 def _seconds_and_milliseconds(cells: Sequence[str]) -> np.ndarray:
     times = np.full(len(cells), np.nan)
     for place, cell in enumerate(cells):
-        if found := _SECONDS_AND_MS.fullmatch(cell):
-            times[place] = (1000 * int(found[1]) + int(found[2])) / 1000
+        if match := _SECONDS_AND_MS.fullmatch(cell):
+            times[place] = (1000 * int(match[1]) + int(match[2])) / 1000
         elif not is_empty(cell):
             raise BadCell(place, "is not seconds:milliseconds, as the other times are. Correct it, or delete the line.")
     return times
 
 
 def _are_clock_times(cells: Sequence[str]) -> bool:
-    """09.41.58 is spelled like a date, but cannot be one, or is followed by 09.41.59."""
+    """Return whether cells such as 09.41.58 are clock times: they cannot be dates, or 09.41.59 follows."""
     fields = []
     for cell in cells:
-        if found := _THREE_FIELDS.fullmatch(cell):
-            fields.append(tuple(map(int, found.groups())))
+        if match := _THREE_FIELDS.fullmatch(cell):
+            fields.append(tuple(map(int, match.groups())))
         elif not is_empty(cell):
             return False
     if not fields or any(hour > 23 or minute > 59 or second > 59 for hour, minute, second in fields):
@@ -141,7 +141,7 @@ def _are_clock_times(cells: Sequence[str]) -> bool:
 
 
 def _count_to_sixty(cells: Sequence[str]) -> bool:
-    """In 09:41.59 before 09:42.00, the last field holds seconds and not hundredths: the times step more evenly so."""
+    """Return whether the last field counts seconds and not hundredths, as in 09:41.59 before 09:42.00."""
     if not all(_HUNDREDTHS_OR_SECONDS.fullmatch(cell) or is_empty(cell) for cell in cells):
         return False
     fields = np.array([re.split(r"\D", cell) for cell in cells if not is_empty(cell)], dtype=float).reshape(-1, 3)
@@ -149,38 +149,38 @@ def _count_to_sixty(cells: Sequence[str]) -> bool:
     return len(fields) > 2 and bool(np.ptp(as_seconds) < np.ptp(as_hundredths))
 
 
-def _offset_s(found: re.Match[str]) -> int:
-    zone = (found["zone"] or "+00").replace(":", "")
+def _offset_s(match: re.Match[str]) -> int:
+    zone = (match["zone"] or "+00").replace(":", "")
     return int(zone[:3]) * 3600 + int(zone[0] + (zone[3:] or "0")) * 60
 
 
-def _time_of_day(found: re.Match[str]) -> float | None:
-    fraction = float(f"0.{found['fraction'] or 0}")
-    if found["first"] and not (found["half"] or (found["date"] and not found["fraction"])):
-        return 60 * int(found["first"]) + int(found["second"]) + fraction
-    if packed := found["packed"]:
+def _time_of_day(match: re.Match[str]) -> float | None:
+    fraction = float(f"0.{match['fraction'] or 0}")
+    if match["first"] and not (match["half"] or (match["date"] and not match["fraction"])):
+        return 60 * int(match["first"]) + int(match["second"]) + fraction
+    if packed := match["packed"]:
         hour, minute, second = int(packed[:2]), int(packed[2:4]), int(packed[4:])
-    elif found["h"] or found["first"] or found["date"]:
-        hour, minute = int(found["h"] or found["first"] or 0), int(found["m"] or found["second"] or 0)
-        second = int(found["s"] or 0)
+    elif match["h"] or match["first"] or match["date"]:
+        hour, minute = int(match["h"] or match["first"] or 0), int(match["m"] or match["second"] or 0)
+        second = int(match["s"] or 0)
     else:
         return None
     if minute > 59 or second > 60:
         return None
-    if found["half"]:
-        hour = hour % 12 + 12 * (found["half"] in "pP")
-    return 3600 * hour + 60 * minute + second + fraction - _offset_s(found)
+    if match["half"]:
+        hour = hour % 12 + 12 * (match["half"] in "pP")
+    return 3600 * hour + 60 * minute + second + fraction - _offset_s(match)
 
 
 def _days(dates: Sequence[str | None]) -> np.ndarray:
-    """Only the time between rows is used, so of day-first and month-first, the one that spans less is right."""
+    """Return the dates as day numbers. Of day-first and month-first, the order with the shorter span is taken."""
     readings = [
         np.array([_day(text, is_day_first) if text else np.nan for text in dates]) for is_day_first in (True, False)
     ]
     best = min(readings, key=lambda days: (np.isnan(days).sum(), np.nansum(np.abs(np.diff(days)))))
     for place in np.flatnonzero(np.isnan(best)).tolist():
         if dates[place]:
-            raise BadCell(place, "has a date that does not exist. Mend it.")
+            raise BadCell(place, "has a date that does not exist. Correct it.")
     return best
 
 

@@ -15,12 +15,12 @@ _SAMPLE_BYTES = 100_000
 
 
 def read_text(path: Path, encoding: str | None) -> tuple[str, list[str]]:
-    """The text, and what was assumed about it."""
+    """Return the file's text, and remarks on what was assumed."""
     content, remarks = path.read_bytes(), []
     try:
         text = content.decode(encoding or _wide_encoding(content) or "utf-8", "replace" if encoding else "strict")
     except LookupError:
-        raise InputError(f"--encoding {encoding}: this is no text encoding. Give one such as cp1250.") from None
+        raise InputError(f"--encoding {encoding}: unknown text encoding. Give one such as cp1250.") from None
     except UnicodeError:
         encoding = _wide_encoding(content) or _code_page(content)
         text = content.decode(encoding, errors="replace")
@@ -46,7 +46,7 @@ def _wide_encoding(content: bytes) -> str | None:
 
 
 def _code_page(content: bytes) -> str:
-    """A few accents or degree signs are too little to guess from. Whole words of another script are enough."""
+    """Guess the code page. A few accents or degree signs are too little to guess from, but whole words are enough."""
     lines = [line for line in content[:_SAMPLE_BYTES].splitlines() if not line.isascii()]
     if not any(re.search(rb"[\x80-\xff]{3}", line) for line in lines):
         return "cp1252"

@@ -50,7 +50,7 @@ def _numbers(where: str, name: str, values: np.ndarray, is_stamp: bool) -> np.nd
             cells = [str(value).strip() for value in values]
             numbers = stamps.read_stamps(cells) if is_stamp else read_numbers(cells, None, None)
         if np.isinf(numbers).any():
-            raise BadCell(int(np.argmax(np.isinf(numbers))), "is no measurement. Put NaN in its place.")
+            raise BadCell(int(np.argmax(np.isinf(numbers))), "is not a measurement. Put NaN in its place.")
     except BadCell as bad:
         cell = str(values[bad.place])[:40]
         raise InputError(f"{where}, sample {bad.place + 1}, column '{name}': '{cell}' {bad.problem}") from None

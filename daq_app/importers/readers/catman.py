@@ -53,7 +53,7 @@ def read_catman(path: Path, text: str, reading: ReadOptions) -> list[Table]:
     for column, cell in zip(body.columns(), _padded(stated, len(names)), strict=True):
         by_rate.setdefault(_rate(cell), []).append(column)
     # The date at the top is that of saving, and serves only if the channels state no start.
-    starts = (found[1] for _, cells in below[:start] for cell in cells if (found := _START.fullmatch(cell)))
+    starts = (match[1] for _, cells in below[:start] for cell in cells if (match := _START.fullmatch(cell)))
     date = next((text for text in starts if dates_of(text)), None) or stated_date(rows[: keys[0]])
     tables = []
     for rate_hz, columns in by_rate.items():
@@ -66,7 +66,7 @@ def read_catman(path: Path, text: str, reading: ReadOptions) -> list[Table]:
 
 
 def time_channel(columns: list[Column]) -> Column | None:
-    return next((each for each in columns if _TIME_NAME.match(each.name) and each.unit in ("s", "ms")), None)
+    return next((column for column in columns if _TIME_NAME.match(column.name) and column.unit in ("s", "ms")), None)
 
 
 def _padded(cells: list[str], width: int) -> list[str]:
@@ -74,15 +74,17 @@ def _padded(cells: list[str], width: int) -> list[str]:
 
 
 def _rate(cell: str) -> float | None:
-    found = _INTERVAL.match(cell)
-    if not (found and float(interval := found[1].replace(",", "."))):
+    match = _INTERVAL.match(cell)
+    if not (match and float(interval := match[1].replace(",", "."))):
         return None
-    return rate_of(interval, 1e-3 if found[2].lower() == "ms" else 1.0)
+    return rate_of(interval, 1e-3 if match[2].lower() == "ms" else 1.0)
 
 
 def _without_padding(columns: list[Column], lines: np.ndarray) -> tuple[list[Column], np.ndarray]:
-    """Slower channels end further up the file."""
+    """Cut off the empty rows at the end of slower channels."""
     values = [column.numbers() for column in columns]
     count = int(np.flatnonzero(np.isfinite(values).any(axis=0)).max(initial=-1)) + 1
-    cut = [Column.of(column.name, column.unit, own[:count]) for column, own in zip(columns, values, strict=True)]
+    cut = [
+        Column.of(column.name, column.unit, numbers[:count]) for column, numbers in zip(columns, values, strict=True)
+    ]
     return cut, lines[:count]

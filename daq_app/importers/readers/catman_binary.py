@@ -12,14 +12,14 @@ import numpy as np
 
 from daq_app.errors import InputError
 from daq_app.importers import limits
+from daq_app.importers.overloads import OVERLOAD, overloads_in
 from daq_app.importers.parsing import stamps
 from daq_app.importers.readers.catman import time_channel
-from daq_app.importers.readers.overloads import OVERLOAD, overloads_in
 from daq_app.importers.table import Column, ReadOptions, Table
 
 _VERSION = 5012
 SIGNATURES = [struct.pack("<H", version) for version in range(_VERSION - 8, _VERSION + 8)]
-"""The neighbours are listed only to be refused by name."""
+"""Neighbouring versions are listed only so that the error can name them."""
 
 _SPARE_TEXTS = 32
 _STORAGE_AT = 140
@@ -45,7 +45,7 @@ class _Channel:
 
     @property
     def is_in_steps(self) -> bool:
-        """Whether it is stored as its least and greatest value, then as steps between those."""
+        """Return whether the channel is stored as its minimum and maximum, followed by steps between them."""
         return self.storage.kind == "u"
 
     @property
@@ -81,11 +81,18 @@ def read_catman_binary(path: Path, reading: ReadOptions) -> list[Table]:
     tables = []
     for group in _by_clock([channel for channel in channels if channel.count]):
         columns = [
-            Column(each.name, each.unit or None, partial(_numbers, path, content, each, group), marks_overloads=True)
-            for each in group
+            Column(
+                channel.name,
+                channel.unit or None,
+                partial(_numbers, path, content, channel, group),
+                marks_overloads=True,
+            )
+            for channel in group
         ]
         # A time channel's own step is rounded to four bytes, so one with more digits is preferred.
-        step_ms = max((each.step_ms for each in group), key=lambda step: (step > 0, step != float(np.float32(step))))
+        step_ms = max(
+            (channel.step_ms for channel in group), key=lambda step: (step > 0, step != float(np.float32(step)))
+        )
         digits = 7 if step_ms == float(np.float32(step_ms)) else 12
         days = group[0].start_days
         is_dated = _DAYS_1980_TO_2100[0] < days < _DAYS_1980_TO_2100[1]
@@ -146,9 +153,9 @@ def _channels(path: Path, cursor: _Cursor) -> list[_Channel]:
 
 
 def _by_clock(channels: list[_Channel]) -> list[list[_Channel]]:
-    """A computed channel may state no step, and then goes with the first channels of its length."""
+    """Group the channels by clock. A computed channel that states no step joins the first group of its length."""
     groups: list[list[_Channel]] = []
-    for channel in sorted(channels, key=lambda each: not each.step_ms):
+    for channel in sorted(channels, key=lambda channel: not channel.step_ms):
         alike = (
             group
             for group in groups
@@ -165,10 +172,10 @@ def _by_clock(channels: list[_Channel]) -> list[list[_Channel]]:
 def _numbers(path: Path, content: bytes, channel: _Channel, group: list[_Channel]) -> np.ndarray:
     values, step = _stored(content, channel)
     if np.isinf(values).any() or not math.isfinite(step):
-        raise _damaged(path, f"'{channel.name}' holds numbers that are no measurements")
+        raise _damaged(path, f"'{channel.name}' holds numbers that are not measurements")
     # A computed channel's comment is its formula, as c7-(c8). Two overloads may cancel in it.
     sources = {int(number) for number in re.findall(r"\bc(\d{1,5})\b", channel.comment)}
-    for source in (each for each in group if each.number in sources):
+    for source in (other for other in group if other.number in sources):
         values[overloads_in(_stored(content, source)[0])] = OVERLOAD
     sound = values[~overloads_in(values)]
     if step * _STEPS > OVERLOAD / 2 and len(sound) and np.abs(sound).max() < _FEWEST_STEPS_USED * step:

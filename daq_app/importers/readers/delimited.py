@@ -17,11 +17,11 @@ from daq_app.importers.parsing.layout import TAIL_ROWS, Layout, NoHeader, find_l
 from daq_app.importers.parsing.numbers import is_ditto, is_empty, is_number
 from daq_app.importers.parsing.rows import Row, is_comment
 from daq_app.importers.parsing.stamps import is_stamp
-from daq_app.importers.readers.transposed import long_rows, transposed_table
+from daq_app.importers.parsing.transposed import long_rows, transposed_table
 from daq_app.importers.table import ReadOptions, Table
 
 Lines = tuple[int, list[str]]
-"""The number of the first, and the lines."""
+"""The number of the first line, and the lines."""
 
 
 def read_delimited(path: Path, text: str, reading: ReadOptions) -> list[Table]:
@@ -41,7 +41,7 @@ def read_delimited(path: Path, text: str, reading: ReadOptions) -> list[Table]:
 
 
 def ends_of(where: str, text: str, first: int = 1) -> list[Lines]:
-    """The first lines and the last, or all of a short text. Blank lines at its end do not count."""
+    """Return the first lines and the last, or all of a short text. Blank lines at its end do not count."""
     head_end = -1
     for _ in range(limits.HEADER_LINES + TAIL_ROWS):
         if (head_end := text.find("\n", head_end + 1)) < 0:
@@ -71,7 +71,11 @@ def _best_layout(where: str, ends: list[Lines], is_ended: bool) -> tuple[str, La
     best = max(fitness, key=fitness.__getitem__)
     if best == SPACES:
         # A label such as "run 7", or the time 09:41 58, splits at its space too, and would move the columns beyond it.
-        labelled = (each for each in "\t;|" if any(fitness[each]) and _has_words(rows_of(where, last, 1, each)))
+        labelled = (
+            candidate
+            for candidate in "\t;|"
+            if any(fitness[candidate]) and _has_words(rows_of(where, last, 1, candidate))
+        )
         best = next(labelled, best)
 
     def laid_out(delimiter: str) -> tuple[str, Layout, list[Row]]:
@@ -79,10 +83,10 @@ def _best_layout(where: str, ends: list[Lines], is_ended: bool) -> tuple[str, La
         return delimiter, find_layout(where, sample, is_ended), sample
 
     try:
-        found = laid_out(best)
+        result = laid_out(best)
     except NoHeader:
         # The separators within a clock time may outnumber those between the columns.
-        for delimiter in (each for each in "\t;|," if each != best):
+        for delimiter in (candidate for candidate in "\t;|," if candidate != best):
             if all(
                 len(cells) > 1 and any(map(is_stamp, cells)) for _, cells in rows_of(where, last[-2:], 1, delimiter)
             ):
@@ -94,15 +98,18 @@ def _best_layout(where: str, ends: list[Lines], is_ended: bool) -> tuple[str, La
             with suppress(InputError):
                 return laid_out("\t" if is_one_column else SPACES_BUT_IN_STAMPS)
         raise
-    _, layout, sample = found
+    _, layout, sample = result
     if best == SPACES and len(layout.names) > len(next(cells for line, cells in sample if line == layout.first_line)):
         with suppress(InputError):
             return laid_out(SPACES_BUT_IN_NAMES)
-    return laid_out(SPACES) if best == "\t" and _is_padded(layout, sample) else found
+    return laid_out(SPACES) if best == "\t" and _is_padded(layout, sample) else result
 
 
 def _fitness(rows: list[Row]) -> tuple[float, float]:
-    """Rows that are mostly values decide, with extra for being split at all. The others count if there are none."""
+    """Score how well a delimiter split the rows.
+
+    Rows of mostly values decide; the others count only if there are none.
+    """
     full = others = 0.0
     for _, row in rows:
         if any(map(is_number, row)) and not is_comment(row):
@@ -120,7 +127,7 @@ def _has_words(rows: list[Row]) -> bool:
 
 
 def _is_padded(layout: Layout, sample: list[Row]) -> bool:
-    """Tabs that only line the columns up put values under no name, and leave names without values."""
+    """Return whether tabs only align the columns, which leaves values without names and names without values."""
     data = [cells for line, cells in sample if layout.first_line <= line <= layout.last_line]
     used = {index for cells in data for index, cell in enumerate(cells) if cell}
     named = {index for index, name in enumerate(layout.names) if name}

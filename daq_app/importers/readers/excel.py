@@ -12,8 +12,8 @@ from daq_app.importers import limits
 from daq_app.importers.parsing.body import Body
 from daq_app.importers.parsing.layout import TAIL_ROWS, NoNumbers, find_layout
 from daq_app.importers.parsing.rows import Row, is_blank
+from daq_app.importers.parsing.transposed import transposed_table
 from daq_app.importers.readers.binary import reading_as
-from daq_app.importers.readers.transposed import transposed_table
 from daq_app.importers.table import ReadOptions, Table
 
 ZIP_SIGNATURE = b"PK\x03\x04"
@@ -46,7 +46,7 @@ def read_excel(path: Path, reading: ReadOptions) -> list[Table]:
     if not tables and refusals:
         raise (faults or refusals)[0]
     # Another sheet, such as a summary, may have the same column names as the one that failed.
-    passed_over = [f"a sheet was passed over: {str(error).removeprefix(f'{path}, ').rstrip('.')}" for error in faults]
+    passed_over = [f"a sheet was skipped: {str(error).removeprefix(f'{path}, ').rstrip('.')}" for error in faults]
     return [replace(table, remarks=[*table.remarks, *passed_over]) for table in tables]
 
 
@@ -60,7 +60,7 @@ def _table(path: Path, name: str, rows: list[Row], reading: ReadOptions) -> Tabl
         (next(n for n, cell in enumerate(cells) if cell) for _, cells in sample[len(sample) // 2 :]), default=0
     )
     if margin and not any(cell for _, cells in rows[limits.HEADER_LINES :] for cell in cells[:margin]):
-        rows, sample = ([(n, row[margin:]) for n, row in each if any(row[margin:])] for each in (rows, sample))
+        rows, sample = ([(n, row[margin:]) for n, row in part if any(row[margin:])] for part in (rows, sample))
     layout = find_layout(where, sample)
     body = Body(where, layout, sample, reading.decimal)
     body.add_rows(rows)
@@ -88,9 +88,11 @@ def _text(value: object) -> str:
 
 
 def _check_size(path: Path) -> None:
-    """One stray cell in a sheet's far corner would have every cell up to it made in memory."""
+    """Refuse a workbook that is too large. One stray cell in a far corner would fill the memory with empty cells."""
     with zipfile.ZipFile(path) as archive:
-        limits.check(path, sum(each.file_size for each in archive.infolist()), limits.UNPACKED_BYTES, "bytes unpacked")
+        limits.check(
+            path, sum(member.file_size for member in archive.infolist()), limits.UNPACKED_BYTES, "bytes unpacked"
+        )
         for name in archive.namelist():
             if name.startswith("xl/worksheets/") and name.endswith(".xml"):
                 columns = rows = 0

@@ -48,7 +48,7 @@ class _Trace:
 
 
 def read_lvm(path: Path, text: str, reading: ReadOptions) -> list[Table]:
-    text = _SPECIAL.sub(lambda found: "\n" * found[0].count("\n"), text)
+    text = _SPECIAL.sub(lambda match: "\n" * match[0].count("\n"), text)
     delimiter = "," if re.search(r"^Separator,", text[:5000], re.MULTILINE) else "\t"
     stated = re.search(r"^Decimal_Separator.([.,])", text[:5000], re.MULTILINE)
     decimal: DecimalMark | None = reading.decimal or (("comma" if stated[1] == "," else "point") if stated else None)
@@ -74,8 +74,8 @@ def read_lvm(path: Path, text: str, reading: ReadOptions) -> list[Table]:
 
 
 def _segments(text: str, delimiter: str) -> Iterator[tuple[Keys, int, str]]:
-    """Each one's header, and its text from the row of names on, with that row's number."""
-    starts = [found.start() for found in re.finditer(rf"^{_X}[\t,]", text, re.MULTILINE)]
+    """Yield each segment's header, the line number of its row of names, and its text from that row on."""
+    starts = [match.start() for match in re.finditer(rf"^{_X}[\t,]", text, re.MULTILINE)]
     key = rf"^(?:Notes|Channels|Test_\w+|UUT_\S+)[{delimiter}]"
     header, line = (
         text[: starts[0]].partition(_END)[2] if starts else "",
@@ -130,7 +130,7 @@ def _traces(
 
 
 def _slower(x: np.ndarray, rows: np.ndarray, interval_s: float) -> np.ndarray:
-    """A channel with fewer samples fills only the first rows of each packet, at its own interval."""
+    """Return the times of a slower channel, which fills only the first rows of each packet."""
     packet_start = np.maximum.accumulate(np.where(np.diff(rows, prepend=-2) > 1, rows, 0))
     times = x.copy()
     times[rows] = x[packet_start] + (rows - packet_start) * interval_s
@@ -145,7 +145,7 @@ def _start(cell: str) -> float:
 
 
 def _interval(cell: str, remarks: list[str]) -> float | None:
-    """Delta_X is printed with six decimals, so 1,024 Hz shows as 0.000977."""
+    """Return the interval that Delta_X stands for. It is printed with six decimals, so 1,024 Hz shows as 0.000977."""
     if not (_DELTA.fullmatch(cell := cell.replace(",", ".")) and (printed := float(cell))):
         return None
     rate_hz = rate_of(cell, timebases_hz=_TIMEBASES_HZ)
@@ -165,7 +165,7 @@ def _stamp(day: str, time: str) -> float | None:
 
 
 def _joined_times(traces: list[_Trace], remarks: list[str]) -> np.ndarray | None:
-    """Where X starts again in each segment, the header's time says how far on it is."""
+    """Join the segments' times. If X restarts in each segment, the time in its header gives the offset."""
     parts: list[np.ndarray] = []
     traces = [trace for trace in traces if len(trace.values)]
     for trace in traces:
@@ -183,12 +183,12 @@ def _joined_times(traces: list[_Trace], remarks: list[str]) -> np.ndarray | None
 
 
 def _tables(path: Path, channels: list[list[_Trace]], remarks: list[str], part: str) -> list[Table]:
-    """One for the channels of each time base."""
+    """Return one table for each time base."""
     bases: dict[tuple[bytes, int], tuple[np.ndarray | None, np.ndarray, list[Column]]] = {}
     for traces in channels:
         times, lines = _joined_times(traces, remarks), np.concatenate([trace.lines for trace in traces])
         _, _, columns = bases.setdefault((b"" if times is None else times.tobytes(), len(lines)), (times, lines, []))
-        columns.append(Column.of(traces[0].name, traces[0].unit, np.concatenate([each.values for each in traces])))
+        columns.append(Column.of(traces[0].name, traces[0].unit, np.concatenate([trace.values for trace in traces])))
         if len({trace.unit for trace in traces}) > 1:
             raise InputError(f"{path}: the unit of '{traces[0].name}' changes between segments. Take one with --part.")
     tables = []

@@ -50,7 +50,7 @@ def _read_classic(path: Path) -> Struct:
 
 
 def _unpacked_bytes(path: Path) -> int:
-    """Each packed variable begins with its own size."""
+    """Return the size of all variables when unpacked. Each packed variable begins with its size."""
     total = 0
     with path.open("rb") as file:
         header = file.read(128)
@@ -69,7 +69,7 @@ def _read_hdf5(path: Path) -> Struct:
 
     def read(group: Any, depth: int) -> Struct:
         nonlocal total
-        found: Struct = {}
+        fields: Struct = {}
         for name in group:
             if name.startswith("#") or not isinstance(group.get(name, getlink=True), h5py.HardLink):
                 continue
@@ -77,15 +77,16 @@ def _read_hdf5(path: Path) -> Struct:
             kind = item.attrs.get("MATLAB_class", b"")
             kind = kind.decode() if isinstance(kind, bytes) else kind
             if isinstance(item, h5py.Group):
-                found |= {name: read(item, depth + 1)} if kind == "struct" and depth < _DEEPEST else {}
+                if kind == "struct" and depth < _DEEPEST:
+                    fields[name] = read(item, depth + 1)
             elif kind in (*_NUMERIC, "char") and not (
                 item.attrs.get("MATLAB_empty") or item.external or item.is_virtual
             ):
                 total += 8 * item.size
                 limits.check(path, total, limits.UNPACKED_BYTES, "bytes unpacked")
                 values = np.squeeze(item[()]).T
-                found[name] = "".join(map(chr, values.ravel())) if kind == "char" else values
-        return found
+                fields[name] = "".join(map(chr, values.ravel())) if kind == "char" else values
+        return fields
 
     with h5py.File(path, "r", locking=False) as file:
         return read(file, 0)
@@ -101,9 +102,9 @@ def _tables(path: Path, part: str, fields: Struct, rate_hz: float | None, transp
         inner = f"{part}.{name}" if part else name
         if isinstance(value, dict):
             yield from _tables(path, inner, value, rate_hz, transpose)
-        elif isinstance(value, list) and all(isinstance(each, dict) for each in value):
-            for number, each in enumerate(value, start=1):
-                yield from _tables(path, f"{inner}({number})", each, rate_hz, transpose)
+        elif isinstance(value, list) and all(isinstance(item, dict) for item in value):
+            for number, item in enumerate(value, start=1):
+                yield from _tables(path, f"{inner}({number})", item, rate_hz, transpose)
         elif isinstance(value, np.ndarray) and value.dtype.kind in "biuf" and value.size > 1 and value.ndim <= 2:
             unit = units.get(name) if isinstance(units, dict) else None if name.casefold() in ("t", "time") else units
             if value.ndim == 2:
@@ -119,13 +120,16 @@ def _tables(path: Path, part: str, fields: Struct, rate_hz: float | None, transp
 
 
 def _by_rows(name: str, matrix: np.ndarray, transpose: bool) -> tuple[np.ndarray, list[str]]:
-    """Return it with a quantity in each row. The samples run along its longer side, or if transposed its shorter."""
+    """Return the matrix with a quantity in each row.
+
+    The samples run along its longer side, or its shorter if transposed.
+    """
     is_wide = matrix.shape[0] < matrix.shape[1]
     if transpose and max(matrix.shape) <= _MOST_QUANTITIES:
         remark = f"'{name}' was transposed, so {name}(1) is its first {'column' if is_wide else 'row'}"
         return matrix.T if is_wide else matrix, [remark]
     if is_wide:
-        return matrix, [f"'{name}' is wider than long, so {name}(1) is its first row and not its first column"]
+        return matrix, [f"'{name}' has more columns than rows, so {name}(1) is its first row and not its first column"]
     return matrix.T, [f"'{name}' is too long to be transposed, so {name}(1) is its first column"] if transpose else []
 
 

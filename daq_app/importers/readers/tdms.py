@@ -31,7 +31,7 @@ def read_tdms(path: Path, reading: ReadOptions) -> list[Table]:
     log_manager.set_level(logging.CRITICAL)
     # Given a name, npTDMS would trust an index file beside it, which may be stale.
     with reading_as(path, "TDMS"), path.open("rb") as stream:
-        channels = [each for group in TdmsFile.read_metadata(stream).groups() for each in group.channels()]
+        channels = [channel for group in TdmsFile.read_metadata(stream).groups() for channel in group.channels()]
         limits.check(path, len(channels), limits.COLUMNS, "channels")
         limits.check(path, 8 * sum(map(len, channels)), limits.UNPACKED_BYTES, "bytes of numbers")
         stream.seek(0)
@@ -59,7 +59,10 @@ def _tables(path: Path, file: Any, group: Any, remarks: list[str]) -> list[Table
 
 
 def _column(where: str, channel: Any, levels: Sequence[Properties]) -> Column:
-    """`levels` are the properties of the channel, its group and the file, any of which may hold its scale."""
+    """Return a channel as a column.
+
+    `levels` are the properties of the channel, group and file; any may hold its scale.
+    """
     unit = str(channel.properties.get("unit_string") or channel.properties.get("NI_UnitDescription") or "").strip()
     try:
         _check_scale(levels)
@@ -78,7 +81,7 @@ def _column(where: str, channel: Any, levels: Sequence[Properties]) -> Column:
 
 
 def _check_scale(levels: Sequence[Properties]) -> None:
-    """Given a kind of scale that it does not know, npTDMS returns the raw numbers."""
+    """Raise ValueError for a kind of scale that npTDMS does not know, because it would return the raw numbers."""
     from nptdms.scaling import get_scaling
 
     for properties in levels:
@@ -91,7 +94,7 @@ def _check_scale(levels: Sequence[Properties]) -> None:
 
 def _stated_date(properties: Properties) -> str | None:
     dates = (value for key, value in properties.items() if _DATE_KEY.fullmatch(key))
-    return next((utc_text(each) if isinstance(each, np.datetime64) else str(each) for each in dates), None)
+    return next((utc_text(date) if isinstance(date, np.datetime64) else str(date) for date in dates), None)
 
 
 def _clock(properties: Properties) -> tuple[float | None, float | None]:

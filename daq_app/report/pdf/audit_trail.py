@@ -20,7 +20,7 @@ def calibrations(provenance: Provenance) -> Iterator[Block]:
     rows = []
     for used in provenance.calibrations:
         record = used.record
-        unit, (low, high), _ = record.giving(used.channel) or (record.unit, record.range, 0.0)
+        unit, (low, high), _ = record.output_of(used.channel) or (record.unit, record.range, 0.0)
         made_up = "" if record.hardware == "real" else "\nMADE UP"
         rows.append(
             [

@@ -24,7 +24,7 @@ from daq_app.workflow.calibration.draft import Draft, DraftPoint
 from daq_app.workflow.calibration.required_accuracy import requirement
 from daq_app.workflow.calibration.targets import Target
 
-# For a check of a sensor on which ITTC is silent, as a share of its range.
+# The limit for checking a sensor that ITTC sets no limit for, as a fraction of its range.
 _USUAL_LIMIT = 0.005
 
 
@@ -37,7 +37,7 @@ class Assessment:
     fit: Fit
     quality: Quality
     used: list[int]
-    """Which of the draft's points the fit's rows are."""
+    """For each row of the fit, the index of its point in the draft."""
     raw: np.ndarray
     references: np.ndarray
 
@@ -47,8 +47,8 @@ class Assessment:
 
 
 @dataclass(frozen=True)
-class Judge:
-    """Works on a draft's points, whether they were captured live or came from a table."""
+class Assessor:
+    """Assesses a draft's points, whether they were captured live or came from a table."""
 
     draft: Draft
     target: Target
@@ -81,27 +81,27 @@ class Judge:
         else:
             fit = fit_curve(raw[:, 0], references[:, 0], choices.shape)
         standard_u95 = choices.standard_u95 * choices.reference.factor
-        needs = [
+        requirements = [
             requirement(name, self.rig, self.config, (column.min(), column.max()))
             for name, column in zip(target.outputs, references.T, strict=True)
         ]
-        errors = [each.see for each in fit.curve.components] if isinstance(fit.curve, Matrix) else [fit.see]
+        errors = [component.see for component in fit.curve.components] if isinstance(fit.curve, Matrix) else [fit.see]
         u95 = [math.hypot(fit.u95 * see / (fit.see or 1), standard_u95) for see in errors]
         worst = np.maximum(u95, np.abs(fit.residuals).max(axis=0))
-        verdicts = [bool(error <= need.limit) for error, need in zip(worst, needs, strict=True) if need]
+        verdicts = [bool(error <= need.limit) for error, need in zip(worst, requirements, strict=True) if need]
         quality = Quality(
             u95=u95[0],
             non_linearity=fit.non_linearity,
             hysteresis=fit.hysteresis,
-            limit=needs[0].limit if needs[0] else None,
-            basis=needs[0].basis if needs[0] else None,
+            limit=requirements[0].limit if requirements[0] else None,
+            basis=requirements[0].basis if requirements[0] else None,
             passed=all(verdicts) if verdicts else None,
         )
         return Assessment(fit, quality, used, raw, references)
 
     def record(self, raw_unit: str, method: str | None = None) -> CalibrationRecord:
-        found, draft, choices, date = self.assess(), self.draft, self.draft.choices, now()
-        rows = dict(zip(found.used, found.raw, strict=True))
+        assessment, draft, choices, date = self.assess(), self.draft, self.draft.choices, now()
+        rows = dict(zip(assessment.used, assessment.raw, strict=True))
         points = [
             CalibrationPoint(
                 raw=_numbers(rows.get(index, point.raw)),
@@ -124,16 +124,16 @@ class Judge:
             standard_u95=choices.standard_u95 * choices.reference.factor,
             raw_unit=raw_unit,
             unit=choices.unit,
-            range=(found.references[:, 0].min(), found.references[:, 0].max()),
-            see=found.fit.see,
+            range=(assessment.references[:, 0].min(), assessment.references[:, 0].max()),
+            see=assessment.fit.see,
             made_with=draft.made_with,
-            quality=found.quality,
-            curve=found.fit.curve,
+            quality=assessment.quality,
+            curve=assessment.fit.curve,
             points=tuple(points),
         )
 
     def check(self) -> CheckRecord:
-        """The points against the calibration in use. Where runs take a zero, the first point serves as one."""
+        """Compare the points with the calibration in use. If runs take a zero, the first point is the zero."""
         target, calibration = self.target, self.target.calibration
         assert calibration
         used, raw, references = self._arrays()
@@ -142,7 +142,7 @@ class Judge:
         )
         if len(used) < 1 + is_relative or (is_relative and not np.ptp(references, axis=0).any()):
             raise CalibrationError(
-                f"A check needs {'the zero and ' * is_relative}at least one known load. Capture more."
+                f"A check needs {'the zero and ' if is_relative else ''}at least one known load. Capture more."
             )
         read = raw if target.kind == "speed" else predict(calibration.record.curve, raw)
         read = read - read[0] + references[0] if is_relative else read
@@ -168,10 +168,10 @@ class Judge:
 
     def _limit(self, name: str) -> float:
         assert self.target.calibration
-        gives = self.target.calibration.record.giving(name)
-        span = gives[1] if gives and self.target.kind != "speed" else (0.0, self.draft.choices.top)
-        needed = requirement(name, self.rig, self.config, span)
-        return needed.limit if needed else _USUAL_LIMIT * (span[1] - span[0])
+        output = self.target.calibration.record.output_of(name)
+        span = output[1] if output and self.target.kind != "speed" else (0.0, self.draft.choices.top)
+        required = requirement(name, self.rig, self.config, span)
+        return required.limit if required else _USUAL_LIMIT * (span[1] - span[0])
 
     def _arrays(self) -> tuple[list[int], np.ndarray, np.ndarray]:
         points, width = self.draft.points, len(self.target.inputs)
@@ -190,7 +190,7 @@ def _numbers(values: Sequence[float] | np.ndarray) -> Numbers:
 
 
 def adopt(folder: CampaignFolder, target: Target, record: CalibrationRecord) -> str:
-    """Store the record and name it in rig.toml, keeping that file's comments. Says what was done."""
+    """Store the record and name it in rig.toml, keeping that file's comments. Return a message on what was done."""
     rig = folder.rig()
     name = rig.library.add(record)
     stored = f"Stored as {name}"

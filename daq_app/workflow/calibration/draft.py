@@ -1,4 +1,4 @@
-"""A calibration in the making. It is on disk after every change, so that closing or a crash loses no point."""
+"""An unfinished calibration. It is saved after every change, so that closing or a crash loses no point."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -19,7 +19,7 @@ class _Model(BaseModel):
 
 
 class Choices(_Model):
-    """What the technician says beforehand."""
+    """What the technician enters before the first point."""
 
     sensor: str
     person: str
@@ -77,7 +77,7 @@ def unfinished(folder: CampaignFolder, target: str, purpose: Purpose, hardware: 
 
 
 def set_aside(folder: CampaignFolder, target: str, purpose: Purpose, hardware: Hardware) -> None:
-    """Even a draft that was given up is kept, until the next one is."""
+    """Rename the draft as abandoned. It is kept until the next draft is abandoned."""
     path = draft_file(folder, target, purpose, hardware)
     if path.exists():
         retry_if_locked(lambda: path.replace(path.with_suffix(".abandoned")))

@@ -18,7 +18,7 @@ State = Literal["settled", "moving", "saturated", "no data"]
 AVERAGING_S = 3.0
 _PARTS = 6
 _REFUSALS = {
-    "moving": "The reading has not settled. Still the weights, wait for SETTLED, and capture again.",
+    "moving": "The reading has not settled. Steady the weights, wait for SETTLED, and capture again.",
     "saturated": "The reading is at the end of its range. Use a smaller load, a wider range or a lower gain.",
     "no data": "There is no reading. Check the sensor and its cable.",
 }
@@ -31,10 +31,10 @@ class Gauge:
         channels = {channel.name: channel for channel in session.setup.channels}
         if target.kind in ("curve", "balance"):
             # A live view of its own, in which no channel has a calibration, and so each is shown raw.
-            raw = [each.model_copy(update={"curve": None}) for each in channels.values() if each.has_raw]
+            raw = [channel.model_copy(update={"curve": None}) for channel in channels.values() if channel.has_raw]
             self.monitor = Monitor(session.setup.streams, raw)
             cleanup.enter_context(session.core.listening(self.monitor.add))
-        stream = next(each for each in session.setup.streams if each.name == channels[self.inputs[0]].stream)
+        stream = next(stream for stream in session.setup.streams if stream.name == channels[self.inputs[0]].stream)
         self._seconds = min(50.0, max(AVERAGING_S, 0.0 if stream.rate_hz else _PARTS * (stream.interval_s or 1.0)))
         self._from_s = session.monitor.now_s
         self._tolerances = []
@@ -52,21 +52,21 @@ class Gauge:
             self._tolerances.append(allowed)
 
     def wait_until(self, t: float) -> None:
-        """Nothing from before `t` may go into a reading."""
+        """Use no samples from before `t` for the next reading."""
         self._from_s = max(self._from_s, t)
 
     @property
     def state(self) -> State:
-        return self._look()[0]
+        return self._evaluate()[0]
 
     def take(self) -> tuple[float, ...]:
-        state, means = self._look()
+        state, means = self._evaluate()
         if state != "settled":
             raise InputError(f"Nothing was captured. {_REFUSALS[state]}")
         self.wait_until(self.monitor.now_s)
         return means
 
-    def _look(self) -> tuple[State, tuple[float, ...]]:
+    def _evaluate(self) -> tuple[State, tuple[float, ...]]:
         readings, now_s = self.monitor.readings(), self.monitor.now_s
         healths = {readings[name].health for name in self.inputs}
         if self._session.core.fault or ("no data" in healths and now_s > self._from_s + self._seconds):

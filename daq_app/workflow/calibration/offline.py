@@ -21,7 +21,7 @@ from daq_app.storage.folder import CampaignFolder
 from daq_app.storage.review import Recalibration, Undo, add_to_review, read_review
 from daq_app.storage.run_file import read_run
 from daq_app.workflow.calibration import texts
-from daq_app.workflow.calibration.assessment import Judge, adopt, now
+from daq_app.workflow.calibration.assessment import Assessor, adopt, now
 from daq_app.workflow.calibration.draft import Choices, Draft, DraftPoint
 from daq_app.workflow.calibration.required_accuracy import requirement
 from daq_app.workflow.calibration.targets import Target
@@ -29,7 +29,7 @@ from daq_app.workflow.calibration.wizard import check_complete
 
 
 def read_points(paths: Sequence[Path], names: Sequence[str], reading: ReadOptions) -> tuple[np.ndarray, list[str]]:
-    """A column for each of `names`, from the files one after another; and what was assumed or left out."""
+    """Return a column for each of `names`, joined over the files, and remarks on what was assumed or left out."""
     parts, remarks = [], []
     for path in paths:
         tables = read_tables(path, reading)
@@ -39,11 +39,11 @@ def read_points(paths: Sequence[Path], names: Sequence[str], reading: ReadOption
             raise InputError(f"{path}: each of {listed} has these columns. Choose one with --part.")
         table, columns = (fitting or tables)[0], []
         for name in names:
-            found = columns_called(table, name)
-            if len(found) != 1:
+            matches = columns_called(table, name)
+            if len(matches) != 1:
                 hint = suggest(name, [column.name for column in table.columns if column.name])
-                raise InputError(f"{table.name}: {len(found) or 'no'} columns are called '{name}'. {hint}")
-            columns.append(found[0].numbers())
+                raise InputError(f"{table.name}: {len(matches) or 'no'} columns are called '{name}'. {hint}")
+            columns.append(matches[0].numbers())
         parts.append(np.column_stack(columns))
         remarks += [f"{path.name}: {remark}" for remark in table.remarks]
         if (gaps := np.flatnonzero(np.isnan(parts[-1]).any(axis=1))).size:
@@ -53,7 +53,9 @@ def read_points(paths: Sequence[Path], names: Sequence[str], reading: ReadOption
 
 def raw_unit(rig: Rig, target: Target) -> str:
     if target.kind != "curve":
-        raise InputError(f"{target.name} is no single sensor. Calibrate it with the wizard, or towdaq calibrate run.")
+        raise InputError(
+            f"{target.name} is not a single sensor. Calibrate it with the wizard, or towdaq calibrate run."
+        )
     keys = rig.wired(target.name)
     return f"{keys.raw_unit}/s" if keys.is_rate else keys.raw_unit
 
@@ -73,13 +75,13 @@ def adopt_points(folder: CampaignFolder, target: Target, choices: Choices, point
         points=rows,
     )
     method = f"{choices.reference.describe()}; the points came from {source}"
-    return adopt(folder, target, Judge(draft, target, rig, folder.config()).record(unit_read, method))
+    return adopt(folder, target, Assessor(draft, target, rig, folder.config()).record(unit_read, method))
 
 
 def adopt_certificate(
     folder: CampaignFolder, target: Target, choices: Choices, ends: Sequence[tuple[float, float]], dated: date | None
 ) -> str:
-    """A maker's straight line, as (raw, reference) at the two ends of its range. Its accuracy is `standard_u95`."""
+    """Make a record of a maker's straight line, from (raw, reference) at both ends. Its accuracy is `standard_u95`."""
     rig, reference = folder.rig(), choices.reference
     unit_read = raw_unit(rig, target)
     check_complete(choices)
@@ -118,20 +120,20 @@ def adopt_certificate(
 
 
 def calibrations_in(path: Path) -> dict[str, Calibration]:
-    """By channel: those behind a run's numbers, those of a campaign's rig, or the one in a record's file."""
+    """Return, by channel, the calibrations of a run, of a campaign's rig, or in a record's file."""
     if path.suffix == ".h5":
         with read_reviewed(path) as run:
             return {
-                each.name: Calibration.parse(
-                    each.calibration, TomlFile(run.setup.texts[f"calibrations/{each.name}"], str(path))
+                channel.name: Calibration.parse(
+                    channel.calibration, TomlFile(run.setup.texts[f"calibrations/{channel.name}"], str(path))
                 )
-                for each in run.setup.channels
-                if each.calibration
+                for channel in run.setup.channels
+                if channel.calibration
             }
     if path.is_dir():
         return CampaignFolder.existing(path).rig().calibrations
-    found = Calibration.parse(path.stem, TomlFile.read(path))
-    return {found.record.channel or found.record.sensor: found}
+    calibration = Calibration.parse(path.stem, TomlFile.read(path))
+    return {calibration.record.channel or calibration.record.sensor: calibration}
 
 
 def write_certificate(calibration: Calibration, path: Path) -> Path:
@@ -171,7 +173,7 @@ def write_certificate(calibration: Calibration, path: Path) -> Path:
 
 
 def apply_to_runs(runs: Sequence[Path], channels: Sequence[str], calibration: Calibration, person: str) -> None:
-    """As a review of each run. If it does not suit one of them, none is changed."""
+    """Apply a calibration to each run, as a review. If it does not suit one of them, none is changed."""
     entry = Recalibration(
         person=person, channels=tuple(channels), calibration=calibration.name, record=calibration.text
     )
@@ -185,7 +187,7 @@ def apply_to_runs(runs: Sequence[Path], channels: Sequence[str], calibration: Ca
 
 
 def undo_in_runs(runs: Sequence[Path], channel: str, person: str) -> list[Path]:
-    """Take back the last calibration that was applied to `channel`, and say in which runs there was one."""
+    """Undo the last calibration that was applied to `channel`, and return the runs that had one."""
     changed = []
     for path in runs:
         with read_run(path) as run:

@@ -27,8 +27,8 @@ def units_for(unit: str) -> list[str]:
     return [*first, *_FACTORS.get(unit, [unit]), *(["°F"] if unit == "°C" else [])]
 
 
-def unit_behind(entered_in: str) -> str:
-    """The unit in which a channel without a role is kept, if its references are entered in `entered_in`."""
+def channel_unit_for(entered_in: str) -> str:
+    """Return the unit in which a channel without a role is kept, if its references are entered in `entered_in`."""
     return next((unit for unit in (*_FACTORS, "°C") if entered_in in units_for(unit)), entered_in)
 
 
@@ -39,7 +39,7 @@ def needs_gravity(entered_in: str) -> bool:
 @dataclass(frozen=True)
 class Reference:
     unit: str
-    """The channel's."""
+    """The channel's unit."""
     entered_in: str
     gravity_m_s2: float | None = None
     weight_density_kg_m3: float = STEEL_KG_M3
@@ -47,7 +47,9 @@ class Reference:
 
     def __post_init__(self) -> None:
         if self.entered_in not in units_for(self.unit):
-            raise InputError(f"'{self.entered_in}' is no unit for this sensor. {suggest('', units_for(self.unit))}")
+            raise InputError(
+                f"Unit '{self.entered_in}' cannot be used for this sensor. {suggest('', units_for(self.unit))}"
+            )
         if self.needs_gravity and self.gravity_m_s2 is None:
             raise InputError(
                 f"A reference in {self.entered_in} needs the local gravity (R3.4.1). "

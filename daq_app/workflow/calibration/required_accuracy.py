@@ -28,11 +28,11 @@ class Requirement:
 
 
 def top_speed(config: CampaignConfig) -> float:
-    return max((abs(speed) for each in config.conditions.values() for speed in each.speeds_m_s), default=0.0)
+    return max((abs(speed) for condition in config.conditions.values() for speed in condition.speeds_m_s), default=0.0)
 
 
 def requirement(name: str, rig: Rig, config: CampaignConfig, span: tuple[float, float] | None) -> Requirement | None:
-    """None if ITTC asks nothing of `name`. The calibrated `span` stands in for a capacity or design value."""
+    """Return the accuracy that ITTC asks of `name`, or None. `span` is used if there is no capacity or design value."""
     keys, total = rig.channels.get(name), rig.channels.get("resistance")
     largest = max(map(abs, span)) if span else 0.0
     if name in _FIXED:
@@ -44,7 +44,7 @@ def requirement(name: str, rig: Rig, config: CampaignConfig, span: tuple[float, 
     if keys and (name in _FORCES or (total and name in (total.sum or ()))):
         capacity = keys.capacity or sum(rig.channels[part].capacity or 0.0 for part in keys.sum or ()) or largest
         return Requirement(accuracy.force_n(capacity), f"R3.3.1: 0.2% of {capacity:.4g} N, or 0.05 N")
-    # A tap or a fan answers for the total that it is part of.
+    # A pressure tap or a fan has the limit of the total that it is part of.
     name = next(
         (whole for whole in _OF_DESIGN if whole in rig.channels and name in (rig.channels[whole].sum or ())), name
     )

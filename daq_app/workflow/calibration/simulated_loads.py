@@ -9,13 +9,13 @@ _HANDLING_S = 1.0
 _FAN_QUANTITIES = ("cushion_pressure", "fan_speed")
 
 
-class Assistant:
-    """Each call gives the time by which the deed is done."""
+class SimulatedLoads:
+    """Applies simulated loads. Each call returns the time at which the load is in place."""
 
     def __init__(self, session: LiveSession, target: Target, reference: Reference) -> None:
-        assert session.bench.tank
-        assert session.bench.pace
-        self._tank, self._pace, self._probes = session.bench.tank, session.bench.pace, session.bench.probes
+        assert session.devices.tank
+        assert session.devices.pace
+        self._tank, self._pace, self._probes = session.devices.tank, session.devices.pace, session.devices.probes
         self._target, self._reference = target, reference
 
     def apply(self, entries: tuple[float, ...]) -> float:
@@ -32,7 +32,10 @@ class Assistant:
         return now + _HANDLING_S + 0.3
 
     def set_fan(self, speed: float, closed: float) -> tuple[float, float]:
-        """Also what the reference flow meter reads, in the technician's unit."""
+        """Set the fan.
+
+        Return the reference flow meter's reading in the technician's unit, and the time when it is set.
+        """
         now, fan = self._pace.now(), self._tank.craft.cushion or SES.cushion
         assert fan
         pressure = fan.fan_pressure(speed, closed)

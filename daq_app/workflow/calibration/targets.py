@@ -54,11 +54,11 @@ class Target:
 
     @property
     def receivers(self) -> list[str]:
-        """The channels that name its record in rig.toml."""
+        """Return the channels that name its record in rig.toml."""
         return ["position"] if self.kind == "speed" else list(self.outputs)
 
     def usual_top(self, reference: Reference) -> float:
-        """A round number in the technician's unit; for a fan map, its top speed in rev/s."""
+        """Return a round largest reference in the technician's unit; for a fan map, its top speed in rev/s."""
         if self.kind == "fan_map":
             return 68.0
         is_distance = self.name == "position"
@@ -74,39 +74,41 @@ class Target:
 
 def targets_of(rig: Rig) -> dict[str, Target]:
     def unit(name: str) -> str:
-        gives = rig.calibrations[name].record.giving(name) if name in rig.calibrations else None
+        output = rig.calibrations[name].record.output_of(name) if name in rig.calibrations else None
         totals = [
             ROLES[total].unit for total, keys in rig.channels.items() if total in ROLES and name in (keys.sum or ())
         ]
-        return ROLES[name].unit if name in ROLES else gives[0] if gives else next(iter(totals), "")
+        return ROLES[name].unit if name in ROLES else output[0] if output else next(iter(totals), "")
 
-    found = {}
+    targets = {}
     for name, keys in rig.channels.items():
         calibration = rig.calibrations.get(name)
         if keys.balance:
             outputs = {
-                other: unit(other) or "N" for other, each in rig.channels.items() if each.balance == keys.balance
+                other: unit(other) or "N"
+                for other, other_keys in rig.channels.items()
+                if other_keys.balance == keys.balance
             }
             if name == next(iter(outputs)):
-                found[name] = Target(name, "balance", tuple(keys.balance), outputs, calibration, keys.capacity)
+                targets[name] = Target(name, "balance", tuple(keys.balance), outputs, calibration, keys.capacity)
         elif keys.fan_map:
-            found[name] = Target(name, "fan_map", tuple(keys.parts), {name: "m3/s"}, calibration)
+            targets[name] = Target(name, "fan_map", tuple(keys.parts), {name: "m3/s"}, calibration)
         elif keys.device and not (rig.wired(name).is_switch or rig.is_bridge_of_balance(name)):
-            found[name] = Target(name, "curve", (name,), {name: unit(name)}, calibration, keys.capacity)
-    if "position" in found and "speed" not in rig.channels:
-        found["speed"] = Target("speed", "speed", ("speed",), {"speed": "m/s"}, found["position"].calibration)
-    return found
+            targets[name] = Target(name, "curve", (name,), {name: unit(name)}, calibration, keys.capacity)
+    if "position" in targets and "speed" not in rig.channels:
+        targets["speed"] = Target("speed", "speed", ("speed",), {"speed": "m/s"}, targets["position"].calibration)
+    return targets
 
 
 def target_named(rig: Rig, name: str) -> Target:
     targets = targets_of(rig)
-    if found := next((target for target in targets.values() if name in target.outputs), None):
-        return found
+    if match := next((target for target in targets.values() if name in target.outputs), None):
+        return match
     raise InputError(f"rig.toml has no sensor '{name}' to calibrate. {suggest(name, targets)}")
 
 
 def proposed_steps(target: Target, purpose: Purpose, reference: Reference, top: float, sign: int) -> list[Step]:
-    """`sign` is 1, -1, or 0 for both directions."""
+    """Return the steps to propose. `sign` is 1, -1, or 0 for both directions."""
     if target.kind == "fan_map":
         return _fan_steps(purpose, top)
     if target.kind == "balance":
@@ -124,7 +126,7 @@ def proposed_steps(target: Target, purpose: Purpose, reference: Reference, top: 
     has_hysteresis = (
         purpose == "calibration" and reference.unit in ("N", "N m", "m", "deg", "Pa") and target.name != "position"
     )
-    loop = up + up[-2::-1] * has_hysteresis
+    loop = up + up[-2::-1] if has_hysteresis else up
     shares = [sign * share for share in loop] if sign else loop + [-share for share in loop[1:]]
     entries = [round(bottom + share * (top - bottom), 9) + 0.0 for share in shares]
     return [Step(_instruction(target, reference, entry), (entry,)) for entry in entries]
@@ -170,7 +172,7 @@ def _balance_steps(target: Target, purpose: Purpose, reference: Reference, top: 
     ]
     steps = [Step("Take all load off.", (0.0,) * len(tops))]
     for case in cases:
-        entries = tuple(round(float(each), 9) + 0.0 for each in case * tops)
+        entries = tuple(round(float(load), 9) + 0.0 for load in case * tops)
         loads = [
             f"{entry:g} {unit} of {name}"
             for entry, unit, name in zip(entries, units, target.outputs, strict=True)

@@ -47,7 +47,7 @@ def equation(record: CalibrationRecord) -> str:
         ]
         return "\n".join(rows)
     x = "x" if isinstance(curve, FanMap) or not curve.centre else f"(x − {curve.centre:.12g})"
-    powers = {x + "  ²³⁴⁵"[power].strip(): each for power, each in enumerate(curve.coefficients[:6]) if power}
+    powers = {x + "  ²³⁴⁵"[power].strip(): factor for power, factor in enumerate(curve.coefficients[:6]) if power}
     if isinstance(curve, FanMap):
         return (
             f"n ({_sum(curve.coefficients[0], powers | {'n': curve.speed_term})}), for n in rev/s and x = pressure / n²"
@@ -57,7 +57,7 @@ def equation(record: CalibrationRecord) -> str:
 
 def _sum(constant: float, terms: Mapping[str, float]) -> str:
     return f"{constant:.8g}" + "".join(
-        f" {'−' if each < 0 else '+'} {abs(each):.8g} {term}" for term, each in terms.items()
+        f" {'−' if factor < 0 else '+'} {abs(factor):.8g} {term}" for term, factor in terms.items()
     )
 
 
@@ -75,7 +75,9 @@ def record_facts(name: str, record: CalibrationRecord) -> dict[str, str]:
         "Hardware": record.hardware if record.hardware == "real" else f"{record.hardware.upper()}: made-up data",
         "Method": record.method,
         "Standard": record.standard,
-        "Standard's uncertainty": amount(record.standard_u95, record.channel, record.unit) * bool(record.standard_u95),
+        "Standard's uncertainty": amount(record.standard_u95, record.channel, record.unit)
+        if record.standard_u95
+        else "",
         "Made with": "; ".join(f"{key} {value}" for key, value in record.made_with.items()),
         "Range": f"{low:.5g} to {high:.5g} {shown.unit}",
         "Curve": equation(record),
@@ -90,7 +92,7 @@ def check_text(check: CheckRecord) -> str:
 
 
 def history_lines(library: Library, sensor: str) -> list[str]:
-    """The newest first."""
+    """Return a line for each of the sensor's records and checks, newest first."""
     entries, damaged = library.history(sensor)
     lines = [f"{path.name} cannot be read. Restore it from a copy." for path in damaged]
     for entry in reversed(entries):

@@ -12,12 +12,12 @@ from daq_app.channels.apply_calibration import raw_unit_of
 from daq_app.config.campaign import CampaignConfig
 from daq_app.errors import InputError
 from daq_app.workflow.calibration import draft as drafts
-from daq_app.workflow.calibration.assessment import Assessment, Judge, adopt
+from daq_app.workflow.calibration.assessment import Assessment, Assessor, adopt
 from daq_app.workflow.calibration.draft import Choices, Draft, DraftPoint
 from daq_app.workflow.calibration.live_reading import Gauge
-from daq_app.workflow.calibration.references import Reference, needs_gravity, unit_behind, units_for
+from daq_app.workflow.calibration.references import Reference, channel_unit_for, needs_gravity, units_for
 from daq_app.workflow.calibration.required_accuracy import requirement
-from daq_app.workflow.calibration.simulated_loads import Assistant
+from daq_app.workflow.calibration.simulated_loads import SimulatedLoads
 from daq_app.workflow.calibration.targets import Purpose, Step, Target, proposed_steps
 from daq_app.workflow.calibration.texts import amount, check_text, quality_facts
 from daq_app.workflow.recording.live_session import LiveSession
@@ -25,13 +25,13 @@ from daq_app.workflow.user_name import this_user
 
 
 def choices_for(target: Target, config: CampaignConfig, **given: Any) -> Choices:
-    """What was `given`, and for the rest what is usual."""
+    """Return the choices that were `given`, with defaults for the rest."""
     given = {key: value for key, value in given.items() if value is not None}
     record, gravity = target.calibration.record if target.calibration else None, config.base.tank.local_gravity
-    unit = target.unit or unit_behind(given.get("entered_in", ""))
+    unit = target.unit or channel_unit_for(given.get("entered_in", ""))
     if not unit:
         raise InputError(f"{target.name} has no role that gives its unit. Say which unit the reference is in.")
-    offered = [each for each in units_for(unit) if gravity or not needs_gravity(each)]
+    offered = [option for option in units_for(unit) if gravity or not needs_gravity(option)]
     usual: dict[str, Any] = {
         "sensor": record.sensor if record else "",
         "person": this_user(),
@@ -51,7 +51,7 @@ def choices_for(target: Target, config: CampaignConfig, **given: Any) -> Choices
 def check_complete(choices: Choices) -> None:
     for what, text in (("the sensor's serial number", choices.sensor), ("your name", choices.person)):
         if not text.strip():
-            raise InputError(f"Give {what}: the record is traced by it.")
+            raise InputError(f"Give {what}. The record needs it to be traceable.")
     _ = choices.reference
 
 
@@ -64,37 +64,38 @@ class Verdict:
 
 class Wizard:
     def __init__(self, session: LiveSession, target: Target, purpose: Purpose, choices: Choices | None) -> None:
-        """Without `choices` it goes on with the unfinished draft; with them, it sets that aside."""
+        """Continue the unfinished draft or, if `choices` are given, set it aside and start a new one."""
         self.session, self.target, self.purpose = session, target, purpose
         self._check_possible()
-        self._where = (session.folder, target.name, purpose, session.hardware)
-        channel = next(each for each in session.setup.channels if each.name == target.name)
+        self._draft_key = (session.folder, target.name, purpose, session.hardware)
+        channel = next(channel for channel in session.setup.channels if channel.name == target.name)
         made_with = session.rig.made_with(target.name) | channel.settings
         if choices:
             check_complete(choices)
-            drafts.set_aside(*self._where)
+            drafts.set_aside(*self._draft_key)
             draft = Draft(
                 target=target.name, purpose=purpose, hardware=session.hardware, made_with=made_with, choices=choices
             )
-        elif (kept := drafts.unfinished(*self._where)) and kept.made_with == made_with:
+        elif (kept := drafts.unfinished(*self._draft_key)) and kept.made_with == made_with:
             draft = kept
         else:
             raise InputError(
-                f"There are no points of {target.name} to go on from, for its present settings. Begin anew."
+                f"There are no points of {target.name} to continue from with its present settings. "
+                "Start a new calibration."
             )
         self.draft, choices = draft, draft.choices
-        self.judge = Judge(draft, target, session.rig, session.config)
+        self.judge = Assessor(draft, target, session.rig, session.config)
         self.steps = proposed_steps(target, purpose, choices.reference, choices.top, choices.sign)
         self.retaking: int | None = None
         # An encoder counts from wherever it was switched on, so old points need a mark to be tied to.
         self._needs_anchor = bool(draft.points) and channel.raw_unit == "counts" and channel.operation == "curve"
         self._count_shift = 0.0
         self.raw_unit = {"curve": raw_unit_of(channel), "fan_map": "Pa and rev/s"}.get(target.kind) or str(
-            next(each.raw_unit or "" for each in session.setup.channels if each.name == target.inputs[0])
+            next(recipe.raw_unit or "" for recipe in session.setup.channels if recipe.name == target.inputs[0])
         )
         self._cleanup = ExitStack()
         self.gauge = Gauge(session, target, self._tolerance(), self._cleanup)
-        self._assistant = Assistant(session, target, choices.reference) if session.bench.tank else None
+        self._simulated_loads = SimulatedLoads(session, target, choices.reference) if session.devices.tank else None
         self.entries: tuple[float, ...] = ()
         self._propose()
 
@@ -103,7 +104,7 @@ class Wizard:
         points = self.draft.points
         if self._needs_anchor:
             mark = self.judge.entered(points[0])
-            return Step(f"The count began anew. Move the carriage back to the mark at {mark}.", points[0].entries)
+            return Step(f"The count has restarted. Move the carriage back to the mark at {mark}.", points[0].entries)
         if self.retaking is not None:
             point = points[self.retaking]
             fan = self.steps[point.step].fan if point.step < len(self.steps) else None
@@ -121,15 +122,15 @@ class Wizard:
         return max((point.step + 1 for point in self.draft.points), default=0)
 
     def enter(self, entries: tuple[float, ...]) -> None:
-        """The reference of the point to come. With made-up hardware, that is what gets applied."""
+        """Set the reference of the next point. With simulated hardware, also apply that load."""
         if len(entries) != len(self.target.outputs):
             raise InputError(f"Give {len(self.target.outputs)} numbers, for {', '.join(self.target.outputs)}.")
         self.entries = entries
-        if self._assistant and not self.step.fan:
-            self.gauge.wait_until(self._assistant.apply(entries))
+        if self._simulated_loads and not self.step.fan:
+            self.gauge.wait_until(self._simulated_loads.apply(entries))
 
     def capture(self) -> int:
-        """Take the settled reading, and say which point it was for."""
+        """Take the settled reading, and return the index of its point."""
         raw, points = self.gauge.take(), self.draft.points
         place = 0 if self._needs_anchor else len(points) if self.retaking is None else self.retaking
         if self._needs_anchor:
@@ -142,7 +143,7 @@ class Wizard:
                 old = points[self.retaking]
                 self.draft.retaken.append(old.model_copy(update={"left_out": old.left_out or "taken again"}))
                 points[self.retaking], self.retaking = point.model_copy(update={"step": old.step}), None
-            self._keep()
+            self._save_draft()
         self._propose()
         return place
 
@@ -155,56 +156,58 @@ class Wizard:
         if not reason.strip():
             raise InputError("Give the reason for leaving the point out. It stays in the record.")
         self._point(index).left_out = reason.strip()
-        self._keep()
+        self._save_draft()
 
     def put_back(self, index: int) -> None:
         self._point(index).left_out = None
-        self._keep()
+        self._save_draft()
 
     def choose_shape(self, shape: Any) -> None:
         self.draft.choices.shape = shape
-        self._keep()
+        self._save_draft()
 
     def verdict(self) -> Verdict:
-        """What the points so far come to. CalibrationError says why they come to nothing yet."""
+        """Return the verdict on the points so far. Raise CalibrationError if they are not enough for one."""
         name, unit = self.target.name, self.draft.choices.unit
         if self.purpose == "check":
             check = self.judge.check()
             errors = {"Largest error": check.error, "Allowed": check.limit}
             return Verdict(check.passed, {label: amount(error, name, check.unit) for label, error in errors.items()})
-        found = self.judge.assess()
-        facts = quality_facts(found.quality, found.fit.see, float(np.ptp(found.references[:, 0])), name, unit)
-        return Verdict(found.quality.passed, facts, found)
+        assessment = self.judge.assess()
+        facts = quality_facts(
+            assessment.quality, assessment.fit.see, float(np.ptp(assessment.references[:, 0])), name, unit
+        )
+        return Verdict(assessment.quality.passed, facts, assessment)
 
     def save(self) -> str:
-        """Store the record or the check, and say what came of it. The rig must be opened again to use a new record."""
+        """Store the record or the check, and return a message. The rig must be opened again to use a new record."""
         if self.purpose == "check":
             check = self.judge.check()
             self.session.rig.library.add_check(check)
             outcome = f"{self.target.name}: {check_text(check)}"
         else:
             outcome = adopt(self.session.folder, self.target, self.judge.record(self.raw_unit))
-        retry_if_locked(lambda: drafts.draft_file(*self._where).unlink(missing_ok=True))
+        retry_if_locked(lambda: drafts.draft_file(*self._draft_key).unlink(missing_ok=True))
         return outcome
 
     def close(self) -> None:
         self._cleanup.close()
-        if self._assistant:
-            self._assistant.release()
+        if self._simulated_loads:
+            self._simulated_loads.release()
 
     def _point(self, index: int) -> DraftPoint:
         if not 0 <= index < len(self.draft.points):
             raise InputError(f"There is no point {index + 1}. Choose one of the {len(self.draft.points)} captured.")
         return self.draft.points[index]
 
-    def _keep(self) -> None:
+    def _save_draft(self) -> None:
         self.draft.keep(self.session.folder)
 
     def _propose(self) -> None:
         step = self.step
         self.enter(step.entries)
-        if self._assistant and step.fan:
-            flow, done_s = self._assistant.set_fan(*step.fan)
+        if self._simulated_loads and step.fan:
+            flow, done_s = self._simulated_loads.set_fan(*step.fan)
             self.entries = (flow,)
             self.gauge.wait_until(done_s)
 
@@ -217,7 +220,7 @@ class Wizard:
             raise InputError(f"{' and '.join(lacking)} must be calibrated first.")
 
     def _tolerance(self) -> float:
-        """How far a settled reading may still move, in the channel's unit: a tenth of the accuracy that is asked."""
+        """Return how far a settled reading may still move, in the channel's unit: a tenth of the required accuracy."""
         choices = self.draft.choices
         top = abs(choices.reference.value(choices.top))
         needed = requirement(self.target.name, self.session.rig, self.session.config, (0.0, top))

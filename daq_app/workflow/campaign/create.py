@@ -85,12 +85,13 @@ _CRAFT_KEYS: dict[CraftName, dict[str, object]] = {
 def create_campaign(
     path: Path, craft_name: CraftName | None = None, rig_file: Path | None = None, test: ExampleName | None = None
 ) -> CampaignFolder:
-    """A campaign that is ready to record on the simulated tank, with the usual rig or a practice copy of another."""
+    """Create a campaign for the simulated tank, with the usual rig or a practice copy of another."""
     if test:
         example = EXAMPLES[test]
         if rig_file or craft_name not in (None, example.craft):
             raise InputError(
-                f"The example of {test} has a rig of its own, and the {example.craft} craft. Ask for it alone."
+                f"The example of {test} has its own rig, and uses the {example.craft} craft. "
+                "Do not give a rig or another craft with it."
             )
         rig = Rig.parse(TomlFile(edited(_usual_rig(CRAFT[example.craft]), rig_changes(example)), "rig.toml"))
         return _make(
@@ -105,7 +106,7 @@ def create_campaign(
 
 
 def starting_text(rig: RigChoice, craft: CraftName) -> str:
-    """campaign.toml for the forms to start from. A real model must not inherit the example's dimensions."""
+    """Return the campaign.toml that the forms start from. A real model must not inherit the example's dimensions."""
     if rig == "simulated":
         return _campaign_text(CRAFT[craft], craft)
     return _template("own_campaign.toml").substitute(method=_CRAFT_KEYS[craft]["method"])
@@ -131,15 +132,17 @@ def _practice_files(rig: Rig) -> dict[str, str]:
 
 
 def _copied_files(rig_file: Path) -> dict[str, str]:
-    """A campaign's own records come along. A folder that the lab shares stays where it is."""
+    """Return the files to copy for a rig. A campaign's own records are copied, but a shared folder is not."""
     if not rig_file.is_file():
         raise InputError("Choose the rig.toml to copy.")
     rig = Rig.read(rig_file)
     home, records = rig_file.resolve().parent, rig.library.folder.resolve()
     if not records.is_relative_to(home):
         return {"rig.toml": edited(rig.file.text, {("calibration_folder",): str(records)})}
-    own = {file.relative_to(home).as_posix(): file.read_text(encoding="utf-8") for file in records.rglob("*.toml")}
-    return own | {"rig.toml": rig.file.text}
+    record_files = {
+        file.relative_to(home).as_posix(): file.read_text(encoding="utf-8") for file in records.rglob("*.toml")
+    }
+    return record_files | {"rig.toml": rig.file.text}
 
 
 def _make(path: Path, others: dict[str, str], campaign_text: str) -> CampaignFolder:
@@ -154,7 +157,10 @@ def _make(path: Path, others: dict[str, str], campaign_text: str) -> CampaignFol
 
 
 def destination(path: Path, campaign_text: str = BARE_CAMPAIGN) -> tuple[CampaignFolder, CampaignConfig]:
-    """The campaign at `path` or, where nothing is there yet, one that `provide` will make from `campaign_text`."""
+    """Return the campaign at `path`.
+
+    If there is none yet, return one that `provide` will create from `campaign_text`.
+    """
     if not path.exists() or (path.is_dir() and not any(path.iterdir())):
         return CampaignFolder(path), CampaignConfig.parse(TomlFile(campaign_text, "campaign.toml"))
     folder = CampaignFolder.existing(path)
@@ -162,7 +168,7 @@ def destination(path: Path, campaign_text: str = BARE_CAMPAIGN) -> tuple[Campaig
 
 
 def provide(folder: CampaignFolder, config: CampaignConfig) -> bool:
-    """Make the campaign if it is not there yet, and say whether it was made."""
+    """Create the campaign if it does not exist, and return whether it was created."""
     if folder.campaign_file.exists():
         return False
     _write(folder, {folder.campaign_file: config.text})
@@ -170,7 +176,7 @@ def provide(folder: CampaignFolder, config: CampaignConfig) -> bool:
 
 
 def simulated_calibration(sensor: Sensor, name: str, rig: Rig) -> CalibrationRecord:
-    """Eleven known values through the sensor, each averaged as a technician would."""
+    """Calibrate a simulated sensor with eleven known values, each averaged as a technician would."""
     references = np.linspace(*sensor.calibrated_range, 11)
     scatter = max(sensor.white_noise / 10, 1e-6 * np.ptp(references))
     raw = sensor.ideal(references + scatter * np.random.default_rng(0).standard_normal(len(references)))
@@ -200,7 +206,7 @@ def _usual_rig(craft: Craft) -> str:
 
 
 def _for_practice(rig: Rig, craft_name: CraftName | None) -> str:
-    """The same devices and channels, with the simulator's hardware and calibrations."""
+    """Return a rig.toml with the same devices and channels, but the simulator's hardware and calibrations."""
     document: Any = tomlkit.parse(rig.file.text)
     document["hardware"] = "emulated" if rig.keys.hardware == "real" else rig.keys.hardware
     document.pop("calibration_folder", None)
@@ -243,5 +249,5 @@ def _write(folder: CampaignFolder, files: dict[Path, str]) -> None:
             file.write_text(text, encoding="utf-8")
     except OSError as error:
         raise InputError(
-            f"No campaign can be made in {folder.path}: {error.strerror}. Choose another folder."
+            f"The campaign cannot be created in {folder.path}: {error.strerror}. Choose another folder."
         ) from None

@@ -43,7 +43,7 @@ class Setting:
         return label_of(".".join(self.place))
 
     def parse(self, text: str) -> Any:
-        """None for an empty field."""
+        """Return the value of a field's text, or None if it is empty."""
         if not text.strip():
             return None
         if self.kind in ("text", "choice"):
@@ -71,12 +71,12 @@ class Setting:
 
 
 def _leaves(annotation: Any) -> list[Any]:
-    """The types in a union, without None and without their annotations."""
+    """Return the types in a union, without None and without their annotations."""
     origin, inner = typing.get_origin(annotation), typing.get_args(annotation)
     if origin is typing.Annotated:
         return _leaves(inner[0])
     if inner and origin not in (list, dict, Literal):
-        return [leaf for each in inner for leaf in _leaves(each)]
+        return [leaf for member in inner for leaf in _leaves(member)]
     return [] if annotation is type(None) else [annotation]
 
 
@@ -100,10 +100,10 @@ def _settings(model: type[BaseModel], at: tuple[str, ...]) -> list[Setting]:
         kind = _KINDS.get((is_list, _leaves(typing.get_args(leaf)[0])[0] if is_list else leaf), "other")
         settings.append(Setting((*at, key), "other" if others else kind, default))
     # Those of the water, which two sections inherit, are rarely given.
-    return sorted(settings, key=lambda each: each.place[-1].startswith("water_"))
+    return sorted(settings, key=lambda setting: setting.place[-1].startswith("water_"))
 
 
-_OF_A_CONDITION = [each for each in _settings(Condition, ()) if each.place[0] not in ("name", "method")]
+_OF_A_CONDITION = [setting for setting in _settings(Condition, ()) if setting.place[0] not in ("name", "method")]
 _SECTIONS = {
     key: _settings(table, (key,))
     for key, field in Condition.model_fields.items()
@@ -117,7 +117,7 @@ _GENERAL = [
 
 
 def pages(condition: str | None) -> dict[str, list[Setting]]:
-    """By section, what can be set for the whole campaign, or for one condition."""
+    """Return the settings by section, for the whole campaign or for one condition."""
     if condition is None:
         return {"campaign": _GENERAL, **_SECTIONS, "report": _settings(Report, ("report",))}
     return {"condition": _OF_A_CONDITION, **_SECTIONS}
@@ -138,13 +138,16 @@ class SettingsDraft:
         return list(tomllib.loads(self.text).get("conditions", {}))
 
     def texts(self, condition: str | None) -> dict[tuple[str, ...], tuple[str, str]]:
-        """For each setting, what is given and what holds if nothing is."""
-        data, found = tomllib.loads(self.text), {}
+        """Return, for each setting, the text of its given value and of its default."""
+        data, texts = tomllib.loads(self.text), {}
         for setting in (setting for page in pages(condition).values() for setting in page):
             inherited = _at(data, setting.place) if condition else None
-            own = _at(data, _place(setting, condition))
-            found[setting.place] = setting.show(own), setting.show(setting.default if inherited is None else inherited)
-        return found
+            given = _at(data, _place(setting, condition))
+            texts[setting.place] = (
+                setting.show(given),
+                setting.show(setting.default if inherited is None else inherited),
+            )
+        return texts
 
     def set(self, setting: Setting, condition: str | None, text: str) -> None:
         self.changes[_place(setting, condition)] = setting.parse(text)
@@ -166,7 +169,7 @@ def checked(text: str, changes: Changes) -> CampaignConfig:
 
 
 def save_settings(folder: CampaignFolder, changes: Changes) -> None:
-    """Onto the file as it is now, so that edits made elsewhere meanwhile stay. A wrong value changes nothing."""
+    """Apply the changes to the file as it is now, so that other edits stay. A wrong value changes nothing."""
     write_text(folder.campaign_file, checked(TomlFile.read(folder.campaign_file).text, changes).text)
 
 

@@ -90,7 +90,7 @@ class RigController:
         assert self.live
         if problem := self._saver.disk_problem:
             raise DiskFull(f"{problem}.")
-        self.live.room.check()
+        self.live.disk_space.check()
         self._prepare_run(self.live)
         if self.live.simulated_carriage_is_free:
             self.live.send_simulated_carriage(self.live.nominal_speed_m_s or 0.0)

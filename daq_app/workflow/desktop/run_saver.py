@@ -15,7 +15,7 @@ from daq_app.workflow.desktop.notice import Notices
 from daq_app.workflow.safekeeping.fallback_folder import lost_message, moved_message, rescue
 from daq_app.workflow.safekeeping.finalise import Recovery, finish_journal, recover_journals
 from daq_app.workflow.safekeeping.mirror import MirrorKeeper, restoring_command
-from daq_app.workflow.safekeeping.restore import bring_runs
+from daq_app.workflow.safekeeping.restore import restore_runs
 
 FIRST_RETRY_S = 2.0
 _MAX_RETRY_S = 60.0
@@ -79,7 +79,7 @@ class RunSaver:
             old, self._old_folder = self._old_folder, None
             self._jobs.add_long(
                 partial(self._on_copied, old),
-                bring_runs,
+                restore_runs,
                 self.folder,
                 old,
                 on_error=lambda error: self._on_copied(old, Recovery(problems=(explained(error),))),

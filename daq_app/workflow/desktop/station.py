@@ -10,7 +10,7 @@ from daq_app.workflow.desktop.next_run import NextRun
 from daq_app.workflow.desktop.notice import Notices
 from daq_app.workflow.desktop.rig_controller import RigController
 from daq_app.workflow.desktop.run_saver import RunSaver
-from daq_app.workflow.safekeeping.fallback_folder import campaign_elsewhere
+from daq_app.workflow.safekeeping.fallback_folder import fallback_campaign
 
 
 class Station:
@@ -47,7 +47,7 @@ class Station:
         return self.saver.close(self._campaign_in)
 
     def _campaign_in(self, place: Path) -> CampaignFolder:
-        return campaign_elsewhere(place, self.campaign.folder, self.campaign.config, self.controller.rig)
+        return fallback_campaign(place, self.campaign.folder, self.campaign.config, self.controller.rig)
 
     def _on_saved(self, path: Path | None) -> None:
         self.campaign.analyse()

@@ -18,27 +18,33 @@ RUNS_BEFORE_THE_WINDOW = 4
 
 
 def demo_campaign(path: Path | None, craft: CraftName | None, test: ExampleName | None = None) -> CampaignFolder:
-    """A new campaign, in a temporary folder unless `path` is given; or the demo that is there already."""
+    """Return the demo campaign at `path`, and create it if needed. Without `path`, use a temporary folder."""
     folder = CampaignFolder(path or Path(tempfile.mkdtemp(prefix="towdaq-demo-")))
     if not folder.campaign_file.exists():
         return create_campaign(folder.path, craft, test=test)
     rig = folder.rig().keys
     if rig.hardware != "simulated" or not (folder.config().base.model.id or "").startswith(EXAMPLE_MODEL_PREFIX):
-        raise InputError(f"{path} is a campaign of your own, and gets no made-up runs. Choose another folder.")
+        raise InputError(
+            f"{path} is a campaign of your own, so simulated runs are not added to it. Choose another folder."
+        )
     if craft not in (None, rig.simulation.craft):
         raise InputError(f"{path} holds a demo of the {rig.simulation.craft} craft. Choose another folder.")
     if test and folder.config().title != EXAMPLES[test].title:
-        raise InputError(f"{path} holds another demo than that of {test}. Choose another folder.")
+        raise InputError(f"{path} holds a different demo, not that of {test}. Choose another folder.")
     return folder
 
 
 def tow_the_plan(folder: CampaignFolder, for_the_window: bool = False) -> Iterator[str]:
-    """Tow the planned runs that are not yet done, saying each before it starts. The window is left some to tow."""
+    """Tow the open runs of the plan, and yield a message before each. `for_the_window` leaves some to tow by hand."""
     conditions, result = folder.config().conditions.values(), analyse_campaign(folder)
-    steps = [(each.name, step) for each in conditions for step in progress_of(each, result, measured=False).steps]
+    steps = [
+        (condition.name, step)
+        for condition in conditions
+        for step in progress_of(condition, result, measured=False).steps
+    ]
     if any(channel.zero == "held" for channel in folder.rig().channels.values()):
         hold_zero(folder, fast=True)
-    is_plain = [each.kind for each in conditions] == ["tow"]
+    is_plain = [condition.kind for condition in conditions] == ["tow"]
     for condition, step in steps[:RUNS_BEFORE_THE_WINDOW] if for_the_window and is_plain else steps:
         if step.run is None:
             yield f"Towing {'' if is_plain else f'{condition} '}at {step.speed_m_s:g} m/s."

@@ -18,14 +18,14 @@ from daq_app.workflow.recording.live_session import LiveSession
 from daq_app.workflow.recording.replay_session import ReplaySession, check_replayable
 from daq_app.workflow.recording.session import Session
 from daq_app.workflow.results.analyse import analyse_campaign
-from daq_app.workflow.safekeeping.fallback_folder import campaign_elsewhere, lost_message, moved_message, rescue
+from daq_app.workflow.safekeeping.fallback_folder import fallback_campaign, lost_message, moved_message, rescue
 from daq_app.workflow.safekeeping.finalise import Recovery, finish_journal, recover_journals
-from daq_app.workflow.safekeeping.restore import bring_runs
+from daq_app.workflow.safekeeping.restore import restore_runs
 from hardware_sim.tow import Mishaps
 
 
 class Observer:
-    """Told what is going on. This one says nothing."""
+    """Receives messages about the progress. This base class ignores them."""
 
     def say(self, message: str) -> None: ...
 
@@ -33,7 +33,7 @@ class Observer:
         return runs
 
     def other_folder(self, trouble: str) -> str | None:
-        """For a run that is only in memory: a folder, an empty text to try again, or None for the spare place."""
+        """Return a folder for a run that is only in memory, "" to try again, or None for the default folder."""
         return None
 
     def watch(self, session: Session) -> None:
@@ -59,7 +59,7 @@ def record(
     mishaps: Mishaps | None = None,
     observer: Observer | None = None,
 ) -> RecordResult:
-    """The next tow or, with `duration_s`, that many seconds from now."""
+    """Record the next tow or, with `duration_s`, that many seconds from now."""
     observer = observer or Observer()
     config, rig = folder.config(), folder.rig()
     condition = config.choose(condition_name)
@@ -83,21 +83,21 @@ def record(
                 observer.say(settings)
         session = cleanup.enter_context(LiveSession(folder, config, rig, condition, hardware, fast, seed))
         session.change_settings(plan_step=step)
-        session.room.check()
+        session.disk_space.check()
 
         if speed is None:
             speed = session.simulated_design_speed_m_s
         if speed is not None:
             speed = speed if speed < 0 else session.in_tow_direction(speed)
             session.change_settings(nominal_speed_m_s=speed)
-            if session.bench.tank and (speed or duration_s is None):
+            if session.devices.tank and (speed or duration_s is None):
                 session.send_simulated_carriage(speed, mishaps)
         for warning in session.calibration_warnings():
             observer.say(f"Warning: {warning}")
         if duration_s is None:
             session.core.arm(once=True)
         else:
-            session.core.start(duration_s, keep_rest=False, why=f"Started for {duration_s:g} s")
+            session.core.start(duration_s, keep_rest=False, reason=f"Started for {duration_s:g} s")
         return _run_to_end(session, config, rig, observer, lambda: _simulated_tow_was_missed(session))
 
 
@@ -110,12 +110,12 @@ def replay(
     original, home = check_replayable(path), CampaignFolder.holding(path)
     folder, config = create.destination(into, home.config().text if home else original.texts["campaign"])
     if create.provide(folder, config):
-        observer.say(f"Made the campaign {folder.path}, with the settings of the run's own.")
+        observer.say(f"Created the campaign {folder.path}, with the settings of the original run's campaign.")
     with (
         as_recorder(folder, "towdaq replay", observer),
         ReplaySession(folder, config, path, fast, hardware == "emulated") as session,
     ):
-        session.room.check()
+        session.disk_space.check()
         return _run_to_end(session, config, None, observer)
 
 
@@ -139,10 +139,10 @@ def hold_zero(
 
 def recover(folder: CampaignFolder, source: CampaignFolder | None = None) -> Recovery:
     with folder.recorder_lock("towdaq recover"):
-        folder.clear_scraps()
-        own = recover_journals(folder.journals())
-        brought = bring_runs(folder, source) if source else Recovery()
-    return Recovery(own.runs, own.problems + brought.problems, own.remarks + brought.remarks)
+        folder.delete_partial_files()
+        recovered = recover_journals(folder.journals())
+        restored = restore_runs(folder, source) if source else Recovery()
+    return Recovery(recovered.runs, recovered.problems + restored.problems, recovered.remarks + restored.remarks)
 
 
 @contextmanager
@@ -154,7 +154,7 @@ def as_recorder(folder: CampaignFolder, who: str, observer: Observer) -> Iterato
 
 
 def _simulated_tow_was_missed(session: LiveSession) -> str | None:
-    tow = session.bench.tank.last_tow if session.bench.tank else None
+    tow = session.devices.tank.last_tow if session.devices.tank else None
     if tow and session.monitor.now_s > tow.end_s and session.core.state == "armed":
         return "The simulated carriage came back without starting a run. Check [trigger] and the encoder in rig.toml."
     return None
@@ -179,10 +179,12 @@ def _run_to_end(
     with suppress(KeyboardInterrupt):
         session.close()
     trouble, cause = session.spool.trouble, core.fault or cause
-    if not rescue(session.spool, lambda place: campaign_elsewhere(place, home, config, rig), observer.other_folder):
+    if not rescue(session.spool, lambda place: fallback_campaign(place, home, config, rig), observer.other_folder):
         return RecordResult(None, lost_message(trouble, home))
     runs = [_finished(journal) for journal in session.closed_journals()]
-    problems = [f"{cause} {'All recorded until then was kept.' if runs else 'No run had begun.'}"] if cause else []
+    problems = (
+        [f"{cause} {'Everything recorded until then was kept.' if runs else 'No run had begun.'}"] if cause else []
+    )
     if session.folder != home:
         problems.append(moved_message(trouble, home, session.folder))
     return RecordResult(runs[0] if runs else None, " ".join(problems) or None)
@@ -192,4 +194,6 @@ def _finished(journal: Path) -> Path:
     try:
         return finish_journal(journal)
     except (TowdaqError, OSError) as error:
-        raise TowdaqError(f"{explained(error)} The run is safe in its journal: run towdaq recover then.") from None
+        raise TowdaqError(
+            f"{explained(error)} The run is safe in its journal. When this is fixed, run towdaq recover."
+        ) from None

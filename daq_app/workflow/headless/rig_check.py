@@ -21,7 +21,7 @@ _CAPTURE_TIMEOUT_S = 20.0
 
 
 class CheckDialogue(Observer):
-    """Shows the findings to a person, and question the questions of commissioning."""
+    """Shows the findings to a person, and asks the questions of commissioning."""
 
     def show(self, findings: Sequence[Finding]) -> None: ...
 
@@ -59,7 +59,9 @@ def check_rig(
 
         def connect() -> LiveSession:
             session = cleanup.enter_context(LiveSession(folder, config, rig, config.choose(None), hardware, fast))
-            contexts.update({name: context for name, context in session.bench.contexts.items() if name not in contexts})
+            contexts.update(
+                {name: context for name, context in session.devices.contexts.items() if name not in contexts}
+            )
             session.core.run()
             return session
 
@@ -72,7 +74,7 @@ def check_rig(
             findings.append(Finding("Alarms", "fault", "fail", str(error)))
             raise
         if hardware != "real":
-            report(at_rest.list_hardware(session.bench.settings))
+            report(at_rest.list_hardware(session.devices.settings))
         capture, give_up_at = Capture(session, at_rest.LISTEN_S), time.monotonic() + _CAPTURE_TIMEOUT_S
         _wait_until(lambda: capture.is_full or session.core.state == "fault" or time.monotonic() > give_up_at)
         report(at_rest.check_at_rest(session, capture.stop()))
@@ -89,7 +91,7 @@ def check_rig(
 
 def _run_step(step: CommissioningStep, dialogue: CheckDialogue) -> Finding:
     dialogue.say(f"\n{step.title}: {step.instruction}")
-    is_simulated = step.session.bench.tank is not None
+    is_simulated = step.session.devices.tank is not None
     number = CheckDialogue().confirm_step(step) if is_simulated else dialogue.confirm_step(step)
     if number is None:
         return Finding("Commissioning", step.title, "info", "Skipped.")

@@ -24,9 +24,9 @@ from daq_app.storage.folder import CampaignFolder, run_number
 from daq_app.storage.review import Exclusion, add_to_review
 from daq_app.storage.run_file import read_run
 from daq_app.workflow.campaign import create
-from daq_app.workflow.safekeeping.finalise import check_room, publish
+from daq_app.workflow.safekeeping.finalise import check_disk_space, publish
 
-_PAPERWORK = re.compile(r"[.~]|(readme|licen[cs]e)\b", re.IGNORECASE)
+_NOT_DATA = re.compile(r"[.~]|(readme|licen[cs]e)\b", re.IGNORECASE)
 # One table may hold several tests side by side, which share these.
 _SHARED_ROLES = {"speed", "position", "water_temperature"}
 
@@ -41,7 +41,7 @@ class Imported:
 
 
 @dataclass(frozen=True)
-class _Earlier:
+class _EarlierImport:
     path: Path
     id: str
     condition: str
@@ -49,15 +49,15 @@ class _Earlier:
 
 
 def files_in(paths: Sequence[Path]) -> list[Path]:
-    """With each folder replaced by its data files, run2 before run10."""
+    """Return the paths with each folder replaced by its data files, run2 before run10."""
 
     def naturally(path: Path) -> list[str]:
         return [part.zfill(30) if part.isdigit() else part for part in re.split(r"(\d+)", path.name.casefold())]
 
     files = []
     for path in paths:
-        inside = [each for each in path.glob("*") if each.suffix.lower() in SUFFIXES and each.is_file()]
-        inside = [each for each in inside if not _PAPERWORK.match(each.name)]
+        inside = [file for file in path.glob("*") if file.suffix.lower() in SUFFIXES and file.is_file()]
+        inside = [file for file in inside if not _NOT_DATA.match(file.name)]
         if path.is_dir() and not inside:
             raise InputError(f"{path} holds no file that ends in {', '.join(SUFFIXES)}. Name the files themselves.")
         files += sorted(inside, key=naturally) or [path]
@@ -67,7 +67,7 @@ def files_in(paths: Sequence[Path]) -> list[Path]:
 def import_files(
     paths: Sequence[Path], into: Path, options: ImportOptions, condition_name: str | None = None
 ) -> Iterator[Imported]:
-    """One run for each file. A bad file leaves nothing behind and does not stop the others."""
+    """Import each file as one run. A bad file leaves nothing behind and does not stop the others."""
     options.check_complete()
     folder, config = create.destination(into)
     condition, earlier = config.choose(condition_name), _earlier_imports(folder)
@@ -79,43 +79,47 @@ def import_files(
 
 
 def import_all(paths: Sequence[Path], into: Path, options: ImportOptions, condition_name: str) -> list[Imported]:
-    """For another process."""
+    """Return the results of `import_files` as a list, which can be sent between processes."""
     return list(import_files(paths, into, options, condition_name))
 
 
 def _read(path: Path, options: ImportOptions, condition: Condition, config: CampaignConfig) -> ImportedRun:
-    with ThreadPoolExecutor(1) as beside:
+    with ThreadPoolExecutor(1) as executor:
         is_readable = path.is_file() and path.stat().st_size <= limits.FILE_BYTES
-        checksum = beside.submit(checksum_of, path) if is_readable else None
+        checksum = executor.submit(checksum_of, path) if is_readable else None
         tables = read_tables(path, options.reading)
         assert checksum
         return as_run(tables, options, condition, config.text, checksum.result())
 
 
 def _store(
-    path: Path, run: ImportedRun, folder: CampaignFolder, config: CampaignConfig, earlier: list[_Earlier]
+    path: Path, run: ImportedRun, folder: CampaignFolder, config: CampaignConfig, earlier: list[_EarlierImport]
 ) -> Imported:
-    alike = [each for each in earlier if _same_measurements(each.source, run.source)]
-    twin = next((each for each in reversed(alike) if each.condition == run.setup.condition), None)
-    if twin and all(twin.source.get(key) == run.source[key] for key in ("mapping", "options")):
-        return Imported(path, twin.path, f"{path} is run {run_number(twin.path)} already, and was not imported again.")
+    alike = [other for other in earlier if _same_measurements(other.source, run.source)]
+    duplicate = next((other for other in reversed(alike) if other.condition == run.setup.condition), None)
+    if duplicate and all(duplicate.source.get(key) == run.source[key] for key in ("mapping", "options")):
+        return Imported(
+            path, duplicate.path, f"{path} is run {run_number(duplicate.path)} already, and was not imported again."
+        )
     remarks = list(run.remarks)
     if create.provide(folder, config):
         remarks.append(f"made the campaign {folder.path}; describe the model in its campaign.toml")
     folder.runs.mkdir(exist_ok=True)
     try:
         with scratch_for(folder.runs / f"import-{uuid.uuid4().hex}") as part:
-            check_room(part, run.setup, run.size_bytes)
+            check_disk_space(part, run.setup, run.size_bytes)
             write_run(part, run.setup, run.blocks, "complete")
             stored = publish(part, partial(folder.add_run, part))
     except DiskFull as error:
         raise InputError(f"{path}: {error}") from None
-    versions = [each for each in earlier if _is_another_version(each, run)]
-    earlier.append(_Earlier(stored, run.setup.id, run.setup.condition, run.source))
-    if twin:
+    versions = [other for other in earlier if _is_another_version(other, run)]
+    earlier.append(_EarlierImport(stored, run.setup.id, run.setup.condition, run.source))
+    if duplicate:
         reason = f"Its file was imported again with another mapping, as run {run_number(stored)}."
-        add_to_review(twin.path, twin.id, Exclusion(person="towdaq import", reason=reason))
-        remarks.append(f"it takes the place of run {run_number(twin.path)}, from the same file, which is now excluded")
+        add_to_review(duplicate.path, duplicate.id, Exclusion(person="towdaq import", reason=reason))
+        remarks.append(
+            f"it takes the place of run {run_number(duplicate.path)}, from the same file, which is now excluded"
+        )
     elif alike:
         remarks.append(f"run {run_number(alike[-1].path)} has the same data, in the condition {alike[-1].condition}")
     if versions:
@@ -124,29 +128,29 @@ def _store(
     return Imported(path, stored, f"Imported {path} as {stored}: {run.summary}.", remarks)
 
 
-def _earlier_imports(folder: CampaignFolder) -> list[_Earlier]:
-    found = []
+def _earlier_imports(folder: CampaignFolder) -> list[_EarlierImport]:
+    imports = []
     for path in folder.run_files():
         with suppress(InputError, ValueError), read_run(path, checked=False) as run:
             if run.setup.hardware == "imported" and (source := run.setup.texts.get("source")):
-                found.append(_Earlier(path, run.setup.id, run.setup.condition, json.loads(source)))
-    return found
+                imports.append(_EarlierImport(path, run.setup.id, run.setup.condition, json.loads(source)))
+    return imports
 
 
-def _is_another_version(earlier: _Earlier, run: ImportedRun) -> bool:
-    """A table of means that has grown since would count its first rows twice."""
-    is_namesake = (earlier.condition, earlier.source.get("name")) == (run.setup.condition, run.source["name"])
-    return is_namesake and earlier.source["sha256"] != run.source["sha256"]
+def _is_another_version(earlier: _EarlierImport, run: ImportedRun) -> bool:
+    """Return whether the run comes from a changed file of the same name. Its first rows might be counted twice."""
+    has_same_name = (earlier.condition, earlier.source.get("name")) == (run.setup.condition, run.source["name"])
+    return has_same_name and earlier.source["sha256"] != run.source["sha256"]
 
 
 def _same_measurements(one: dict[str, Any], other: dict[str, Any]) -> bool:
     if one["sha256"] != other["sha256"]:
         return False
-    columns = [each.get("columns", {}) for each in (one, other)]
-    is_resistance = all("resistance" in each for each in columns)
-    own, theirs = (
-        {name for role, names in each.items() for name in names if role == "resistance" or not is_resistance}
-        - {name for role in _SHARED_ROLES for name in each.get(role, ()) if each.keys() - _SHARED_ROLES}
-        for each in columns
+    columns = [source.get("columns", {}) for source in (one, other)]
+    is_resistance = all("resistance" in by_role for by_role in columns)
+    first, second = (
+        {name for role, names in by_role.items() for name in names if role == "resistance" or not is_resistance}
+        - {name for role in _SHARED_ROLES for name in by_role.get(role, ()) if by_role.keys() - _SHARED_ROLES}
+        for by_role in columns
     )
-    return bool(own & theirs)
+    return bool(first & second)

@@ -15,7 +15,7 @@ from daq_app.importers.formats import read_tables
 from daq_app.importers.imported_run import as_run, describe
 from daq_app.importers.mapping import TIME, fits, resolve
 from daq_app.importers.options import ImportOptions
-from daq_app.importers.readers.overloads import overloads_in
+from daq_app.importers.overloads import overloads_in
 from daq_app.importers.table import Column, Table
 from daq_app.storage.setup import date_text
 
@@ -75,25 +75,25 @@ def preview(path: Path, options: ImportOptions, condition: Condition) -> Preview
 
 
 def edited(mappings: Mapping[str, str], before: dict[str, Use], after: dict[str, Use]) -> dict[str, str]:
-    """Untouched roles keep their text, which may say more than one role for each column can."""
+    """Return the mappings after an edit. Untouched roles keep their text, which the table cannot always express."""
     shown = _mappings_of(before)
     return {role: mappings[role] if shown.get(role) == text else text for role, text in _mappings_of(after).items()}
 
 
 def _mappings_of(uses: dict[str, Use]) -> dict[str, str]:
-    """Columns with the same role are added."""
+    """Return the mapping of each role. Columns with the same role are added."""
     mappings = {}
     for role in dict.fromkeys(use.role for use in uses.values()):
-        own = {label: use for label, use in uses.items() if use.role == role}
-        if len(units := {use.unit for use in own.values()} - {""}) > 1:
+        role_uses = {label: use for label, use in uses.items() if use.role == role}
+        if len(units := {use.unit for use in role_uses.values()} - {""}) > 1:
             raise InputError(f"The columns of {role} were given different units. Give them one, or none.")
-        terms = " ".join(f"{'-' if use.sign < 0 else '+'} {label}" for label, use in own.items())
+        terms = " ".join(f"{'-' if use.sign < 0 else '+'} {label}" for label, use in role_uses.items())
         mappings[role] = terms.removeprefix("+ ") + "".join(f":{unit}" for unit in units)
     return mappings
 
 
 def _previews(tables: Sequence[Table], options: ImportOptions) -> list[TablePreview]:
-    found = []
+    previews = []
     for table in tables:
         remarks, heading = list(table.remarks), f"{len(table.lines)} rows"
         time = None if options.means else likely_time(table, options.mappings)
@@ -107,8 +107,8 @@ def _previews(tables: Sequence[Table], options: ImportOptions) -> list[TablePrev
             heading += f", measured {date_text(date.utc, date.known_to)}"
         time = None if table.times or table.rate_hz else time
         columns = [_column(tables, table, column, column is time) for column in table.columns if column.name]
-        found.append(TablePreview(f"{table.name}: {heading}", columns, remarks))
-    return found
+        previews.append(TablePreview(f"{table.name}: {heading}", columns, remarks))
+    return previews
 
 
 def _label(tables: Sequence[Table], table: Table, column: Column) -> str:
@@ -134,7 +134,7 @@ def _column(tables: Sequence[Table], table: Table, column: Column, is_time: bool
             contents += f", {missing} empty" if missing else ""
             contents += f", {marks.sum()} overloaded" if marks.any() else ""
             starts = np.arange(0, len(values), max(1, len(values) // _OUTLINE_POINTS))
-            outline = np.column_stack([each.reduceat(values, starts) for each in (np.fmin, np.fmax)]).ravel()
+            outline = np.column_stack([extreme.reduceat(values, starts) for extreme in (np.fmin, np.fmax)]).ravel()
     return ColumnPreview(_label(tables, table, column), column.unit or "", contents, outline, is_time)
 
 
@@ -142,6 +142,9 @@ def _uses(tables: Sequence[Table], options: ImportOptions) -> dict[str, Use]:
     uses: dict[str, Use] = {}
     for role, text in options.mappings.items():
         with suppress(InputError):
-            found = resolve(tables, role, text)
-            uses |= {_label(tables, found.table, each): Use(role, sign, found.unit or "") for sign, each in found.terms}
+            expression = resolve(tables, role, text)
+            uses |= {
+                _label(tables, expression.table, column): Use(role, sign, expression.unit or "")
+                for sign, column in expression.terms
+            }
     return uses

@@ -18,14 +18,16 @@ from daq_app.workflow.planning.speed_plan import obstacles
 _NEAR = 0.01
 # A run that was set up for a planned speed may miss it by more.
 _NEAR_ITS_NOMINAL = 0.05
-_NO_TOW_FORCE = "There is no tow force: it needs [ship], model.scale, 1+k and, with reduced friction, that test's tows."
+_NO_TOW_FORCE = (
+    "The tow force cannot be computed. It needs [ship], model.scale, 1+k and, with reduced friction, that test's tows."
+)
 
 
 @dataclass(frozen=True)
 class PlannedRun:
     speed_m_s: float
     run: str | None
-    """The one that ticked it off."""
+    """The name of the run that completed this step."""
     warnings: tuple[str, ...]
     tow_force_n: float | None = None
     """For self-propulsion."""
@@ -41,18 +43,20 @@ class Progress:
     """For a captive test, by speed."""
 
     def step_for(self, speed: float | None) -> int:
-        """The first open step at this speed, or else the first open one."""
+        """Return the first open step at this speed, or else the first open one."""
         waiting = [number for number, step in enumerate(self.steps) if step.run is None]
         return min(waiting, key=lambda number: abs(self.steps[number].speed_m_s) != abs(speed or 0.0), default=0)
 
     def settings_for(self, speed: float | None) -> str:
-        """What the operator has to set on the model for a run at this speed."""
+        """Return what the operator has to set on the model for a run at this speed."""
         if force := next((s.tow_force_n for s in self.steps if abs(s.speed_m_s) == abs(speed or 0.0)), None):
             return f"Tow force F_D: {SHOWN['tow_force_n'].text(force)} N."
         for row in self.next_attitudes:
             if speed and abs(abs((row["speed_m_s"] or 0.0) / speed) - 1) < _NEAR:
                 shown = [(SHOWN[key], row[key]) for key in ("next_sinkage_m", "next_trim_deg") if row[key] is not None]
-                return " ".join(f"{each.label}: {each.text(value)} {each.unit}." for each, value in shown)
+                return " ".join(
+                    f"{quantity.label}: {quantity.text(value)} {quantity.unit}." for quantity, value in shown
+                )
         return ""
 
     @property
@@ -75,7 +79,7 @@ class Progress:
             return " ".join([f"Plan: {self.done} of {len(self.steps)} done.", *upcoming.warnings])
         if not (self.precision and self.next):
             return "The plan is done." if self.steps else ""
-        met = f"The curve meets its target of ±{self.precision.target_percent:g}%. " * self.target_is_met
+        met = f"The curve meets its target of ±{self.precision.target_percent:g}%. " if self.target_is_met else ""
         return f"{met}Suggested: {self.next.speed_m_s:g} m/s, because {self.next.reason}."
 
     @property
@@ -89,7 +93,10 @@ class Progress:
                 wide = math.ceil(100 * precision.percent) / 100  # Rounded down, it could read as the target.
                 parts.append(f"The curve is ±{wide:.3g}% at {precision.at_m_s:.2f} m/s, against a {target}.")
             if precision.least_percent > precision.target_percent:
-                parts.append(f"Runs alone cannot meet it: ±{precision.least_percent:.2g}% is in the budget's biases.")
+                parts.append(
+                    f"Runs alone cannot meet it: ±{precision.least_percent:.2g}% comes from the biases in the "
+                    "uncertainty budget."
+                )
         if self.next:
             lead = "If there is time" if self.target_is_met and self.done == len(self.steps) else "Next"
             parts.append(f"{lead}: {self.next.speed_m_s:g} m/s, because {self.next.reason}.")
@@ -97,7 +104,10 @@ class Progress:
 
 
 def progress_of(condition: Condition, result: CampaignResult, measured: bool, rig: Rig | None = None) -> Progress:
-    """Practice on the simulator ticks off nothing real, and nor does a point that is spoiled or excluded."""
+    """Return the progress of a condition's plan.
+
+    Spoiled or excluded points do not count, nor simulated ones in a real plan.
+    """
     unclaimed = [
         (abs(speed), abs(run.nominal_speed_m_s or 0.0), run.name)
         for run in result.runs
@@ -112,13 +122,15 @@ def progress_of(condition: Condition, result: CampaignResult, measured: bool, ri
         if (run.condition, run.measured, run.status) == (condition.name, measured, "complete")
         if run.nominal_speed_m_s and not run.points and run.verdict != "repeat"
     ]
-    curves = [each for each in result.curves.values() if (each.condition, each.measured) == (condition.name, measured)]
-    curve = max(curves, key=lambda each: len(each.points), default=None)
+    curves = [
+        curve for curve in result.curves.values() if (curve.condition, curve.measured) == (condition.name, measured)
+    ]
+    curve = max(curves, key=lambda curve: len(curve.points), default=None)
     steps = []
     for planned in condition.speeds_m_s:
         size = abs(planned)
-        near = [each for each in unclaimed if abs(each[0] / size - 1) <= _tolerance(each[1], size, condition)]
-        claimed = min(near, key=lambda each: each[1] != size, default=None)
+        near = [point for point in unclaimed if abs(point[0] / size - 1) <= _tolerance(point[1], size, condition)]
+        claimed = min(near, key=lambda point: point[1] != size, default=None)
         if claimed:
             unclaimed.remove(claimed)
         warnings, force = [*obstacles(planned, condition, rig, curve)], _tow_force(planned, condition, result, measured)
@@ -126,8 +138,12 @@ def progress_of(condition: Condition, result: CampaignResult, measured: bool, ri
         steps.append(PlannedRun(planned, claimed[2] if claimed else None, tuple(warnings), force))
     upcoming = next((Suggestion(step.speed_m_s, "it is planned") for step in steps if step.run is None), None)
     if not (curve and curve.is_faired):
-        own = result.conditions.get(condition.name)
-        rows = own.studies["captive"].rows if own and "captive" in own.studies else []
+        condition_result = result.conditions.get(condition.name)
+        rows = (
+            condition_result.studies["captive"].rows
+            if condition_result and "captive" in condition_result.studies
+            else []
+        )
         return Progress(
             condition.name, tuple(steps), upcoming, None, tuple(row for row in rows if "next_trim_deg" in row)
         )
@@ -137,7 +153,7 @@ def progress_of(condition: Condition, result: CampaignResult, measured: bool, ri
 def progress_in(
     folder: CampaignFolder, condition: Condition, result: CampaignResult, measured: bool | None = None
 ) -> Progress:
-    """By default for the kind of runs that the campaign's rig makes, unless it has real ones already."""
+    """Return the progress for the kind of runs that the rig makes, or for real runs if the campaign has any."""
     rig = None
     with suppress(InputError):
         rig = folder.rig()
@@ -147,7 +163,7 @@ def progress_in(
 
 
 def _tow_force(speed: float, condition: Condition, result: CampaignResult, measured: bool) -> float | None:
-    """At the latest run's temperature. A plain hull's needs no resistance, and so no run at that speed."""
+    """Return the tow force at the latest run's temperature. For a plain hull, no run at that speed is needed."""
     if condition.kind != "self_propulsion":
         return None
     water = (
@@ -156,15 +172,19 @@ def _tow_force(speed: float, condition: Condition, result: CampaignResult, measu
         if run.measured == measured
         for point in run.points
     )
-    temperature = next((each for each in water if each is not None), condition.tank.water_temperature_c)
+    temperature = next((value for value in water if value is not None), condition.tank.water_temperature_c)
     hulls = [
-        each for each in result.curves.values() if (each.condition, each.measured) == (condition.baseline, measured)
+        curve for curve in result.curves.values() if (curve.condition, curve.measured) == (condition.baseline, measured)
     ]
-    if hulls and (found := hulls[0].near(speed, temperature)):
-        return found["tow_force_n"]
+    if hulls and (values := hulls[0].near(speed, temperature)):
+        return values["tow_force_n"]
     hull = result.settings.get(condition.baseline or "") or condition.model_copy(update={"kind": "tow"})
-    own = result.conditions.get(condition.name)
-    means = {"speed": speed, "water_temperature": temperature, "one_plus_k": own.one_plus_k if own else None}
+    condition_result = result.conditions.get(condition.name)
+    means = {
+        "speed": speed,
+        "water_temperature": temperature,
+        "one_plus_k": condition_result.one_plus_k if condition_result else None,
+    }
     return coefficients({name: v for name, v in means.items() if v is not None}, hull, Remarks()).get("tow_force_n")
 
 

@@ -37,7 +37,10 @@ class PlanRequest:
 
 
 def lay_out(request: PlanRequest, condition: Condition) -> list[float]:
-    """Every other speed going up and the rest coming down, with the design speed spread through the day."""
+    """Return the speeds in towing order: every other one going up, and the rest coming down.
+
+    The design speed is repeated through the day.
+    """
     _check(request)
     low, high = (model_speed(value, request.unit, condition) for value in (request.low, request.high))
     ends = math.floor(1000 * (1 - _MARGIN) * low + 1e-6), math.ceil(1000 * (1 + _MARGIN) * high - 1e-6)
@@ -64,7 +67,7 @@ def _check(request: PlanRequest) -> None:
 
 
 def _slow_speeds(planned: list[float], condition: Condition) -> list[float]:
-    """Enough to give Prohaska's line its points, each in the widest gap that is left."""
+    """Return the extra speeds that Prohaska's line needs, each in the widest gap that is left."""
     low, high = (model_speed(froude, "froude", condition) for froude in condition.analysis.prohaska_froude)
     # Clear of the limits, so that neither the carriage's error nor blockage pushes a run out.
     candidates = np.linspace(low + 0.1 * (high - low), high - 0.05 * (high - low), 41)
@@ -110,13 +113,13 @@ def obstacles(speed: float, condition: Condition, rig: Rig | None, curve: Curve 
 
 
 def _capacity_n(rig: Rig) -> float | None:
-    def own(name: str) -> float:
+    def capacity_of(name: str) -> float:
         calibration = rig.calibrations.get(name)
-        giving = calibration.record.giving(name) if calibration else None
-        return rig.channels[name].capacity or (max(map(abs, giving[1])) if giving else 0.0)
+        output = calibration.record.output_of(name) if calibration else None
+        return rig.channels[name].capacity or (max(map(abs, output[1])) if output else 0.0)
 
     total = rig.channels.get("resistance")
-    return (own("resistance") or sum(map(own, total.sum or ())) or None) if total else None
+    return (capacity_of("resistance") or sum(map(capacity_of, total.sum or ())) or None) if total else None
 
 
 def _mass_kg(condition: Condition) -> float:
@@ -124,7 +127,7 @@ def _mass_kg(condition: Condition) -> float:
 
 
 def _rough_drag_n(speed: float, condition: Condition) -> float:
-    """Friction, and a wave drag that rises through the hump to a tenth of the weight, as it does for most hulls."""
+    """Estimate the drag as friction plus a wave drag that rises through the hump to a tenth of the weight."""
     length, area = condition.model.length("wl"), condition.model.wetted_area_m2
     reynolds = ittc.reynolds(speed, length[0], _FRESH_WATER.viscosity_m2_s) if length else 0.0
     if not (length and area and reynolds > 1e4):

@@ -1,4 +1,4 @@
-"""Whether a channel's calibration can be relied on today. A doubt is said and stored, but stops no run."""
+"""Whether a channel's calibration can be relied on today. Warnings are shown and stored, but stop no run."""
 
 from collections.abc import Mapping
 from datetime import datetime, timedelta
@@ -14,11 +14,11 @@ _CHECKED_DAILY = ("resistance", "sinkage_fore", "sinkage_aft", "sinkage", "trim"
 
 
 def latest_checks(rig: Rig, hardware: Hardware) -> dict[str, CheckRecord]:
-    """By calibration. A check on the simulator does not count for a real rig."""
+    """Return the latest check of each calibration. A check on the simulator does not count for a real rig."""
     return {
-        each.name: check
-        for each in rig.calibrations.values()
-        for check in rig.library.checks(each.name)
+        calibration.name: check
+        for calibration in rig.calibrations.values()
+        for check in rig.library.checks(calibration.name)
         if (check.hardware == "real") == (hardware == "real")
     }
 
@@ -26,25 +26,30 @@ def latest_checks(rig: Rig, hardware: Hardware) -> dict[str, CheckRecord]:
 def calibration_warnings(
     channel: ChannelRecipe, rig: Rig, checks: Mapping[str, CheckRecord], now: datetime | None = None
 ) -> dict[str, str]:
-    """By flag code."""
+    """Return the warnings about a channel's calibration, by flag code."""
     if channel.calibration is None:
         return {}
     name, now = channel.name, now or datetime.now().astimezone()
     record, check = rig.calibrations[name].record, checks.get(channel.calibration)
-    found = {}
+    warnings = {}
     if check and not check.passed:
-        found["calibration_failed"] = f"{name} failed its check of {check.date:%Y-%m-%d}. Calibrate it again."
+        warnings["calibration_failed"] = f"{name} failed its check of {check.date:%Y-%m-%d}. Calibrate it again."
     elif record.quality and record.quality.passed is False:
-        found["calibration_failed"] = f"{name}'s calibration misses the ITTC accuracy. Find the cause, and repeat it."
+        warnings["calibration_failed"] = (
+            f"{name}'s calibration does not meet the ITTC accuracy. Find the cause, and repeat it."
+        )
     today = rig.made_with(name) | channel.settings | {"sensor": rig.channels[name].sensor or record.sensor}
     then = record.made_with | {"sensor": record.sensor}
     if changes := [f"{key} {old}, not {today[key]}" for key, old in then.items() if today.get(key, old) != old]:
-        found["calibration_mismatch"] = f"{name} was calibrated with {'; '.join(changes)}. Calibrate it as it is now."
+        warnings["calibration_mismatch"] = (
+            f"{name} was calibrated with {'; '.join(changes)}. Calibrate it with its present settings."
+        )
     if record.due and record.due < now.date():
-        found["calibration_overdue"] = f"{name}'s calibration was due on {record.due}. Calibrate it again."
-    last = max([record.date] * bool(record.points) + ([check.date] if check else []), default=None)
+        warnings["calibration_overdue"] = f"{name}'s calibration was due on {record.due}. Calibrate it again."
+    dates = (record.date if record.points else None, check.date if check else None)
+    last = max(filter(None, dates), default=None)
     is_recent = last is not None and (last.astimezone().date() == now.date() or now - last < _SHIFT)
     totals = [total for total, keys in rig.channels.items() if name in (keys.sum or ())]
-    if not is_recent and any(each in _CHECKED_DAILY for each in (name, *totals)):
-        found["calibration_unchecked"] = f"{name} has not been checked today. Check it with a known load."
-    return found
+    if not is_recent and any(role in _CHECKED_DAILY for role in (name, *totals)):
+        warnings["calibration_unchecked"] = f"{name} has not been checked today. Check it with a known load."
+    return warnings

@@ -25,7 +25,7 @@ class Captured:
     raw: np.ndarray | None
 
     def mean_over(self, start_s: float, end_s: float) -> float:
-        """Or, for a slow instrument with no reading then, its nearest one."""
+        """Return the mean between two times. For a slow instrument with no reading then, return the nearest reading."""
         inside = (self.time >= start_s) & (self.time <= end_s)
         return float(self.value[inside].mean() if inside.any() else self.value[np.argmin(np.abs(self.time - start_s))])
 
@@ -50,7 +50,7 @@ class Capture:
         return self.seconds >= self._wanted_s or self._bytes > _MOST_BYTES
 
     def stop(self) -> dict[str, Captured]:
-        """The channels that gave any value."""
+        """Stop collecting, and return the channels that gave any value."""
         self._listening.close()
         captured = {}
         for stream, collected in zip(self._monitor.streams, self._blocks, strict=True):
@@ -66,9 +66,13 @@ class Capture:
             values = evaluate(channels, raw, time)
             for channel in channels:
                 if (keep := np.isfinite(values[channel.name])).any():
-                    own_raw = raw[channel.name][keep] if channel.has_raw else None
+                    channel_raw = raw[channel.name][keep] if channel.has_raw else None
                     captured[channel.name] = Captured(
-                        channel.unit, stream.rate_hz, time[keep] - channel.delay_s, values[channel.name][keep], own_raw
+                        channel.unit,
+                        stream.rate_hz,
+                        time[keep] - channel.delay_s,
+                        values[channel.name][keep],
+                        channel_raw,
                     )
         return captured
 

@@ -53,21 +53,21 @@ class LiveSession(Session):
         self.hardware = hardware or rig.keys.hardware
         fast &= self.hardware != "real"
         zeros = tuple(
-            TimedZero(zero, _on_the_steady_clock(zero.taken_utc))
+            TimedZero(zero, _monotonic_time_of(zero.taken_utc))
             for zero in folder.held_zeros()
             if zero.hardware == self.hardware
         )
         self._settings = RunSettings(config, condition, zeros, latest_checks(rig, self.hardware))
         self._last_tow_utc = last_tow_ended(folder, self.hardware == "real")
         # Ages and waits count on a clock that nobody can set.
-        self._last_tow_at = _on_the_steady_clock(self._last_tow_utc) if self._last_tow_utc else None
+        self._last_tow_at = _monotonic_time_of(self._last_tow_utc) if self._last_tow_utc else None
         self._is_open = False
         self.read_typed_temperatures(folder)
-        self.bench = open_devices(rig, self.hardware, fast, folder.next_number() if seed is None else seed)
+        self.devices = open_devices(rig, self.hardware, fast, folder.next_number() if seed is None else seed)
         try:
-            super().__init__(folder, self.bench.sources, self._describe, rig.keys.trigger, fast, rig, spool)
+            super().__init__(folder, self.devices.sources, self._describe, rig.keys.trigger, fast, rig, spool)
         except BaseException:
-            self.bench.close()
+            self.devices.close()
             raise
         self.core.update_zeros(zeros_held(self.monitor, self.held_zeros))
         self._is_open = True
@@ -118,7 +118,7 @@ class LiveSession(Session):
         return not self._last_tow_utc or self._last_tow_utc.astimezone().date() != datetime.now().astimezone().date()
 
     def waited_s(self) -> float | None:
-        """Since the last tow ended: until now, or until the start of the tow that is under way."""
+        """Return the seconds from the end of the last tow until now, or until the start of the current tow."""
         motion = self.core.motion
         until_s = motion.tow_began_s if motion.towing else self.monitor.now_s
         if math.isfinite(motion.tow_ended_s):
@@ -129,10 +129,10 @@ class LiveSession(Session):
 
     def close(self) -> None:
         super().close()
-        self.bench.close()
+        self.devices.close()
 
     def calibration_concerns(self) -> dict[str, list[str]]:
-        """By channel, what to tell the operator on arming. It also takes note of checks made since the rig opened."""
+        """Return the warnings to show on arming, by channel. Checks made since the rig was opened are read first."""
         self.change_settings(checks=latest_checks(self.rig, self.hardware))
         concerns = {
             channel.name: [f"{channel.name} has no values: {channel.calibration_problem}"]
@@ -147,13 +147,13 @@ class LiveSession(Session):
 
     def send_simulated_carriage(self, speed: float, mishaps: Mishaps | None = None) -> None:
         """Have the simulated carriage tow, after its return and a rest. A real carriage is never commanded."""
-        tank, pace = self.bench.tank, self.bench.pace
+        tank, pace = self.devices.tank, self.devices.pace
         assert tank
         assert pace
         now, last = pace.now(), tank.last_tow
         rested_s = now - (last.end_s if last else 0.0)
-        own = self.rig.keys.simulation.conditions.get(self.condition.name)
-        tank.setup = Setup(**own.at_step(self._settings.plan_step)) if own else Setup()
+        simulation = self.rig.keys.simulation.conditions.get(self.condition.name)
+        tank.setup = Setup(**simulation.at_step(self._settings.plan_step)) if simulation else Setup()
         try:
             tow = tank.tow(speed, now, min(REST_S, max(2.0, REST_S - rested_s)), mishaps)
         except ValueError as error:
@@ -163,22 +163,22 @@ class LiveSession(Session):
 
     @property
     def has_simulated_carriage(self) -> bool:
-        return self.bench.tank is not None
+        return self.devices.tank is not None
 
     @property
     def simulated_design_speed_m_s(self) -> float | None:
-        return self.bench.tank.craft.design_speed_m_s if self.bench.tank else None
+        return self.devices.tank.craft.design_speed_m_s if self.devices.tank else None
 
     @property
     def simulated_carriage_is_free(self) -> bool:
-        tank, pace = self.bench.tank, self.bench.pace
+        tank, pace = self.devices.tank, self.devices.pace
         return bool(tank and pace and (tank.last_tow is None or tank.last_tow.stopped_s <= pace.now()))
 
     def in_tow_direction(self, speed: float) -> float:
         return math.copysign(speed, self.rig.direction)
 
     def take_zero(self) -> Future[HeldZero]:
-        """Pass the outcome to `keep_zero`."""
+        """Start taking a held zero. Pass the result to `keep_zero`."""
         return self.core.take_zero(self.hardware)
 
     def keep_zero(self, zero: HeldZero) -> None:
@@ -197,7 +197,7 @@ class LiveSession(Session):
             channel.model_copy(update={"calibration_doubts": calibration_warnings(channel, self.rig, settings.checks)})
             for channel in rig_channels(self.rig, self.hardware, devices, settings.condition.model)
         )
-        calibrations = {f"calibrations/{name}": each.text for name, each in self.rig.calibrations.items()}
+        calibrations = {f"calibrations/{name}": calibration.text for name, calibration in self.rig.calibrations.items()}
         is_simulated = any(info.is_simulated for info in devices.values())
         waited_s, is_first = self.waited_s() if self._is_open else None, self.is_first_of_day
         if self._is_open:
@@ -213,19 +213,22 @@ class LiveSession(Session):
             direction=self.rig.direction,
             streams=streams_of(devices),
             channels=channels,
-            held_zeros=tuple(_as_of_now(timed.zero, timed.taken_at, channels) for timed in settings.zeros),
+            held_zeros=tuple(_zero_for_run(timed.zero, timed.taken_at, channels) for timed in settings.zeros),
             texts={"campaign": settings.config.text, "rig": self.rig.file.text, **calibrations},
         )
 
 
-def _on_the_steady_clock(moment: datetime) -> float | None:
-    """None for a moment that is yet to come, which shows that the PC's clock was set back."""
+def _monotonic_time_of(moment: datetime) -> float | None:
+    """Convert a time to the monotonic clock.
+
+    Return None for a future time, which shows that the PC's clock was set back.
+    """
     ago_s = (datetime.now(UTC) - moment).total_seconds()
     return time.monotonic() - max(0.0, ago_s) if ago_s > -_CLOCK_SLACK_S else None
 
 
-def _as_of_now(zero: HeldZero, taken_at: float | None, channels: tuple[ChannelRecipe, ...]) -> HeldZero:
-    """With its age, and without the channels that have been calibrated anew since."""
+def _zero_for_run(zero: HeldZero, taken_at: float | None, channels: tuple[ChannelRecipe, ...]) -> HeldZero:
+    """Return the zero with its age, and without the channels that have been calibrated again since."""
     same = {c.name for c in channels if c.name in zero.values and zero.calibrations[c.name] == c.calibration}
     values = {c.name: zero.values[c.name] for c in channels if c.name in same and same.issuperset(c.terms)}
     age_s = 0.0 if taken_at is None else time.monotonic() - taken_at

@@ -64,7 +64,7 @@ class ReplaySession(Session):
                 sources = emulated_sources(run, sources, stack)
             super().__init__(folder, sources, describe, Trigger(), fast, spool=spool)
             self._original = stack.pop_all()
-        self.core.start(why=f"Replay of {self.setup.replay_of}")
+        self.core.start(reason=f"Replay of {self.setup.replay_of}")
         for event in run.events:
             if event.kind not in ("start", "stop"):
                 self.core.note(event.kind, event.text, event.time)

@@ -41,7 +41,7 @@ class Session:
         supervised: Rig | None = None,
         spool: Spool | None = None,
     ) -> None:
-        """`describe` gives the set-up of a run that starts at the moment of the call.
+        """Open the sources. `describe` returns the set-up of a run that starts at the moment of the call.
 
         A `spool` that is given outlasts the session, and is its owner's to wait for.
         """
@@ -58,8 +58,8 @@ class Session:
         keep_s = trigger.rest_s + _TRIGGER_ALLOWANCE_S
         recorder = Recorder(self.setup.streams, keep_s, self.spool, lambda: describe(devices), can_wait=fast)
         self.monitor = Monitor(self.setup.streams, self.setup.channels)
-        self.room = DiskSpace(self.setup.streams, lambda: self.folder.path)
-        supervisor = Supervisor(self.monitor, supervised, self.room) if supervised else None
+        self.disk_space = DiskSpace(self.setup.streams, lambda: self.folder.path)
+        supervisor = Supervisor(self.monitor, supervised, self.disk_space) if supervised else None
         self.core = Acquisition(readers, self.monitor, recorder, trigger, self.setup.direction or 1, supervisor)
 
     @property
@@ -68,7 +68,7 @@ class Session:
 
     @property
     def recording(self) -> tuple[int | None, float] | None:
-        """The number of the run under way, once the disk has given it one, and how many seconds it holds."""
+        """Return the number of the run under way, once the disk has given it one, and how many seconds it holds."""
         recorder = self.core.recorder
         run = recorder.run
         return (run.number, recorder.now_s - recorder.start_s) if run else None

@@ -44,7 +44,10 @@ def last_tow_ended(folder: CampaignFolder, measured: bool) -> datetime | None:
 
 
 def calm_of(monitor: Monitor, last_resistance_n: float | None) -> Calm:
-    """`last_resistance_n` sets the size of a force that matters, and `monitor.zeros` are those of that tow."""
+    """Return whether the water and the zeros have settled.
+
+    `last_resistance_n` sets the size of a force that matters, and `monitor.zeros` are the zeros of that tow.
+    """
     stop = bin_of(monitor.now_s) - 4
     first = stop - round(WATCH_S / BIN_S)
     moving, clamped, fans_on = states(monitor, first, stop)

@@ -23,13 +23,13 @@ log = logging.getLogger(__name__)
 
 Window = tuple[float, float]
 Track = Callable[[Sequence[Path]], Iterable[Path]]
-"""Hands the files on one by one, and may show how far it has come."""
+"""Yields the files one by one, and may show the progress."""
 
 
 def analyse_campaign(folder: CampaignFolder, window_s: Window | None = None, track: Track = iter) -> CampaignResult:
-    """Every run that can be read. The others are named in `skipped`."""
+    """Analyse every run that can be read. The others are named in `skipped`."""
     config = folder.config()
-    result = _analysed(
+    result = _analyse_folder(
         folder,
         config,
         lambda path: measure_afresh(path, config, window_s) if window_s else measurement_of(path, config),
@@ -43,15 +43,15 @@ def analyse_campaign(folder: CampaignFolder, window_s: Window | None = None, tra
 def analyse_run(
     path: Path, window_s: Window | None = None, trial: Entry | None = None, track: Track = iter
 ) -> CampaignResult:
-    """One run, judged among the others of its campaign. Away from that, it has its own copy of the settings."""
+    """Analyse one run together with its campaign. Outside a campaign, use the run's own copy of the settings."""
     folder = CampaignFolder.holding(path)
     with read_run(path) as run:
         config = folder.config() if folder else snapshot_of(run.setup)
-    own = measure_afresh(path, config, window_s, trial) if window_s or trial else measurement_of(path, config)
+    measurement = measure_afresh(path, config, window_s, trial) if window_s or trial else measurement_of(path, config)
     if folder is None or path.name not in (other.name for other in folder.run_files()):
-        return analyse([own], config)
-    result = _analysed(
-        folder, config, lambda each: own if each.name == path.name else measurement_of(each, config), track
+        return analyse([measurement], config)
+    result = _analyse_folder(
+        folder, config, lambda file: measurement if file.name == path.name else measurement_of(file, config), track
     )
     return replace(result, runs=tuple(run for run in result.runs if run.path == path), skipped=())
 
@@ -66,7 +66,7 @@ def is_run_file(path: Path) -> bool:
     return path.suffix == ".h5" or (path.is_file() and path.name != "campaign.toml")
 
 
-def _analysed(
+def _analyse_folder(
     folder: CampaignFolder,
     config: CampaignConfig,
     measure: Callable[[Path], Measurement],
@@ -88,23 +88,25 @@ def _analysed(
     except InputError as error:
         typed = ()
         skipped.append(str(error))
-    geosims = _foreign_geosims(folder, config, skipped) if with_geosims else {}
+    geosims = _external_geosims(folder, config, skipped) if with_geosims else {}
     return replace(analyse(measurements, config, typed, geosims), skipped=tuple(skipped))
 
 
-def _foreign_geosims(folder: CampaignFolder, config: CampaignConfig, problems: list[str]) -> dict[str, Curve]:
-    """Those that are named as FOLDER::CONDITION. Their own geosims are not followed, or two could never end."""
-    found = {}
-    for name in dict.fromkeys(name for each in config.conditions.values() for name in each.analysis.geosims):
-        place, is_foreign, condition = name.rpartition(OTHER_CAMPAIGN)
-        if not is_foreign:
+def _external_geosims(folder: CampaignFolder, config: CampaignConfig, problems: list[str]) -> dict[str, Curve]:
+    """Return the geosims named as FOLDER::CONDITION. Their own geosims are not followed, to avoid endless loops."""
+    geosims = {}
+    for name in dict.fromkeys(name for condition in config.conditions.values() for name in condition.analysis.geosims):
+        place, is_external, condition = name.rpartition(OTHER_CAMPAIGN)
+        if not is_external:
             continue
         try:
             other = CampaignFolder.existing(folder.path / place)
-            theirs = other.config()
-            curves = _analysed(other, theirs, partial(measurement_of, config=theirs), iter, with_geosims=False).curves
-            if theirs.choose(condition).name in curves:
-                found[name] = curves[condition]
+            other_config = other.config()
+            curves = _analyse_folder(
+                other, other_config, partial(measurement_of, config=other_config), iter, with_geosims=False
+            ).curves
+            if other_config.choose(condition).name in curves:
+                geosims[name] = curves[condition]
         except InputError as error:
             problems.append(f"The geosim {name} is left out. {error}")
-    return found
+    return geosims

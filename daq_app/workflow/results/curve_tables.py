@@ -11,19 +11,23 @@ from daq_app.workflow.results.speed_units import SpeedUnit, faired_values
 def curve_tables(
     result: CampaignResult, names: Sequence[str], speeds: str, unit: SpeedUnit
 ) -> tuple[dict[str, TextTable], list[str]]:
-    """By title, and the remarks on them."""
+    """Return the tables by title, and the remarks on them."""
     curves = [result.curves[name] for name in names]
     rows, problems = faired_values(curves, speeds, unit)
-    headings, cells = tables.faired([row for own in rows.values() for row in own])
-    owners = [name for name, own in rows.items() for _ in own]
-    found = {"Values": (["Curve", *headings], [[name, *row] for name, row in zip(owners, cells, strict=True)])}
+    headings, cells = tables.faired([row for curve_rows in rows.values() for row in curve_rows])
+    owners = [name for name, curve_rows in rows.items() for _ in curve_rows]
+    by_title = {"Values": (["Curve", *headings], [[name, *row] for name, row in zip(owners, cells, strict=True)])}
     if len(curves) > 1:
-        found["Resistance against the first, %"] = tables.compared(curves)
+        by_title["Resistance against the first, %"] = tables.compared(curves)
     runs = {run.path: run for run in result.runs}
-    points = [(runs[each.path], runs[each.path].points[each.number - 1]) for curve in curves for each in curve.points]
-    found["Budget of each point"] = tables.point_budgets(points)
+    points = [
+        (runs[point.path], runs[point.path].points[point.number - 1]) for curve in curves for point in curve.points
+    ]
+    by_title["Budget of each point"] = tables.point_budgets(points)
     kinds = dict.fromkeys((curve.condition, curve.measured) for curve in curves if curve.condition in result.conditions)
-    if repeats := [each for name, kind in kinds for each in result.conditions[name].repeats if each.measured == kind]:
-        found["Repeats"] = tables.repeat_budgets(repeats)
+    if repeats := [
+        repeat for name, kind in kinds for repeat in result.conditions[name].repeats if repeat.measured == kind
+    ]:
+        by_title["Repeats"] = tables.repeat_budgets(repeats)
     remarks = [*(text for curve in curves for text in (tables.curve_title(curve), *curve.remarks)), *problems]
-    return found, remarks or ["A curve appears with its first run, and is faired from three speeds on."]
+    return by_title, remarks or ["A curve appears with its first run, and is faired from three speeds on."]

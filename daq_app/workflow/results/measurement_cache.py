@@ -35,7 +35,7 @@ _KEPT_FOR_S = 180 * 24 * 3600
 
 
 @dataclass(frozen=True)
-class _Kept:
+class _CacheEntry:
     __pydantic_config__ = ConfigDict(ser_json_inf_nan="constants")
 
     stamp: str
@@ -43,20 +43,20 @@ class _Kept:
     measurement: Measurement
 
 
-_in_memory: dict[Path, _Kept] = {}
+_in_memory: dict[Path, _CacheEntry] = {}
 
 
 def measurement_of(path: Path, config: CampaignConfig) -> Measurement:
-    stamp, kept = _stamp(path), _in_memory.get(path.resolve())
-    if not (kept and kept.stamp == stamp):
-        kept = _from_disk(path)
-    if kept and (kept.stamp, kept.settings) == (stamp, _settings_text(kept.measurement, config)):
-        _in_memory[path.resolve()] = kept
-        return replace(kept.measurement, path=path)
+    stamp, cached = _stamp(path), _in_memory.get(path.resolve())
+    if not (cached and cached.stamp == stamp):
+        cached = _from_disk(path)
+    if cached and (cached.stamp, cached.settings) == (stamp, _settings_text(cached.measurement, config)):
+        _in_memory[path.resolve()] = cached
+        return replace(cached.measurement, path=path)
     measurement = measure_afresh(path, config)
     # Another program may only have been holding the review.
     if not any(flag.code == REVIEW_UNREADABLE for flag in measurement.flags):
-        _keep(path, _Kept(stamp, _settings_text(measurement, config), measurement))
+        _store(path, _CacheEntry(stamp, _settings_text(measurement, config), measurement))
     return measurement
 
 
@@ -68,9 +68,9 @@ def measure_afresh(
 
 
 def remember(path: Path, config: CampaignConfig, measurement: Measurement) -> None:
-    """For a run that was measured before it had its name."""
+    """Cache the measurement of a run that was measured before its file had its final name."""
     if not review_file(path).exists():
-        _keep(path, _Kept(_stamp(path), _settings_text(measurement, config), measurement))
+        _store(path, _CacheEntry(_stamp(path), _settings_text(measurement, config), measurement))
 
 
 def _settings_text(measurement: Measurement, config: CampaignConfig) -> str:
@@ -79,16 +79,16 @@ def _settings_text(measurement: Measurement, config: CampaignConfig) -> str:
 
 def _stamp(path: Path) -> str:
     files = []
-    for each in (path, review_file(path)):
+    for file in (path, review_file(path)):
         with suppress(OSError):
-            status = each.stat()
+            status = file.stat()
             files.append((status.st_size, status.st_mtime_ns))
     return f"{_code_version()} {files}"
 
 
 @cache
 def _code_version() -> str:
-    """A checkout changes its methods without changing its version."""
+    """Return a hash of the measuring code, which can change while the version stays the same."""
     digest = hashlib.sha256(__version__.encode())
     for package in _MEASURING_PACKAGES:
         for file in sorted(Path(str(resources.files(package))).rglob("*.py")):
@@ -97,28 +97,28 @@ def _code_version() -> str:
 
 
 @cache
-def _adapter() -> TypeAdapter[_Kept]:
-    return TypeAdapter(_Kept)
+def _adapter() -> TypeAdapter[_CacheEntry]:
+    return TypeAdapter(_CacheEntry)
 
 
 def _file(path: Path) -> Path:
     return cache_folder() / "measurements" / f"{hashlib.sha256(os.fsencode(path.resolve())).hexdigest()[:32]}.json"
 
 
-def _from_disk(path: Path) -> _Kept | None:
+def _from_disk(path: Path) -> _CacheEntry | None:
     with suppress(OSError, ValueError):
         return _adapter().validate_json(_file(path).read_bytes())
     return None
 
 
-def _keep(path: Path, kept: _Kept) -> None:
-    _in_memory[path.resolve()] = kept
+def _store(path: Path, cached: _CacheEntry) -> None:
+    _in_memory[path.resolve()] = cached
     file = _file(path)
     part = file.with_suffix(f".{os.getpid()}.part")
     # A cache that cannot be written only costs time.
     with suppress(OSError, ValueError):
         file.parent.mkdir(parents=True, exist_ok=True)
-        part.write_bytes(_adapter().dump_json(replace(kept, measurement=replace(kept.measurement, path=Path()))))
+        part.write_bytes(_adapter().dump_json(replace(cached, measurement=replace(cached.measurement, path=Path()))))
         part.replace(file)
         _prune(file.parent)
 

@@ -19,17 +19,20 @@ _WORST_FIRST: tuple[Waterway, ...] = ("restricted", "possibly_restricted", "unre
 def check_models(
     config: CampaignConfig, result: CampaignResult | None, temperature_c: float | None
 ) -> list[ModelCheck]:
-    """Without `temperature_c`, each condition takes that of its own runs, or else that of campaign.toml."""
+    """Check each condition's model. Without `temperature_c`, use that of its runs, or else that of campaign.toml."""
     if temperature_c is not None and not 0 <= temperature_c <= 40:
         raise InputError(f"The water's temperature must be from 0 to 40 °C, not {temperature_c:g}.")
-    hulls = [each for each in config.conditions.values() if each.kind in HAS_A_HULL] or [config.base]
-    return [check_model(each, _speeds(each, result), _temperature(each, result, temperature_c)) for each in hulls]
+    hulls = [condition for condition in config.conditions.values() if condition.kind in HAS_A_HULL] or [config.base]
+    return [
+        check_model(condition, _speeds(condition, result), _temperature(condition, result, temperature_c))
+        for condition in hulls
+    ]
 
 
 def todays_temperature(folder: CampaignFolder, result: CampaignResult | None) -> float | None:
-    """The latest that was typed or recorded today."""
+    """Return the latest temperature that was typed or recorded today."""
     now = datetime.now(UTC)
-    known = [(each.time, each.temperature_c) for each in read_temperatures(folder.temperatures_file)]
+    known = [(reading.time, reading.temperature_c) for reading in read_temperatures(folder.temperatures_file)]
     known += [
         (run.started_utc, value)
         for run in (result.runs if result else ())
@@ -43,7 +46,7 @@ def todays_temperature(folder: CampaignFolder, result: CampaignResult | None) ->
 
 
 def worst_waterway(checks: Sequence[ModelCheck]) -> Waterway | None:
-    return next((each for each in _WORST_FIRST if any(check.waterway == each for check in checks)), None)
+    return next((waterway for waterway in _WORST_FIRST if any(check.waterway == waterway for check in checks)), None)
 
 
 def _speeds(condition: Condition, result: CampaignResult | None) -> list[float]:
@@ -56,6 +59,6 @@ def _temperature(condition: Condition, result: CampaignResult | None, given: flo
     runs = [run for run in (result.runs if result else ()) if run.condition == condition.name]
     runs = [run for run in runs if run.measured] or runs
     read = [point.results["water_temperature_c"] for run in runs for point in run.points]
-    known = [each for each in read if each is not None and 0 <= each <= 40]
+    known = [value for value in read if value is not None and 0 <= value <= 40]
     choices = (given, round(median(known), 1) if known else None, condition.tank.water_temperature_c)
-    return next((each for each in choices if each is not None), None)
+    return next((value for value in choices if value is not None), None)

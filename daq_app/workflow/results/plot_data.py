@@ -42,25 +42,25 @@ class Spectrum:
 def overviews(path: Path) -> dict[str, Overview]:
     with read_reviewed(path) as run:
         channels = () if run.setup.means else run.setup.channels
-        found = {channel.name: _overview(run.series[channel.name], channel.unit) for channel in channels}
-    return {name: overview for name, overview in found.items() if overview}
+        by_channel = {channel.name: _overview(run.series[channel.name], channel.unit) for channel in channels}
+    return {name: overview for name, overview in by_channel.items() if overview}
 
 
 def close_ups(spans: Mapping[Path, Span], name: str) -> dict[Path, Overview]:
-    """A stretch of each run that has the channel. Close enough, it is the samples themselves."""
-    found = {}
+    """Return an overview of a time span of each run that has the channel. A short span gives the samples themselves."""
+    by_run = {}
     for path, (start_s, end_s) in spans.items():
         with read_reviewed(path) as run:
             if series := run.series.get(name):
                 inside = series.between(start_s, end_s)
                 part = slice(max(0, inside.start - 1), min(len(series), inside.stop + 1))
-                found[path] = _overview(series, _unit(run, name), part, min(_SMOOTHING_S, (end_s - start_s) / 60))
-    return {path: overview for path, overview in found.items() if overview}
+                by_run[path] = _overview(series, _unit(run, name), part, min(_SMOOTHING_S, (end_s - start_s) / 60))
+    return {path: overview for path, overview in by_run.items() if overview}
 
 
 def spectra(windows: Mapping[Path, Span | None], name: str) -> dict[Path, Spectrum]:
-    """Of each run's window, or of the whole run if it has none."""
-    found = {}
+    """Return the spectrum of each run's window, or of the whole run if it has none."""
+    by_run = {}
     for path, window_s in windows.items():
         with read_reviewed(path) as run:
             if series := run.series.get(name):
@@ -68,14 +68,14 @@ def spectra(windows: Mapping[Path, Span | None], name: str) -> dict[Path, Spectr
                 values = series.value[part.start : min(part.stop, part.start + _MOST_IN_A_SPECTRUM)]
                 if np.count_nonzero(present := np.isfinite(values)) >= 16:
                     values = np.where(present, values, values[present].mean())
-                    found[path] = Spectrum(
+                    by_run[path] = Spectrum(
                         _unit(run, name), *_peaks(*amplitude_spectrum(values, 1 / series.interval_s))
                     )
-    return found
+    return by_run
 
 
 def _peaks(hz: np.ndarray, amplitude: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The highest line in each of many bands that are equally wide on a logarithmic axis."""
+    """Return the highest line in each of many bands that are equally wide on a logarithmic axis."""
     edges = np.unique(np.geomspace(1, len(hz), 2 * _BINS).round().astype(int))
     highest = np.array([first + np.argmax(amplitude[first:stop]) for first, stop in pairwise(edges)])
     return hz[highest], np.maximum(amplitude[highest], 1e-15)

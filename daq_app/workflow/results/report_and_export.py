@@ -42,7 +42,7 @@ def write_report(folder: CampaignFolder, path: Path | None = None, track: Track 
     rendered = campaign_report.render(
         config, result, _provenance(result, config), check_models(config, result, None), logo
     )
-    _whole(path, lambda part: part.write_bytes(rendered.pdf))
+    _write_atomically(path, lambda part: part.write_bytes(rendered.pdf))
     remarks = [f"Missing, and listed as such: {item}" for item in rendered.missing]
     if rendered.without_a_font:
         remarks.insert(0, f"No font on this PC has {rendered.without_a_font}. Install one, and write the report again.")
@@ -50,7 +50,7 @@ def write_report(folder: CampaignFolder, path: Path | None = None, track: Track 
 
 
 def export(source: Path, path: Path, with_series: bool = False, track: Track = iter) -> Written:
-    """A campaign's results, with its runs' time series if asked; or one run's time series and results.
+    """Export a campaign's results, with its time series if asked; or one run's time series and results.
 
     A CSV file holds one table, so the further ones go into files beside it.
     """
@@ -71,12 +71,12 @@ def export(source: Path, path: Path, with_series: bool = False, track: Track = i
 
     remarks = tuple(f"Skipped: {reason}" for reason in result.skipped)
     if path.suffix.lower() != ".csv":
-        _whole(path, partial(write_xlsx if path.suffix.lower() == ".xlsx" else write_mat, sheets=sheets()))
+        _write_atomically(path, partial(write_xlsx if path.suffix.lower() == ".xlsx" else write_mat, sheets=sheets()))
         return Written((path,), remarks)
     files: list[Path] = []
     for sheet in sheets():
         files.append(path.with_stem(f"{path.stem}-{sheet.name}") if files else path)
-        _whole(files[-1], partial(write_csv, sheet=sheet))
+        _write_atomically(files[-1], partial(write_csv, sheet=sheet))
     return Written(tuple(files), remarks)
 
 
@@ -92,7 +92,7 @@ def _check_has_runs(result: CampaignResult, source: Path) -> None:
         )
 
 
-def _whole(path: Path, write: Callable[[Path], object]) -> None:
+def _write_atomically(path: Path, write: Callable[[Path], object]) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with scratch_for(path) as part:
@@ -116,7 +116,7 @@ def _logo(folder: CampaignFolder, config: CampaignConfig) -> bytes | None:
     except OSError as error:
         raise InputError(f"{where}: {path} cannot be read: {error.strerror}. Check the name.") from None
     if len(logo) > _LARGEST_LOGO_BYTES or not can_show(logo):
-        raise InputError(f"{where}: {path} is no PNG, JPEG or SVG picture of under 2 MB. Choose one that is.")
+        raise InputError(f"{where}: {path} is not a PNG, JPEG or SVG picture of under 2 MB. Choose another.")
     return logo
 
 

@@ -47,7 +47,7 @@ def type_temperature(folder: CampaignFolder, temperature_c: float, person: str |
 
 
 def decide(paths: Sequence[Path], decisions: Sequence[Decision]) -> None:
-    """Every decision for every run. If one does not suit one of them, none is changed."""
+    """Add every decision to every run. If one decision does not suit one run, nothing is changed."""
     measurements = [_current(path) for path in paths]
     for measurement in measurements:
         count = len(measurement.points)
@@ -69,9 +69,13 @@ def undo(path: Path, number: int | None = None, person: str | None = None) -> De
         raise InputError(f"{path} has {problem}, so nothing was undone.")
     taken, undoing = in_force[place], Undo(person=person or this_user(), entry=place)
     if isinstance(taken, WindowChoice):
-        later = [n + 1 for n, each in in_force.items() if n > place and (getattr(each, "point", 0) or 0) >= taken.point]
+        later = [
+            n + 1
+            for n, decision in in_force.items()
+            if n > place and (getattr(decision, "point", 0) or 0) >= taken.point
+        ]
         if later and len(measure_afresh(path, _config(path), trial=undoing).points) < len(now.points):
-            raise InputError(f"Decision {later[-1]} builds on the point that this window added. Undo that first.")
+            raise InputError(f"Decision {later[-1]} depends on the point that this window added. Undo that first.")
     add_to_review(path, now.setup.id, undoing)
     return taken
 
@@ -92,10 +96,12 @@ def _current(path: Path) -> Measurement:
 def _check(measurement: Measurement, decision: Decision, count: int) -> None:
     path = measurement.path
     if (getattr(decision, "point", None) or 0) > count + isinstance(decision, WindowChoice):
-        raise InputError(f"{path} has {count} point{'s' * (count != 1)}. Choose one of them, or add one with a window.")
+        raise InputError(
+            f"{path} has {count} point{'' if count == 1 else 's'}. Choose one of them, or add one with a window."
+        )
     if isinstance(decision, WindowChoice | ZeroChoice):
         if measurement.setup.means:
-            raise InputError(f"{path} holds mean values, so it has no time to choose from.")
+            raise InputError(f"{path} holds mean values, so no time window can be chosen.")
         with read_run(path) as run:
             duration_s = run.duration_s
         start, end = decision.window_s
@@ -105,7 +111,7 @@ def _check(measurement: Measurement, decision: Decision, count: int) -> None:
                 "Give seconds from the run's first sample."
             )
     if isinstance(decision, Exclusion) and not decision.reason.strip():
-        raise InputError("An exclusion needs its reason, since the report lists it.")
+        raise InputError("An exclusion needs a reason, because the report lists it.")
     if isinstance(decision, Note) and not decision.text.strip():
         raise InputError("The note is empty.")
     if isinstance(decision, Wetted) and not (decision.area_m2 or decision.length_m):

@@ -30,13 +30,13 @@ def model_speed(value: float, unit: SpeedUnit, condition: Condition) -> float:
 
 
 def faired_values(curves: Sequence[Curve], text: str, unit: SpeedUnit) -> tuple[dict[str, list[Values]], list[str]]:
-    """By curve, its values at the speeds in `text` or else at round ones; and why any could not be given."""
+    """Return each curve's values at the speeds in `text`, or else at round speeds, and messages for any that fail."""
     rows: dict[str, list[Values]] = {}
     problems = []
     asked = parse_numbers(text, "The speeds")
     for curve in curves:
         usual = round_speeds(curve) if curve.is_faired else [curve.points[0].speed_m_s]
-        for speed in [_before_blockage(each, unit, curve) for each in asked] or usual:
+        for speed in [_before_blockage(value, unit, curve) for value in asked] or usual:
             try:
                 values = curve.at(speed)
             except InputError as error:
@@ -47,7 +47,7 @@ def faired_values(curves: Sequence[Curve], text: str, unit: SpeedUnit) -> tuple[
 
 
 def _before_blockage(value: float, unit: SpeedUnit, curve: Curve) -> float:
-    """The carriage's speed at which the corrected Froude number or ship's speed is the one asked for."""
+    """Return the carriage's speed at which the corrected Froude number or ship's speed is the one asked for."""
     wanted = speed = model_speed(value, unit, curve.basis.condition)
     for _ in range(3 if unit != "m/s" and curve.is_faired else 0):
         inside = sorted([speed, *curve.speed_range_m_s])[1]
@@ -56,7 +56,7 @@ def _before_blockage(value: float, unit: SpeedUnit, curve: Curve) -> float:
 
 
 def parse_numbers(text: str, what: str) -> list[float]:
-    """Separated by spaces, semicolons or commas. A comma is a decimal mark only where others do the separating."""
+    """Parse numbers separated by spaces, semicolons or commas. A comma is a decimal mark only if others separate."""
     text = text.strip().strip("[]")
     has_decimal_commas = "." not in text and (";" in text or re.search(r"\d\s+-?\d", text))
     parts = re.split(r"[;\s]+", text.replace(",", ".")) if has_decimal_commas else re.split(r"[,;\s]+", text)
@@ -65,5 +65,5 @@ def parse_numbers(text: str, what: str) -> list[float]:
     except ValueError:
         numbers = [math.nan]
     if not all(map(math.isfinite, numbers)):
-        raise InputError(f"{what}: '{text}' is no list of numbers. Write it as 1.2, 1.5, 1.8.")
+        raise InputError(f"{what}: '{text}' is not a list of numbers. Write it as 1.2, 1.5, 1.8.")
     return numbers

@@ -43,9 +43,9 @@ class CommissioningStep:
         session = self.session
         self._capture, self._number = Capture(session), number
         action_s = 0.0
-        if session.bench.tank and session.bench.pace:
-            at_s = session.bench.pace.now() + _AVERAGING_S + 1
-            action_s = at_s - session.monitor.now_s + self._simulate_actions(session.bench.tank, at_s)
+        if session.devices.tank and session.devices.pace:
+            at_s = session.devices.pace.now() + _AVERAGING_S + 1
+            action_s = at_s - session.monitor.now_s + self._simulate_actions(session.devices.tank, at_s)
         self._ready_at_s = session.monitor.now_s + max(self.min_duration_s, action_s + _AVERAGING_S + 1)
 
     def is_ready(self) -> bool:
@@ -93,7 +93,7 @@ class CountsAgree(CommissioningStep):
 
     def _task_counts(self) -> dict[str, Mapping[str, int]]:
         """Return the sample counts of each clocked device that has several tasks to compare."""
-        contexts = self.session.bench.contexts
+        contexts = self.session.devices.contexts
         counts = {name: contexts[name].samples_acquired for name in _sample_rates(self.session)}
         return {name: by_task for name, by_task in counts.items() if len(by_task) > 1}
 
@@ -131,7 +131,7 @@ class FilterDelay(CommissioningStep):
 
     def _simulate_actions(self, tank: Tank, at_s: float) -> float:
         for name in self._names:
-            probe = self.session.bench.probes[name]
+            probe = self.session.devices.probes[name]
             tank.change(probe.sensor.quantity, 0.2 * probe.sensor.calibrated_range[1], at_s)
         return 0.0
 
@@ -239,7 +239,7 @@ class PullCable(CommissioningStep):
     def __init__(self, session: LiveSession, device: str) -> None:
         super().__init__(session)
         self._device, self._is_clocked = device, device in _sample_rates(session)
-        self._emulator = session.bench.rack.emulators[device] if session.bench.rack else None
+        self._emulator = session.devices.rack.emulators[device] if session.devices.rack else None
         self._was_lost = False
         self._obstacle: StepResult | None = None
         """The result, if the step cannot be done."""
@@ -292,7 +292,7 @@ class PullCable(CommissioningStep):
 
 def steps_for(session: LiveSession) -> list[CommissioningStep]:
     """Return the steps that apply to the rig, in order. Their titles stay the same when the rig is reconnected."""
-    channels, devices, rates_hz = session.monitor.channels, session.bench.settings, _sample_rates(session)
+    channels, devices, rates_hz = session.monitor.channels, session.devices.settings, _sample_rates(session)
     steps: list[CommissioningStep] = []
     if devices and rates_hz:
         steps.append(CountsAgree(session))

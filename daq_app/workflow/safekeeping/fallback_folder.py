@@ -1,4 +1,4 @@
-"""Going on in another folder when the campaign's own fails."""
+"""Continuing in another folder when the campaign's own folder fails."""
 
 import itertools
 import os
@@ -18,24 +18,24 @@ from daq_app.storage.folder import CampaignFolder
 from daq_app.workflow.safekeeping.mirror import restoring_command
 
 
-def spare_place() -> Path:
-    """For a run that nobody chose a folder for."""
+def default_rescue_folder() -> Path:
+    """Return the folder for a rescued run when nobody chooses one."""
     return data_folder() / "rescued"
 
 
-def campaign_elsewhere(place: Path, old: CampaignFolder, config: CampaignConfig, rig: Rig | None) -> CampaignFolder:
-    """A campaign like `old`, at or in `place`. It is made from memory, since `old` may be gone."""
+def fallback_campaign(place: Path, old: CampaignFolder, config: CampaignConfig, rig: Rig | None) -> CampaignFolder:
+    """Create a campaign like `old`, at or in `place`. It is made from memory, because `old` may be gone."""
     # Not resolved, which would ask the failing disk.
-    own = old.path.absolute()
-    if place.absolute() == own or own in place.absolute().parents:
+    old_path = old.path.absolute()
+    if place.absolute() == old_path or old_path in place.absolute().parents:
         raise InputError(f"{place} is the campaign's own folder, or within it. Choose one on another drive.")
     files = {"campaign.toml": config.text} | (_rig_files(rig) if rig else {})
-    names = (own.name + f"-{copy}" * (copy > 1) for copy in itertools.count(1))
-    inside = (place / name for name in names if (place / name).absolute() != own)
-    if place == spare_place():
-        path = next(each for each in inside if not each.exists())
+    names = (f"{old_path.name}-{copy}" if copy > 1 else old_path.name for copy in itertools.count(1))
+    inside = (place / name for name in names if (place / name).absolute() != old_path)
+    if place == default_rescue_folder():
+        path = next(folder for folder in inside if not folder.exists())
     else:
-        path = next(each for each in itertools.chain([place], inside) if _can_take_over(each, files))
+        path = next(folder for folder in itertools.chain([place], inside) if _can_take_over(folder, files))
     # campaign.toml comes last, since it is what makes a folder a campaign.
     for name, text in reversed(files.items()):
         if not (path / name).exists():
@@ -45,7 +45,7 @@ def campaign_elsewhere(place: Path, old: CampaignFolder, config: CampaignConfig,
 
 
 def _can_take_over(path: Path, files: dict[str, str]) -> bool:
-    """Whether it is empty, or this very campaign already, as a mirror is."""
+    """Return whether the folder is empty, or already holds this campaign, as a mirror does."""
     if not path.exists():
         return True
     with suppress(InputError, OSError):
@@ -63,14 +63,14 @@ def _rig_files(rig: Rig) -> dict[str, str]:
                 rig.file.text, {("calibration_folder",): os.path.normpath(rig.library.folder.absolute())}
             )
         }
-    records = {str(library / f"{each.name}.toml"): each.text for each in rig.calibrations.values()}
+    records = {str(library / f"{calibration.name}.toml"): calibration.text for calibration in rig.calibrations.values()}
     return {"rig.toml": rig.file.text} | records
 
 
 def rescue(spool: Spool, make: Callable[[Path], CampaignFolder], ask: Callable[[str], str | None]) -> bool:
-    """Get the runs that are only in memory onto some disk, and say whether that worked.
+    """Save the runs that are only in memory on any disk, and return whether that worked.
 
-    `ask` is told the trouble. It gives a folder, or an empty text to try again, or None to leave it to us.
+    `ask` receives the problem. It returns a folder, "" to try again, or None for the default folder.
     """
     refusal = ""
     while not spool.is_empty:
@@ -79,7 +79,7 @@ def rescue(spool: Spool, make: Callable[[Path], CampaignFolder], ask: Callable[[
         try:
             if answer != "" and not spool.is_empty:
                 # Path's own expanduser raises on ~typo, which would cost the run.
-                spool.divert(make(spare_place() if answer is None else Path(os.path.expanduser(answer))))  # noqa: PTH111
+                spool.divert(make(default_rescue_folder() if answer is None else Path(os.path.expanduser(answer))))  # noqa: PTH111
         except (TowdaqError, OSError) as error:
             refusal = f"{explained(error)}\n"
         if not spool.drain() and answer is None:
@@ -94,6 +94,6 @@ def moved_message(trouble: str | None, home: CampaignFolder, other: CampaignFold
 
 def lost_message(trouble: str | None, home: CampaignFolder) -> str:
     return (
-        f"{trouble}. No other folder took the run either, so it ends where the disk failed. "
-        f'To save all up to there, run: towdaq recover "{home.path}"'
+        f"{trouble}. The run could not be saved in another folder either, so it ends where the disk failed. "
+        f'To save it up to that point, run: towdaq recover "{home.path}"'
     )

@@ -1,4 +1,4 @@
-"""From a journal to a run file that is known to be whole. The journal goes only after that."""
+"""From a journal to a verified run file. The journal is deleted only after that."""
 
 import logging
 import os
@@ -51,11 +51,11 @@ def finish_journal(journal: Path) -> Path:
     if not (path.exists() and _is_whole(path, setup.id)):
         with scratch_for(path) as part:
             inputs = sum(len(stream.inputs) for stream in setup.streams)
-            check_room(part, setup, int(journal.stat().st_size * (1 + len(setup.channels) / inputs)))
+            check_disk_space(part, setup, int(journal.stat().st_size * (1 + len(setup.channels) / inputs)))
             convert_journal(journal, part)
             publish(part, lambda: _moved(part, path))
         log.info("Saved %s", path)
-    # A journal that another program holds on to goes at the next start.
+    # A journal that another program has locked is deleted at the next start.
     with suppress(OSError):
         retry_if_locked(journal.unlink)
         sync_folder(journal.parent)
@@ -80,13 +80,13 @@ def publish(part: Path, move: Callable[[], Path]) -> Path:
 
 
 def recover_journals(left: Sequence[Path]) -> Recovery:
-    """Finish the journals that a crash `left`, which the caller found on taking the recorder's lock."""
+    """Finish the journals that a crash left. The caller found them when it took the recorder's lock."""
     runs, problems, remarks = [], [], []
     for journal in filter(Path.exists, left):
         try:
             if journals.ends_within_setup(journal):
                 retry_if_locked(journal.unlink)
-                remarks.append(f"{journal} was cut off before its first sample, and is removed.")
+                remarks.append(f"{journal} was cut off before its first sample, and was removed.")
             elif _was_saved(journal):
                 finish_journal(journal)
             else:
@@ -115,7 +115,10 @@ def _moved(part: Path, path: Path) -> Path:
 
 
 def _is_whole(path: Path, run_id: str) -> bool:
-    """Whether an earlier attempt got as far as the run file. Another file of that name is never written over."""
+    """Return whether an earlier attempt already wrote this run's file.
+
+    A different run of that name is never overwritten.
+    """
     try:
         verify(path)
         with read_run(path) as run:
@@ -124,12 +127,14 @@ def _is_whole(path: Path, run_id: str) -> bool:
         set_aside(path)
         return False
     if not is_same:
-        raise InputError(f"{path} is another run than the journal of the same number. Give the journal a free number.")
+        raise InputError(
+            f"{path} is a different run from the journal with the same number. Rename the journal to a free number."
+        )
     return True
 
 
-def check_room(part: Path, setup: RunSetup, sample_bytes: int) -> None:
-    """Before a run file is written, because HDF5 crashes the process when a write fails."""
+def check_disk_space(part: Path, setup: RunSetup, sample_bytes: int) -> None:
+    """Check that a run file will fit before it is written, because HDF5 crashes the process when a write fails."""
     size = sample_bytes + _SLACK_BYTES * (1 + len(setup.channels))
     if shutil.disk_usage(part.parent).free < size + _SPARE_BYTES:
         raise DiskFull(

@@ -1,4 +1,4 @@
-"""A second folder that holds a verified copy of the campaign. Damage is never copied over something sound."""
+"""A second folder that holds a verified copy of the campaign. A damaged file never replaces a good one."""
 
 import logging
 import os
@@ -19,8 +19,8 @@ from daq_app.storage.temperatures import read_temperatures
 log = logging.getLogger(__name__)
 
 RETRY_EVERY_S = 10.0
-_LOOK_EVERY_S = 60.0
-_LAST_CHANCE_S = 15.0
+_CHECK_EVERY_S = 60.0
+_CLOSE_TIMEOUT_S = 15.0
 
 
 @dataclass
@@ -32,7 +32,7 @@ class Mirrored:
 
 
 def mirror_of(folder: CampaignFolder) -> CampaignFolder | None:
-    """None if there is to be none, or if `folder` is itself the mirror."""
+    """Return the campaign's mirror, or None if it has none or is itself the mirror."""
     if not (named := folder.config().mirror_folder):
         return None
     path = (folder.path / os.path.expanduser(named)).resolve() / folder.name  # noqa: PTH111 (Path's raises on ~typo)
@@ -40,7 +40,7 @@ def mirror_of(folder: CampaignFolder) -> CampaignFolder | None:
 
 
 def catch_up(folder: CampaignFolder, thoroughly: bool = False) -> Mirrored:
-    """Copy what the mirror lacks. `thoroughly` reads the earlier copies too, and mends those that are damaged."""
+    """Copy what the mirror lacks. `thoroughly` reads the earlier copies too, and replaces those that are damaged."""
     done = Mirrored()
     try:
         if mirror := mirror_of(folder):
@@ -56,8 +56,8 @@ def check_usable(folder: CampaignFolder, mirror: CampaignFolder) -> None:
     # It is never made here: a drive that is not connected would be replaced by a local folder.
     if not mirror.path.parent.is_dir():
         raise InputError(f"{mirror.path.parent} cannot be reached. Connect its drive, or make that folder.")
-    theirs = [path for path in mirror.run_files() if seal_of(path) is not None]
-    if theirs and not any(_seal_if_there(folder.runs / path.name) == seal_of(path) for path in theirs):
+    mirrored_runs = [path for path in mirror.run_files() if seal_of(path) is not None]
+    if mirrored_runs and not any(_seal_if_there(folder.runs / path.name) == seal_of(path) for path in mirrored_runs):
         raise InputError(
             f"{mirror.path} holds other runs than this campaign. Choose another mirror_folder or, "
             f"if these were lost here, run: {restoring_command(folder, mirror)}"
@@ -80,18 +80,18 @@ def _copy_campaign(folder: CampaignFolder, mirror: CampaignFolder, thoroughly: b
             done.runs.append(run)
         copy_review(run, mirror.runs / run.name)
 
-    def copy_if_sound(path: Path, check: Callable[[], object]) -> None:
+    def copy_if_valid(path: Path, check: Callable[[], object]) -> None:
         target = mirror.path / path.relative_to(folder.path)
         if path.exists() and not (target.exists() and are_equal(path, target)):
             check()
             copy_into_place(path, target)
 
-    copy_if_sound(folder.campaign_file, folder.config)
+    copy_if_valid(folder.campaign_file, folder.config)
     for run in folder.run_files():
         attempt(copy_run, run)
-    attempt(copy_if_sound, folder.rig_file, folder.rig)
-    attempt(copy_if_sound, folder.temperatures_file, lambda: read_temperatures(folder.temperatures_file))
-    attempt(copy_if_sound, folder.held_zeros_file, folder.read_held_zeros)
+    attempt(copy_if_valid, folder.rig_file, folder.rig)
+    attempt(copy_if_valid, folder.temperatures_file, lambda: read_temperatures(folder.temperatures_file))
+    attempt(copy_if_valid, folder.held_zeros_file, folder.read_held_zeros)
     copy_records(folder, mirror)
 
 
@@ -102,10 +102,10 @@ def _copy_run(run: Path, copy: Path, thoroughly: bool) -> bool:
     if copy.exists():
         if seal is None and are_equal(run, copy):
             return False
-        is_sound = (other := seal_of(copy)) is not None and not ((thoroughly or other != seal) and is_broken(copy))
-        if is_sound and other == seal:
+        is_intact = (other := seal_of(copy)) is not None and not ((thoroughly or other != seal) and is_broken(copy))
+        if is_intact and other == seal:
             return False
-        if is_sound or seal is None:
+        if is_intact or seal is None:
             raise InputError(f"{run} differs from {copy}, which is kept. Run towdaq verify.")
     if is_broken(run):
         raise InputError(f"{run} is damaged. Run towdaq verify.")
@@ -117,25 +117,25 @@ def _copy_run(run: Path, copy: Path, thoroughly: bool) -> bool:
 
 
 def copy_review(run: Path, copy: Path) -> None:
-    """A review only grows, so it replaces only an earlier state of itself, or a damaged file."""
+    """Copy a run's review. A review only grows, so it replaces only an earlier state of itself or a damaged file."""
     source, target = review_file(run), review_file(copy)
     if not source.exists() or (target.exists() and are_equal(source, target)):
         return
-    own = read_json(source, Review)
+    review = read_json(source, Review)
     try:
-        theirs = read_json(target, Review)
+        copied = read_json(target, Review)
     except DamagedFile:
         set_aside(target)
-        theirs = None
-    if own and theirs and (own.run_id, own.entries[: len(theirs.entries)]) != (theirs.run_id, theirs.entries):
-        if (own.run_id, own.entries) == (theirs.run_id, theirs.entries[: len(own.entries)]):
+        copied = None
+    if review and copied and (review.run_id, review.entries[: len(copied.entries)]) != (copied.run_id, copied.entries):
+        if (review.run_id, review.entries) == (copied.run_id, copied.entries[: len(review.entries)]):
             return
         raise InputError(f"{source} and {target} hold different decisions. Delete the one that is not wanted.")
     copy_into_place(source, target)
 
 
 def copy_records(folder: CampaignFolder, into: CampaignFolder) -> None:
-    """The campaign's own calibration records and checks, which never change."""
+    """Copy the campaign's own calibration records and checks, which never change."""
     for record in folder.records.rglob("*.toml"):
         if not (target := into.path / record.relative_to(folder.path)).exists():
             copy_into_place(record, target)
@@ -161,7 +161,7 @@ class MirrorKeeper:
     def close(self) -> None:
         self._is_closing = True
         self.nudge()
-        self._thread.join(_LAST_CHANCE_S)
+        self._thread.join(_CLOSE_TIMEOUT_S)
 
     def _serve(self) -> None:
         while True:
@@ -174,4 +174,4 @@ class MirrorKeeper:
             self.problem = problem
             if is_last:
                 return
-            self._wanted.wait(RETRY_EVERY_S if problem else _LOOK_EVERY_S)
+            self._wanted.wait(RETRY_EVERY_S if problem else _CHECK_EVERY_S)

@@ -18,43 +18,47 @@ from daq_app.workflow.safekeeping.mirror import copy_records, copy_review
 
 
 @dataclass(frozen=True)
-class _Sound:
+class _ReadableRun:
     path: Path
-    wholeness: tuple[bool, float]
+    completeness: tuple[bool, float]
 
 
-def bring_runs(folder: CampaignFolder, source: CampaignFolder) -> Recovery:
+def restore_runs(folder: CampaignFolder, source: CampaignFolder) -> Recovery:
     """Copy the runs of `source` that `folder` lacks, or holds only damaged or in part. `source` is not changed."""
     if not source.campaign_file.exists():
         raise InputError(f"{source.path} cannot be reached.")
     # Journals first: one that is being finished has its run file before it goes.
     recorded = {_id_of(journal) for journal in folder.journals()}
-    own, own_errors = _sound_runs(folder)
-    theirs, their_errors = _sound_runs(source)
-    remarks, problems = [], list(map(str, their_errors.values()))
+    local_runs, local_errors = _readable_runs(folder)
+    source_runs, source_errors = _readable_runs(source)
+    remarks, problems = [], list(map(str, source_errors.values()))
 
     @contextmanager
-    def going_on() -> Iterator[None]:
+    def collecting_errors() -> Iterator[None]:
         try:
             yield
         except (TowdaqError, OSError) as error:
             problems.append(explained(error))
 
-    for run_id, run in theirs.items():
-        twin, namesake = own.get(run_id), folder.runs / run.path.name
-        with going_on():
-            if twin and twin.wholeness >= run.wholeness:
-                copy_review(run.path, twin.path)
+    for run_id, run in source_runs.items():
+        local_run, same_name = local_runs.get(run_id), folder.runs / run.path.name
+        with collecting_errors():
+            if local_run and local_run.completeness >= run.completeness:
+                copy_review(run.path, local_run.path)
             elif run_id not in recorded:
                 replaced = (
-                    twin.path if twin else namesake if isinstance(own_errors.get(namesake), DamagedFile) else None
+                    local_run.path
+                    if local_run
+                    else same_name
+                    if isinstance(local_errors.get(same_name), DamagedFile)
+                    else None
                 )
-                remarks.append(f"Brought {run.path} as {_bring(folder, run.path, replaced)}.")
+                remarks.append(f"Brought {run.path} as {_copy_in(folder, run.path, replaced)}.")
     for journal in source.journals():
-        if _id_of(journal) not in {None, *recorded, *own, *theirs}:
-            with going_on():
-                remarks.append(f"Brought {journal} as {finish_journal(_bring(folder, journal, None))}.")
-    with going_on():
+        if _id_of(journal) not in {None, *recorded, *local_runs, *source_runs}:
+            with collecting_errors():
+                remarks.append(f"Brought {journal} as {finish_journal(_copy_in(folder, journal, None))}.")
+    with collecting_errors():
         copy_records(source, folder)
         known = read_temperatures(folder.temperatures_file)
         for reading in read_temperatures(source.temperatures_file):
@@ -69,20 +73,20 @@ def _id_of(journal: Path) -> str | None:
     return None
 
 
-def _sound_runs(folder: CampaignFolder) -> tuple[dict[str, _Sound], dict[Path, InputError]]:
-    """By their ids; and why the other files cannot be read."""
-    sound: dict[str, _Sound] = {}
+def _readable_runs(folder: CampaignFolder) -> tuple[dict[str, _ReadableRun], dict[Path, InputError]]:
+    """Return the readable runs by id, and the error for each other file."""
+    sound: dict[str, _ReadableRun] = {}
     errors = {}
     for path in folder.run_files():
         try:
             with read_run(path) as run:
-                sound.setdefault(run.setup.id, _Sound(path, (run.status != "recovered", run.duration_s)))
+                sound.setdefault(run.setup.id, _ReadableRun(path, (run.status != "recovered", run.duration_s)))
         except InputError as error:
             errors[path] = error
     return sound, errors
 
 
-def _bring(folder: CampaignFolder, path: Path, replaced: Path | None) -> Path:
+def _copy_in(folder: CampaignFolder, path: Path, replaced: Path | None) -> Path:
     folder.runs.mkdir(exist_ok=True)
     with scratch_for(folder.runs / f"copy-{uuid.uuid4().hex}") as part:
         copy_verified(path, part)

@@ -20,9 +20,9 @@ from daq_app.workflow.safekeeping.mirror import check_usable, mirror_of, restori
 @dataclass
 class Verification:
     runs: int = 0
-    """How many are sound."""
+    """The number of intact runs."""
     mirrored: int | None = None
-    """How many have a sound copy. None without a mirror."""
+    """The number of runs with an intact copy, or None without a mirror."""
     problems: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
 
@@ -36,29 +36,29 @@ class Verification:
 
 
 def verify_campaign(folder: CampaignFolder, track: Track = iter) -> Verification:
-    found = Verification(remarks=folder.strays(), problems=folder.orphans())
-    mirror = mirror_of(folder) if found.passes(folder.config) else None
+    result = Verification(remarks=folder.strays(), problems=folder.orphans())
+    mirror = mirror_of(folder) if result.passes(folder.config) else None
     if mirror:
-        found.mirrored = 0
-        mirror = mirror if found.passes(partial(check_usable, folder, mirror)) else None
+        result.mirrored = 0
+        mirror = mirror if result.passes(partial(check_usable, folder, mirror)) else None
     for run in track(folder.run_files()):
-        is_sound = found.passes(partial(_check_run, run))
-        found.runs += is_sound
-        if is_sound:
-            found.passes(partial(_check_review, run))
+        is_intact = result.passes(partial(_check_run, run))
+        result.runs += is_intact
+        if is_intact:
+            result.passes(partial(_check_review, run))
         if mirror:
-            _check_copy(folder, mirror, run, is_sound, found)
+            _check_copy(folder, mirror, run, is_intact, result)
     for copy in mirror.run_files() if mirror else ():
         if not (folder.runs / copy.name).exists():
-            found.problems.append(f"{folder.runs / copy.name} is missing. {_restoring(folder, copy)}")
+            result.problems.append(f"{folder.runs / copy.name} is missing. {_restore_advice(folder, copy)}")
     for journal in folder.journals():
-        found.passes(partial(_check_journal, journal))
-        found.remarks.append(f"{journal} is not yet a run file. Unless it is being recorded, run towdaq recover.")
+        result.passes(partial(_check_journal, journal))
+        result.remarks.append(f"{journal} is not yet a run file. Unless it is being recorded, run towdaq recover.")
     numbers = {run_number(path) or 0 for path in (*folder.run_files(), *folder.journals())}
     if gaps := [str(number + 1) for number in sorted(numbers | {0})[:-1] if number + 1 not in numbers]:
-        found.remarks.append(f"The numbers of the runs have a gap at {', '.join(gaps)}.")
-    _check_the_rest(folder, found)
-    return found
+        result.remarks.append(f"The numbers of the runs have a gap at {', '.join(gaps)}.")
+    _check_other_files(folder, result)
+    return result
 
 
 def _check_run(path: Path) -> None:
@@ -73,7 +73,7 @@ def _check_review(path: Path) -> None:
 
 
 def _check_journal(path: Path) -> None:
-    """Damage at its very end is only where the writing has got to."""
+    """Raise InputError if the journal is damaged. Damage at its very end is only a write in progress."""
     was_damage = False
     for entry in journals.read_entries(path):
         if was_damage:
@@ -83,31 +83,35 @@ def _check_journal(path: Path) -> None:
         journals.read_setup(path)
 
 
-def _check_copy(folder: CampaignFolder, mirror: CampaignFolder, run: Path, is_sound: bool, found: Verification) -> None:
+def _check_copy(
+    folder: CampaignFolder, mirror: CampaignFolder, run: Path, is_intact: bool, result: Verification
+) -> None:
     copy, apart = mirror.runs / run.name, Verification()
     if not (copy.exists() and apart.passes(partial(_check_run, copy)) and apart.passes(partial(_check_review, copy))):
         state = "is damaged" if copy.exists() else "is missing"
-        found.problems.append(f"The copy {copy} {state}." + f' Run: towdaq mirror "{folder.path}"' * is_sound)
-    elif not is_sound:
-        found.problems[-1] += f" {_restoring(folder, copy)}"
+        result.problems.append(
+            f"The copy {copy} {state}." + (f' Run: towdaq mirror "{folder.path}"' if is_intact else "")
+        )
+    elif not is_intact:
+        result.problems[-1] += f" {_restore_advice(folder, copy)}"
     elif seal_of(copy) != seal_of(run):
-        found.problems.append(f"The copy {copy} is another file than {run}. Move it away, and run towdaq mirror.")
+        result.problems.append(f"The copy {copy} differs from {run}. Move it away, and run towdaq mirror.")
     else:
-        found.mirrored = (found.mirrored or 0) + 1
+        result.mirrored = (result.mirrored or 0) + 1
 
 
-def _restoring(folder: CampaignFolder, copy: Path) -> str:
+def _restore_advice(folder: CampaignFolder, copy: Path) -> str:
     return f"The mirror has it: {restoring_command(folder, CampaignFolder(copy.parents[1]))}"
 
 
-def _check_the_rest(folder: CampaignFolder, found: Verification) -> None:
-    found.passes(partial(read_temperatures, folder.temperatures_file))
-    found.passes(folder.read_held_zeros)
+def _check_other_files(folder: CampaignFolder, result: Verification) -> None:
+    result.passes(partial(read_temperatures, folder.temperatures_file))
+    result.passes(folder.read_held_zeros)
     library = Library(folder.records)
-    if folder.rig_file.exists() and found.passes(folder.rig):
+    if folder.rig_file.exists() and result.passes(folder.rig):
         rig = folder.rig()
         library = rig.library
-        found.problems += dict.fromkeys(rig.calibration_problems.values())
+        result.problems += dict.fromkeys(rig.calibration_problems.values())
     for path in library.damaged():
-        if not any(str(path) in problem for problem in found.problems):
-            found.problems.append(f"{path} is damaged, or from a newer towdaq. Restore it from a copy.")
+        if not any(str(path) in problem for problem in result.problems):
+            result.problems.append(f"{path} is damaged, or from a newer towdaq. Restore it from a copy.")

@@ -30,7 +30,7 @@ def at_sensor(qtbot, window, folder, channel):
 
 
 def begin(qtbot, page, pressed, **fields):
-    page.station.controller.live.bench.pace.set_speed(25)
+    page.station.controller.live.devices.pace.set_speed(25)
     click(qtbot, pressed)
     for name, text in ({"person": "tester"} | fields).items():
         retype(qtbot, getattr(page.calibration.form, name), text)
@@ -54,7 +54,7 @@ def next_tow(qtbot, window, page):
     runs = len(page.station.campaign.folder.run_files())
     retype(qtbot, page.setup.speed, "2")
     click(qtbot, page.controls.arm)
-    page.station.controller.live.bench.pace.set_speed(60)
+    page.station.controller.live.devices.pace.set_speed(60)
     until(qtbot, lambda: f"Run {runs + 1}:" in page.results.summary.verdict.text())
     return daq_app.open_run(page.station.campaign.folder.run_files()[-1])
 
@@ -99,24 +99,24 @@ def test_refusals_a_suspect_point_and_going_on_after_closing(qtbot, window, new_
     view = page.calibration.view
     click(qtbot, view.capture)
     until(qtbot, lambda: "has not settled" in page.setup.notice.text())
-    page.station.controller.live.bench.pace.set_speed(25)
+    page.station.controller.live.devices.pace.set_speed(25)
     capture(qtbot, window, view, 2)
     click(qtbot, view.save)
     until(qtbot, lambda: "too few points" in page.setup.notice.text())
 
     # Two kilograms too many go on the hook.
-    bench = page.station.controller.live.bench
-    bench.tank.change("resistance", 19.6, bench.pace.now())
-    view.wizard.gauge.wait_until(bench.pace.now() + 1)
+    devices = page.station.controller.live.devices
+    devices.tank.change("resistance", 19.6, devices.pace.now())
+    view.wizard.gauge.wait_until(devices.pace.now() + 1)
     capture(qtbot, window, view, 1)
-    bench.tank.change("resistance", -19.6, bench.pace.now())
-    view.wizard.gauge.wait_until(bench.pace.now() + 1)
+    devices.tank.change("resistance", -19.6, devices.pace.now())
+    view.wizard.gauge.wait_until(devices.pace.now() + 1)
     capture(qtbot, window, view, 3)
     assert "Point 3 disagrees" in view.verdict.text()
 
     window.close_campaign()
     page = at_sensor(qtbot, window, folder, "resistance")
-    page.station.controller.live.bench.pace.set_speed(25)
+    page.station.controller.live.devices.pace.set_speed(25)
     click(qtbot, page.calibration.list.resume)
     view = page.calibration.view
     assert view.points.topLevelItemCount() == 6

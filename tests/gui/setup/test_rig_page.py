@@ -19,7 +19,7 @@ def test_a_device_fault_keeps_the_run_and_reconnects_without_a_restart(qtbot, wi
     folder = new_campaign()
     page = emulated(qtbot, window, folder)
     assert "EMULATED" in page.controls.made_up.text()
-    emulators = page.station.controller.live.bench.rack.emulators
+    emulators = page.station.controller.live.devices.rack.emulators
     click(qtbot, page.controls.start)
     in_state(qtbot, page, "RECORDING")
     emulators["thermometer"].inject("unplug")
@@ -41,7 +41,7 @@ def test_the_rig_check_a_commissioning_step_and_saving(qtbot, window, new_campai
     page = emulated(qtbot, window, new_campaign())
     until(qtbot, window.tabs.isEnabled)
     qtbot.mouseClick(window.tabs, Qt.MouseButton.LeftButton, pos=window.tabs.tabRect(VIEWS.index("Rig check")).center())
-    rig, pace = page.rig, page.station.controller.live.bench.pace
+    rig, pace = page.rig, page.station.controller.live.devices.pace
     click(qtbot, rig.check)
     pace.skip_to(pace.now() + 6)
     until(qtbot, lambda: rig.status.text().startswith("0 failed, 0 with a warning"))

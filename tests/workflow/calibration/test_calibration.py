@@ -95,7 +95,7 @@ def test_an_encoder_that_is_taken_up_again_is_tied_to_its_first_mark(new_campaig
     folder = new_campaign()
     typed(monkeypatch, folder, "position", "", "", "", "q")
     with live(folder) as session:
-        session.bench.tank.change("position", 7.0, at_s=0)  # Switched on somewhere else.
+        session.devices.tank.change("position", 7.0, at_s=0)  # Switched on somewhere else.
         with closing(Wizard(session, target_named(session.rig, "position"), "calibration", None)) as wizard:
             session.core.run()
             assert "back to the mark at 0 m" in wizard.step.instruction
@@ -109,7 +109,7 @@ def test_a_saturated_or_unsettled_reading_is_not_captured(new_campaign):
     with live(new_campaign()) as session:
         target = target_named(session.rig, "resistance")
         with closing(Wizard(session, target, "calibration", choices_for(target, session.config, person="t"))) as wizard:
-            session.bench.tank.change("resistance", 300, at_s=0, over_s=1000)
+            session.devices.tank.change("resistance", 300, at_s=0, over_s=1000)
             session.core.run()
             wait_for(lambda: session.monitor.now_s > 10)
             with pytest.raises(InputError, match="has not settled"):

@@ -54,9 +54,9 @@ def test_the_rig_from_init_gives_the_truth_on_emulators(new_campaign, name):
 @pytest.mark.parametrize("rate_hz", [100.0, 2000.0])
 def test_force_and_position_line_up_within_one_sample(new_campaign, rate_hz):
     with live(new_campaign(rate_hz=rate_hz), "emulated") as session:
-        at_s = session.bench.pace.now() + 3
-        session.bench.tank.change("resistance", 200, at_s)
-        session.bench.tank.change("position", 0.01, at_s)
+        at_s = session.devices.pace.now() + 3
+        session.devices.tank.change("resistance", 200, at_s)
+        session.devices.tank.change("position", 0.01, at_s)
         session.core.start(duration_s=6)
         session.core.run()
         wait_for(lambda: session.has_closed_journal)

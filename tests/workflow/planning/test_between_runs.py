@@ -22,8 +22,8 @@ def without_thermometer(folder):
 def test_the_wait_is_recorded_and_the_first_run_of_the_day_is_marked(new_campaign):
     folder = new_campaign(rate_hz=110.0)
     with live(folder) as session:
-        first = session.bench.tank.tow(1.5)
-        second = session.bench.tank.tow(1.5, rest_s=100)
+        first = session.devices.tank.tow(1.5)
+        second = session.devices.tank.tow(1.5, rest_s=100)
         session.core.arm()
         session.core.run()
         wait_for(lambda: session.monitor.now_s > second.end_s)
@@ -84,9 +84,9 @@ def test_a_damaged_list_of_temperatures_is_named_and_prevents_no_run(new_campaig
 )
 def test_the_sign_of_settled_water(new_campaign, disturb, text):
     with live(new_campaign(), fast=False) as session:
-        disturb(session.bench.tank)
+        disturb(session.devices.tank)
         session.core.update_zeros({"resistance": MOUNTING_OFFSETS["resistance"]})
-        session.bench.pace.skip_to(30.0)
+        session.devices.pace.skip_to(30.0)
         session.core.run()
         wait_for(lambda: session.monitor.now_s >= 30)
         calm = calm_of(session.monitor, last_resistance_n=50.0)

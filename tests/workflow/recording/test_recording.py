@@ -21,7 +21,7 @@ def finished(session):
 
 def test_staying_armed_gives_one_run_for_each_tow_and_none_for_the_returns(new_campaign):
     with live(new_campaign()) as session:
-        tows = [session.bench.tank.tow(speed, rest_s=rest) for speed, rest in ((1.0, 50), (2.0, 8))]
+        tows = [session.devices.tank.tow(speed, rest_s=rest) for speed, rest in ((1.0, 50), (2.0, 8))]
         session.core.arm()
         session.core.run()
         wait_for(lambda: session.monitor.now_s > tows[-1].end_s + 5)

@@ -43,7 +43,7 @@ def test_a_run_stores_the_settings_of_one_moment(new_campaign, monkeypatch):
         return rig_channels(*arguments)
 
     with live(folder, fast=False) as session:
-        session.bench.pace.set_speed(20)
+        session.devices.pace.set_speed(20)
         session.change_settings(nominal_speed_m_s=1.0)
         session.core.run()
         zero = session.take_zero().result()
@@ -71,7 +71,7 @@ def test_a_run_stores_the_settings_of_one_moment(new_campaign, monkeypatch):
 def test_only_the_acquisition_thread_changes_the_live_zeros(new_campaign):
     pause = Pause()
     with live(new_campaign(), fast=False) as session:
-        session.bench.pace.set_speed(20)
+        session.devices.pace.set_speed(20)
         session.core.run()
         zero = session.take_zero().result()
         with session.core.listening(pause), pause:

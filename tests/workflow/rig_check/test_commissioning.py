@@ -35,7 +35,7 @@ def result(step):
 )
 def test_a_weight_or_distance_too_small_to_see_does_not_pass(new_campaign, monkeypatch, title, number):
     with running(new_campaign(), "simulated") as session:
-        monkeypatch.setattr(session.bench.tank, "change", lambda *_: None)  # Nobody does anything.
+        monkeypatch.setattr(session.devices.tank, "change", lambda *_: None)  # Nobody does anything.
         finding = result(begin(session, title, number))
     assert (finding.outcome, "Not checked" in finding.text) == ("warn", True)
 
@@ -47,13 +47,13 @@ def test_a_weight_or_distance_too_small_to_see_does_not_pass(new_campaign, monke
 def test_tasks_are_compared_only_where_there_are_two(new_campaign, counts, outcome):
     with running(new_campaign(), "emulated") as session:
         step = begin(session, "Tasks stay in step")
-    session.bench.contexts["chassis"].samples_acquired = counts
+    session.devices.contexts["chassis"].samples_acquired = counts
     assert step.finish().outcome == outcome
 
 
 def test_a_fault_of_another_device_is_not_a_noticed_cable(new_campaign, monkeypatch):
     with running(new_campaign(), "emulated") as session:
-        monkeypatch.setattr(session.bench.rack.emulators["chassis"], "inject", lambda _: None)
+        monkeypatch.setattr(session.devices.rack.emulators["chassis"], "inject", lambda _: None)
         step = begin(session, "Cable of chassis")
         session.core.fault = "Device thermometer: it failed."
         assert result(step).outcome == "fail"
@@ -68,5 +68,5 @@ def test_an_instrument_that_was_already_lost_does_not_pass(new_campaign):
 
 def test_an_emulator_that_cannot_be_unplugged_is_not_waited_for(new_campaign):
     with running(new_campaign(), "emulated") as session:
-        session.bench.rack.emulators["chassis"].faults = ()
+        session.devices.rack.emulators["chassis"].faults = ()
         assert result(begin(session, "Cable of chassis")).outcome == "info"

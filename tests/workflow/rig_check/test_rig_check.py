@@ -80,9 +80,9 @@ def test_commissioning_finds_a_wrong_delay_gain_and_decoding(new_campaign):
 
 def test_on_a_real_rig_a_person_is_asked_and_a_weight_that_was_not_hung_fails(new_campaign, monkeypatch):
     folder = new_campaign()
-    with closing(open_devices(folder.rig(), "emulated", fast=False, seed=1)) as bench:
-        edit(folder.rig_file, '# server = "carriage-pc:31763"', f'server = "{bench.settings["chassis"].server}"')
-        edit(folder.rig_file, "COM3", bench.settings["thermometer"].port)
+    with closing(open_devices(folder.rig(), "emulated", fast=False, seed=1)) as devices:
+        edit(folder.rig_file, '# server = "carriage-pc:31763"', f'server = "{devices.settings["chassis"].server}"')
+        edit(folder.rig_file, "COM3", devices.settings["thermometer"].port)
         edit(folder.path / "calibration_records/simulated-resistance.toml", '"simulated"', '"real"')
         monkeypatch.setattr("sys.stdin", io.StringIO("n\nn\ny\n5\n\nn\nn\nn\n"))
         findings = check(folder, "--commission", hardware="real", expect=1)

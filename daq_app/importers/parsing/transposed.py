@@ -1,4 +1,4 @@
-"""Tables that lie on their side: each row is a quantity, and each column a point or a sample."""
+"""Transposed tables: each row is a quantity, and each column a point or a sample."""
 
 from itertools import zip_longest
 from pathlib import Path
@@ -19,7 +19,7 @@ _WORD = "column"
 
 
 def transposed_table(path: Path, part: str, rows: list[Row], reading: ReadOptions) -> Table:
-    """`rows` are all that are not blank."""
+    """Build a table from all the rows that are not blank."""
     where = f"{path}, '{part}'" if part else str(path)
     counts = [0 if is_comment(cells) else sum(map(bool, cells)) for _, cells in rows]
     # A title, or a line such as "Scale,25", is much shorter than the table's rows.
@@ -58,7 +58,7 @@ def long_rows(where: str, text: str) -> list[Row]:
 
     # A decimal comma or a space in a name splits too, so the rarer delimiters go first.
     counts = {delimiter: count_of_values(delimiter) for delimiter in DELIMITERS}
-    delimiter = next((each for each in "\t;|" if counts[each] > max(counts.values()) / 3), None)
+    delimiter = next((candidate for candidate in "\t;|" if counts[candidate] > max(counts.values()) / 3), None)
     delimiter = delimiter or (SPACES if counts[SPACES] > counts[","] else ",")
     rows = [(number, split(line, delimiter)) for number, line in enumerate(lines, start=1)]
     return [
