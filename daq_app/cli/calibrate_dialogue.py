@@ -2,7 +2,7 @@
 
 import math
 import time
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 import typer
 
@@ -41,12 +41,13 @@ def walk_through(
     hardware = hardware or rig.keys.hardware
     if yes and hardware == "real":
         raise InputError("--yes is for made-up hardware: on a real rig someone has to hang the weights.")
-    resumed = None if anew else unfinished(folder, target.name, purpose, hardware)
     with (
         as_recorder(folder, "towdaq calibrate", ProgressLine()),
         LiveSession(folder, config, rig, config.choose(None), hardware, fast) as session,
-        closing(Wizard(session, target, purpose, None if resumed else choices)) as wizard,
+        ExitStack() as cleanup,
     ):
+        resumed = None if anew else unfinished(folder, target.name, purpose, session.data_origin)
+        wizard = cleanup.enter_context(closing(Wizard(session, target, purpose, None if resumed else choices)))
         session.core.run()
         if resumed:
             say(f"Going on from {len(resumed.points)} points, with the choices made then. --anew begins again.")

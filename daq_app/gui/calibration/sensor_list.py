@@ -94,7 +94,7 @@ class SensorList(QWidget):
         target, session = self.target, self._session
         calibration = target.calibration if target else None
         has_draft = bool(
-            target and session and draft_file(session.folder, target.name, "calibration", session.hardware).exists()
+            target and session and draft_file(session.folder, target.name, "calibration", session.data_origin).exists()
         )
         self.calibrate.setEnabled(bool(target and target.kind != "speed"))
         self.resume.setVisible(has_draft)

@@ -67,14 +67,14 @@ class Wizard:
         """Continue the unfinished draft or, if `choices` are given, set it aside and start a new one."""
         self.session, self.target, self.purpose = session, target, purpose
         self._check_possible()
-        self._draft_key = (session.folder, target.name, purpose, session.hardware)
+        self._draft_key = (session.folder, target.name, purpose, session.data_origin)
         channel = next(channel for channel in session.setup.channels if channel.name == target.name)
         made_with = session.rig.made_with(target.name) | channel.settings
         if choices:
             check_complete(choices)
             drafts.set_aside(*self._draft_key)
             draft = Draft(
-                target=target.name, purpose=purpose, hardware=session.hardware, made_with=made_with, choices=choices
+                target=target.name, purpose=purpose, hardware=session.data_origin, made_with=made_with, choices=choices
             )
         elif (kept := drafts.unfinished(*self._draft_key)) and kept.made_with == made_with:
             draft = kept

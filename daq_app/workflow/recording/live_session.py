@@ -52,12 +52,7 @@ class LiveSession(Session):
         self.rig = rig
         self.hardware = hardware or rig.keys.hardware
         fast &= self.hardware != "real"
-        zeros = tuple(
-            TimedZero(zero, _monotonic_time_of(zero.taken_utc))
-            for zero in folder.held_zeros()
-            if zero.hardware == self.hardware
-        )
-        self._settings = RunSettings(config, condition, zeros, latest_checks(rig, self.hardware))
+        self._settings = RunSettings(config, condition, (), latest_checks(rig, self.hardware))
         self._last_tow_utc = last_tow_ended(folder, self.hardware == "real")
         # Ages and waits count on a clock that nobody can set.
         self._last_tow_at = _monotonic_time_of(self._last_tow_utc) if self._last_tow_utc else None
@@ -69,6 +64,14 @@ class LiveSession(Session):
         except BaseException:
             self.devices.close()
             raise
+        self.data_origin: Hardware = "simulated" if self.setup.hardware == "simulated" else self.hardware
+        """What zeros and calibrations are marked with. A connected device may report that it is simulated."""
+        zeros = tuple(
+            TimedZero(zero, _monotonic_time_of(zero.taken_utc))
+            for zero in folder.held_zeros()
+            if zero.hardware == self.data_origin
+        )
+        self.change_settings(zeros=zeros)
         self.core.update_zeros(zeros_held(self.monitor, self.held_zeros))
         self._is_open = True
         if any(timed.taken_at is None for timed in zeros):
@@ -179,7 +182,7 @@ class LiveSession(Session):
 
     def take_zero(self) -> Future[HeldZero]:
         """Start taking a held zero. Pass the result to `keep_zero`."""
-        return self.core.take_zero(self.hardware)
+        return self.core.take_zero(self.data_origin)
 
     def keep_zero(self, zero: HeldZero) -> None:
         """Hold `zero` for later runs, in place of the last one taken with the fans in the same state."""
@@ -188,7 +191,7 @@ class LiveSession(Session):
         if all(timed.taken_at is not None for timed in kept):
             self.core.report(replace(_ZERO_FROM_THE_FUTURE, is_over=True))
         self.core.update_zeros(zeros_held(self.monitor, [zero]))
-        others = [old for old in self.folder.held_zeros() if old.hardware != self.hardware]
+        others = [old for old in self.folder.held_zeros() if old.hardware != self.data_origin]
         self.folder.keep_held_zeros([*others, *self.held_zeros])
 
     def _describe(self, devices: Mapping[str, DeviceInfo]) -> RunSetup:
