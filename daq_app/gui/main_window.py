@@ -141,7 +141,8 @@ class MainWindow(QMainWindow):
     def _confirm_unsaved_run(self) -> bool:
         question = (
             "A run is only in memory, because the disk has failed. Fix the disk, or press Other folder. "
-            f"If you close now, towdaq tries to save it in {default_rescue_folder()}. If that fails, the end of the run is lost."
+            f"If you close now, towdaq tries to save it in {default_rescue_folder()}. "
+            "If that fails, the end of the run is lost."
         )
         return self._confirm(question, "Close anyway", "Stay open")
 

@@ -12,7 +12,7 @@ from daq_app.importers.readers import catman, catman_binary, excel, lvm, matlab,
 from daq_app.importers.readers.delimited import read_delimited
 from daq_app.importers.table import ReadOptions, Table
 
-# To add a format, write a reader and list it here.
+# To add a format, write a reader, list it here, and add its file ending to SUFFIXES.
 BINARY_READERS: dict[bytes, Callable[[Path, ReadOptions], list[Table]]] = {
     tdms.SIGNATURE: tdms.read_tdms,
     excel.ZIP_SIGNATURE: excel.read_excel,

@@ -51,7 +51,7 @@ def test_nothing_overwrites_or_pollutes_a_campaign(new_campaign):
     edit(folder.campaign_file, "EXAMPLE-displacement", "M-101")
     before = contents(folder.path)
     assert "exists already" in towdaq("init", folder.path, expect=2).err
-    assert "no made-up runs" in towdaq("demo", folder.path, "--headless", expect=2).err
+    assert "simulated runs are not added" in towdaq("demo", folder.path, "--headless", expect=2).err
     assert contents(folder.path) == before
 
 
@@ -60,7 +60,7 @@ def test_nothing_overwrites_or_pollutes_a_campaign(new_campaign):
     [
         (["analyze", "nowhere"], "towdaq init"),
         (["analyze", "tank/runs/0009.h5"], "no such run file"),
-        (["analyze", "tank/rig.toml"], "no towdaq run"),
+        (["analyze", "tank/rig.toml"], "not a towdaq run"),
         (["record", "nowhere"], "campaign.toml is missing"),
         (["record", "tank", "--speed", "40"], "0.05 to 2.8 m/s"),
         (["record", "tank", "--speed", "nan"], "--speed"),
@@ -68,7 +68,7 @@ def test_nothing_overwrites_or_pollutes_a_campaign(new_campaign):
         (["record", "tank", "--condition", "desing"], "Did you mean 'design'?"),
         (["replay", "tank/runs/0009.h5", "--into", "other"], "no such run file"),
         (["import", "tank/rig.toml", "--into", "tank", "--map", "resistance"], "ROLE=COLUMN"),
-        (["gui", "nowhere"], "no campaign"),
+        (["gui", "nowhere"], "not a campaign"),
     ],
 )
 def test_bad_input_gets_one_plain_message_and_changes_nothing(new_campaign, tmp_path, monkeypatch, arguments, says):

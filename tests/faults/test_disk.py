@@ -251,7 +251,7 @@ def test_where_no_disk_takes_more_all_up_to_the_fault_is_kept(new_campaign, trut
         message = process.communicate(timeout=100)[1]
     assert (process.returncode, "Traceback" in message) == (1, False)
     assert "File too large" in message
-    assert "No other folder took the run" in message
+    assert "could not be saved in another folder" in message
     towdaq("recover", folder.path)
     run = daq_app.open_run(folder.runs / "0001.h5")
     assert (run.status, run.events[-1].text) == ("recovered", "Recording was cut off here")

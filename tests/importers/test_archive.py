@@ -79,7 +79,7 @@ def test_a_saved_mapping_on_a_folder_with_one_bad_file(tmp_path):
     message = towdaq(
         "import", tmp_path / "old", *MAPPING, "--save-mapping", tmp_path / "tank/campaign.toml", expect=2
     ).err
-    assert "is no mapping" in message
+    assert "is not a mapping file" in message
 
 
 def test_the_same_file_counts_once_and_a_mended_mapping_takes_its_place(tmp_path):

@@ -18,9 +18,7 @@ from daq_app.workflow.planning.speed_plan import obstacles
 _NEAR = 0.01
 # A run that was set up for a planned speed may miss it by more.
 _NEAR_ITS_NOMINAL = 0.05
-_NO_TOW_FORCE = (
-    "The tow force cannot be computed. It needs [ship], model.scale, 1+k and, with reduced friction, that test's tows."
-)
+_NO_TOW_FORCE = "There is no tow force. It needs [ship], model.scale, 1+k and, with reduced friction, that test's tows."
 
 
 @dataclass(frozen=True)

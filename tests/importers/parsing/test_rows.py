@@ -33,7 +33,7 @@ def drag_and_remarks(source, content=None, options=MEANS):
         ("Kind,V,R\nmean,1,10\nstd,0,1\nmean,2,40\nstd,0,2\nmean,3,90\n", "summary on lines 3, 5"),
         ("Run,V,R\n#1,1,10\n#2a,2,40\n#3,3,90\n# 4,4,160\n", "line 5 were taken for a comment"),
         ("Run,V,R\n1,1,10\n2,2,40\nR2,3,90\n", ""),
-        ("V,R,a,b,c,d\n1,10\n2,40,1,1,1,1\n3,90,1,1,1,1\n", "too few values stand on line 2"),
+        ("V,R,a,b,c,d\n1,10\n2,40,1,1,1,1\n3,90,1,1,1,1\n", "too few values on line 2"),
         ("V,R\n4,160\n5,250\n\nV,R,a,b,c\n1,10,1,1,1\n2,40,1,1,1\n3,90,1,1,1\n", "lines 2, 3 were taken for"),
         ("Model 7,\nV,R\n1,10\n2,40\n3,90\n", ""),
         ("#,V,R,Note\n1,1,10\n2,2,40\n3,3,90\n", ""),
@@ -81,8 +81,8 @@ def test_a_sheet_that_cannot_be_read_is_named(tmp_path):
             sheet.append(row)
     book.save(tmp_path / "a.xlsx")
     drag, remarks = drag_and_remarks(tmp_path / "a.xlsx")
-    assert (drag, remarks.count("passed over")) == ([10, 40], 1)
-    assert "passed over: 'Tows', line 2" in remarks
+    assert (drag, remarks.count("skipped")) == ([10, 40], 1)
+    assert "skipped: 'Tows', line 2" in remarks
 
 
 def test_matlab_says_that_a_matrix_was_turned_and_that_one_rate_fits_badly(tmp_path):

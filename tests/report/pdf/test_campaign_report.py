@@ -206,7 +206,7 @@ def test_refusals_name_their_cause_and_leave_no_file(new_campaign, tmp_path):
     towed(folder, 1.5)
     assert ".csv or .xlsx or .mat" in towdaq("export", folder.path, "-o", tmp_path / "a.doc", expect=2).err
     assert "cannot be written" in towdaq("export", folder.path, "-o", folder.rig_file / "a.csv", expect=2).err
-    for logo, cause in (("none.png", "cannot be read"), ("rig.toml", "no PNG, JPEG or SVG")):
+    for logo, cause in (("none.png", "cannot be read"), ("rig.toml", "not a PNG, JPEG or SVG")):
         save_settings(folder, {("report", "logo"): logo})
         assert cause in towdaq("report", folder.path, expect=2).err
     assert not (folder.path / "report").exists()

@@ -105,7 +105,7 @@ def test_the_plan_warns_of_what_is_in_the_way(new_campaign, file, old, new, slow
         (["--range", "1:2", "--design", 17], "outside the range"),
         (["--range", "1:2", "--count", 10**6], "2 to 200"),
         (["--range", "10:20", "--unit", "knots"], "model.scale"),
-        (["--speeds", "1, fast"], "no list of numbers"),
+        (["--speeds", "1, fast"], "not a list of numbers"),
         (["--speeds", "1, 0"], "other than zero"),
     ],
 )

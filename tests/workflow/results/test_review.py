@@ -62,7 +62,7 @@ def test_a_run_without_a_speed_gets_its_points_by_hand(tmp_path):
     assert [point["channels"]["resistance"]["mean"] for point in points] == [5, 6]
     assert [point["used"] for point in reviewed(path, "--point", 2, "--exclude", "spray")["points"]] == [True, False]
     # Taking the first away would pass the second one's exclusion to nobody.
-    assert "Decision 3 builds on" in towdaq("review", path, "--undo", 1, expect=2).err
+    assert "Decision 3 depends on" in towdaq("review", path, "--undo", 1, expect=2).err
 
 
 def test_an_excluded_point_leaves_the_curve_and_the_form_factor(tmp_path):
@@ -106,7 +106,7 @@ def test_the_running_wetted_surface_enters_the_results_of_its_speed_and_those_be
         (["--window", "500:600"], "lasts"),
         (["--window", "9"], "START:END"),
         (["--point", 3, "--window", "30:40"], "has 1 point"),
-        (["--exclude", " "], "needs its reason"),
+        (["--exclude", " "], "needs a reason"),
         (["--note", "fine", "--wetted-area", -1], "greater than 0"),
         (["--note", "fine", "--wetted-area", "nan"], "finite"),
         (["--wetted-method", "photo"], "Give the running"),
