@@ -41,7 +41,7 @@ class Lookup(Frozen):
     @model_validator(mode="after")
     def _rises(self) -> Self:
         if len(self.raw) != len(self.value) or any(low >= high for low, high in pairwise(self.raw)):
-            raise ValueError("a table needs one value for each raw reading, and the raw readings must rise")
+            raise ValueError("a table needs one value for each raw reading, and the raw readings must increase")
         return self
 
     def __call__(self, raw: np.ndarray) -> np.ndarray:

@@ -22,9 +22,7 @@ def fit_fan_map(readings: np.ndarray, flow: np.ndarray) -> Fit:
         )
     x = pressure / speed**2
     if np.ptp(speed) < 0.05 * speed.max() or np.ptp(x) < 0.1 * np.abs(x).max() or np.ptp(flow) == 0:
-        raise CalibrationError(
-            "The points are too much alike. Use two or more fan speeds, and several openings at each."
-        )
+        raise CalibrationError("The points are too similar. Use two or more fan speeds, and several openings at each.")
     has_many_points = len(flow) >= 10
     terms = speed[:, None] * np.vander(x, 4 if has_many_points else 3, increasing=True)
     terms = np.column_stack([terms, speed**2]) if has_many_points else terms
@@ -70,5 +68,5 @@ def _least_squares(terms: np.ndarray, wanted: np.ndarray, remedy: str) -> tuple[
     """Return the weights, and the terms scaled to equal size. The scaling keeps the fit accurate."""
     sizes = np.linalg.norm(terms, axis=0)
     if sizes.min() == 0 or np.linalg.cond(terms / sizes) > 1e5:
-        raise CalibrationError(f"These points cannot tell the effects apart. {remedy}")
+        raise CalibrationError(f"These points are not enough to separate the effects. {remedy}")
     return np.linalg.lstsq(terms / sizes, wanted, rcond=None)[0] / sizes[:, None], terms / sizes

@@ -100,7 +100,7 @@ def _at_the_given_rate(table: Table, column: Column | None, rate_hz: float) -> T
         timing = replace(from_file, rate_hz=rate_hz)
     elif column and from_file:
         remark = (
-            f"--rate {rate_hz:g} Hz was used, but the file's times in '{column.label}' step at {_rate_text(from_file)}"
+            f"--rate {rate_hz:g} Hz was used, but the file's times in '{column.label}' give {_rate_text(from_file)}"
         )
         even = evenly(len(table.lines) - from_file.first_row, rate_hz, table.start_s, f"{remark}; check which is right")
         return without_start(table, even, from_file.first_row)
@@ -123,7 +123,7 @@ def _at_the_stated_rate(table: Table, column: Column | None, rate_hz: float) -> 
         if not _agree(from_column.rate_hz, rate_hz):
             return replace(
                 from_column,
-                remarks=(*from_column.remarks, f"{stated}, but its times step at {_rate_text(from_column)}"),
+                remarks=(*from_column.remarks, f"{stated}, but its times give {_rate_text(from_column)}"),
             )
     elif column:
         with suppress(InputError):
@@ -132,7 +132,7 @@ def _at_the_stated_rate(table: Table, column: Column | None, rate_hz: float) -> 
         return evenly(len(table.lines), rate_hz, table.start_s, stated)
     if not math.isclose(from_column.rate_hz or 0, rate_hz, rel_tol=0.01):
         raise InputError(
-            f"{table.name} states a rate of {rate_hz:.6g} Hz, but '{column.label}' steps at {_rate_text(from_column)}. "
+            f"{table.name} states a rate of {rate_hz:.6g} Hz, but '{column.label}' gives {_rate_text(from_column)}. "
             f"Choose the right one, with --rate {rate_hz:.6g} or --map time={column.label}."
         )
     return replace(
@@ -193,11 +193,11 @@ def _from_column(table: Table, expression: Expression, rate_hz: float | None) ->
         remarks.append(f"if time counts samples, give --rate; if milliseconds, --map time={expression.text}:ms")
     if rate_hz and not math.isclose(from_column.rate_hz or 0, rate_hz, rel_tol=0.01):
         raise InputError(
-            f"{table.name}: its times step at {_rate_text(from_column)}, and not at --rate {rate_hz:g} Hz. "
+            f"{table.name}: its times give {_rate_text(from_column)}, and not --rate {rate_hz:g} Hz. "
             f"Give only one of the two, and the time's true unit, as in --map time={expression.text}:ms."
         )
     if rate_hz and not _agree(from_column.rate_hz, rate_hz):
-        remarks.append(f"the times step at {_rate_text(from_column)}, which was used in place of --rate {rate_hz:g} Hz")
+        remarks.append(f"the times give {_rate_text(from_column)}, which was used in place of --rate {rate_hz:g} Hz")
     return replace(from_column, remarks=(*remarks, *from_column.remarks))
 
 

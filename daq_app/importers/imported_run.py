@@ -64,7 +64,7 @@ def as_run(
     used = list({id(expression.table): expression.table for expression in expressions.values()}.values())
     mapped = {role: evaluate(role, expression) for role, expression in expressions.items()}
     if options.means and "speed" not in mapped and "position" in mapped:
-        raise InputError(f"{path}: mean positions give no speed. Map speed instead.")
+        raise InputError(f"{path}: the speed cannot be derived from mean positions. Map speed instead.")
     remarks = [remark for table in used for remark in table.remarks]
     remarks += [remark for values in mapped.values() for remark in values.remarks]
     for role in mapped.keys() - ROLES.keys():

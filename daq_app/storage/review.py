@@ -114,7 +114,7 @@ def read_review(run: Path, run_id: str) -> Review:
     path = review_file(run)
     review = read_json(path, Review) or Review(run_id=run_id)
     if review.run_id != run_id:
-        raise InputError(f"{path} belongs to another run than {run.name}. Move it away.")
+        raise InputError(f"{path} does not belong to the run {run.name}. Move it away.")
     return review
 
 

@@ -62,7 +62,7 @@ def set_clock(monkeypatch):
     return lambda by: hours.__setitem__(0, by)
 
 
-@pytest.mark.parametrize(("hours", "told"), [(5, "18000 s on"), (-5, "18000 s back")])
+@pytest.mark.parametrize(("hours", "told"), [(5, "18000 s forward"), (-5, "18000 s back")])
 def test_setting_the_clock_changes_no_sample_and_no_age(new_campaign, set_clock, truth, hours, told):
     folder = new_campaign()
     config = folder.config()

@@ -105,7 +105,7 @@ def test_a_rate_that_contradicts_the_file_says_so(tmp_path, head):
 
 def test_a_rate_that_contradicts_the_mapped_time_is_refused(tmp_path):
     refusal = run_of(logged(tmp_path, np.arange(80) / 40), *FORCE, *maps(time="Time"), "--rate", 20, expect=2)
-    assert "step at 40 Hz, and not at --rate 20" in refusal
+    assert "give 40 Hz, and not --rate 20" in refusal
 
 
 @pytest.mark.parametrize(

@@ -141,7 +141,7 @@ def _channels(path: Path, cursor: _Cursor) -> list[_Channel]:
         start_days, step_ms = struct.unpack_from("<dd", extended.ljust(16, b"\0"))
         storage = extended[_STORAGE_AT] if len(extended) > _STORAGE_AT else 0
         if storage >= len(_STORAGE) or not (step_ms == 0 or 1e-6 < step_ms < 1e9) or cursor.place > data_offset:
-            raise _damaged(path, f"the header of channel {len(channels) + 1} makes no sense")
+            raise _damaged(path, f"the header of channel {len(channels) + 1} is invalid")
         if kind and samples:
             raise InputError(
                 f"{path}: the channel '{name}' holds no numbers, and the channels after it cannot be found. "

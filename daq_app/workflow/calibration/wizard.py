@@ -30,7 +30,7 @@ def choices_for(target: Target, config: CampaignConfig, **given: Any) -> Choices
     record, gravity = target.calibration.record if target.calibration else None, config.base.tank.local_gravity
     unit = target.unit or channel_unit_for(given.get("entered_in", ""))
     if not unit:
-        raise InputError(f"{target.name} has no role that gives its unit. Say which unit the reference is in.")
+        raise InputError(f"{target.name} has no standard unit. Give the unit of the reference.")
     offered = [option for option in units_for(unit) if gravity or not needs_gravity(option)]
     usual: dict[str, Any] = {
         "sensor": record.sensor if record else "",

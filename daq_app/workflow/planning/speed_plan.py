@@ -59,7 +59,9 @@ def lay_out(request: PlanRequest, condition: Condition) -> list[float]:
 
 def _check(request: PlanRequest) -> None:
     if not 0 < request.low < request.high < math.inf:
-        raise InputError(f"The range {request.low:g} to {request.high:g} must rise, and begin above zero.")
+        raise InputError(
+            f"The range {request.low:g} to {request.high:g} must go from low to high, and begin above zero."
+        )
     if not (2 <= request.count <= _MOST_RUNS and 1 <= request.repeats <= _MOST_RUNS):
         raise InputError(f"A plan has 2 to {_MOST_RUNS} speeds, and 1 to {_MOST_RUNS} runs at the design speed.")
     if request.design is not None and not request.low <= request.design <= request.high:

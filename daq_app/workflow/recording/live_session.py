@@ -160,7 +160,7 @@ class LiveSession(Session):
         try:
             tow = tank.tow(speed, now, min(REST_S, max(2.0, REST_S - rested_s)), mishaps)
         except ValueError as error:
-            raise InputError(f"The speed is out of reach: {error}.") from None
+            raise InputError(f"This speed cannot be simulated: {error}.") from None
         if last and last.stopped_s <= now:
             pace.skip_to(tow.start_s)  # Nobody wants to wait for a simulated return trip.
 

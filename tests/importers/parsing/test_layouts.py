@@ -153,6 +153,6 @@ def test_a_saved_mapping_serves_a_folder_and_a_name_that_does_not_fit_is_refused
     saved, tank = tmp_path / "lab.toml", tmp_path / "tank"
     towdaq("import", "x", "--means", "--transpose", *maps(speed="V{}", resistance="R"), "--save-mapping", saved)
     refusals = towdaq("import", tmp_path / "day", "--into", tank, "--mapping", saved, expect=2).err
-    assert ("matches each of 1, 2" in refusals, "fits no number" in refusals) == (True, True)
+    assert ("matches each of 1, 2" in refusals, "matches no number" in refusals) == (True, True)
     runs = towdaq("analyze", tank, "--json").json["runs"]
     assert [run["points"][0]["results"]["speed_m_s"] for run in runs] == [0.5, 0.75]
