@@ -154,7 +154,7 @@ def test_a_second_fan_without_a_role_is_calibrated_mapped_and_summed(new_campaig
         rig.write('[channels.flow_2]\nfan_map = { speed = "fan_2" }\n')
         rig.write("[channels.cushion_flow]\nsum = { flow_1 = 1, flow_2 = 1 }\n")
     assert "fan_2 must be calibrated first" in calibrate(folder, "flow_2", "--sensor", "F", expect=2).err
-    assert "which unit" in calibrate(folder, "fan_2", "--sensor", "T", expect=2).err
+    assert "Give the unit of the reference" in calibrate(folder, "fan_2", "--sensor", "T", expect=2).err
     calibrate(folder, "fan_2", "--sensor", "T", "--unit", "rpm", "--top", 4000)
     for name in ("flow_1", "flow_2"):
         calibrate(folder, name, "--sensor", name)
