@@ -19,7 +19,7 @@ from tests.support import (
 
 
 def hurry(page, times=25):
-    page.station.controller.live.bench.pace.set_speed(times)
+    page.station.controller.live.devices.pace.set_speed(times)
 
 
 def test_a_tow_from_arming_to_its_point_on_the_curve(qtbot, window, new_campaign):

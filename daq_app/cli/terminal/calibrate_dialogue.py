@@ -2,7 +2,7 @@
 
 import math
 import time
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 import typer
 
@@ -46,12 +46,13 @@ def run_wizard(
     hardware = hardware or rig.keys.hardware
     if yes and hardware == "real":
         raise InputError("--yes works only on made-up hardware. On a real rig, a person must apply the loads.")
-    resumed = None if anew else unfinished(folder, target.name, purpose, hardware)
     with (
         as_recorder(folder, "towdaq calibrate", ProgressLine()),
         LiveSession(folder, config, rig, config.choose(None), hardware, fast) as session,
-        closing(Wizard(session, target, purpose, None if resumed else choices)) as wizard,
+        ExitStack() as cleanup,
     ):
+        resumed = None if anew else unfinished(folder, target.name, purpose, session.data_origin)
+        wizard = cleanup.enter_context(closing(Wizard(session, target, purpose, None if resumed else choices)))
         session.core.run()
         if resumed:
             say(f"Continuing from {len(resumed.points)} points, with the earlier choices. To start again, use --anew.")

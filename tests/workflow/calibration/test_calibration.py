@@ -95,7 +95,7 @@ def test_an_encoder_that_is_taken_up_again_is_tied_to_its_first_mark(new_campaig
     folder = new_campaign()
     typed(monkeypatch, folder, "position", "", "", "", "q")
     with live(folder) as session:
-        session.bench.tank.change("position", 7.0, at_s=0)  # Switched on somewhere else.
+        session.devices.tank.change("position", 7.0, at_s=0)  # Switched on somewhere else.
         with closing(Wizard(session, target_named(session.rig, "position"), "calibration", None)) as wizard:
             session.core.run()
             assert "back to the mark at 0 m" in wizard.step.instruction
@@ -109,7 +109,7 @@ def test_a_saturated_or_unsettled_reading_is_not_captured(new_campaign):
     with live(new_campaign()) as session:
         target = target_named(session.rig, "resistance")
         with closing(Wizard(session, target, "calibration", choices_for(target, session.config, person="t"))) as wizard:
-            session.bench.tank.change("resistance", 300, at_s=0, over_s=1000)
+            session.devices.tank.change("resistance", 300, at_s=0, over_s=1000)
             session.core.run()
             wait_for(lambda: session.monitor.now_s > 10)
             with pytest.raises(InputError, match="has not settled"):
@@ -154,7 +154,7 @@ def test_a_second_fan_without_a_role_is_calibrated_mapped_and_summed(new_campaig
         rig.write('[channels.flow_2]\nfan_map = { speed = "fan_2" }\n')
         rig.write("[channels.cushion_flow]\nsum = { flow_1 = 1, flow_2 = 1 }\n")
     assert "fan_2 must be calibrated first" in calibrate(folder, "flow_2", "--sensor", "F", expect=2).err
-    assert "which unit" in calibrate(folder, "fan_2", "--sensor", "T", expect=2).err
+    assert "Give the unit of the reference" in calibrate(folder, "fan_2", "--sensor", "T", expect=2).err
     calibrate(folder, "fan_2", "--sensor", "T", "--unit", "rpm", "--top", 4000)
     for name in ("flow_1", "flow_2"):
         calibrate(folder, name, "--sensor", name)
