@@ -147,7 +147,8 @@ class Conditions:
             for curve in curves
             for place, residual in outliers.leave_one_out_residuals(curve.points).items()
         }
-        runs = flagged(zero_drifts(runs, residuals))
+        jumps = [placed for curve in curves for placed in outliers.plain_jumps(curve.points)]
+        runs = flagged([*zero_drifts(runs, residuals), *jumps])
         curves = curves_of(runs, shared, temperature)
         runs = flagged(placed for curve in curves for placed in outliers.superseded(curve.points, runs))
         return flagged(placed for curve in curves for placed in outliers.odd_points(curve.points)), given

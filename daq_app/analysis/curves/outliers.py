@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from daq_app.analysis.curves.curve import FEWEST_SPEEDS, CurvePoint, by_speed, fair, speed_exponents
-from daq_app.analysis.flags import SUPERSEDED, Flag, note, warning
+from daq_app.analysis.flags import SUPERSEDED, Flag, confirmed, note, warning
 from daq_app.analysis.results import RunResult
 from daq_app.analysis.signal.grid import scatter
 
@@ -19,6 +19,8 @@ MATTERS = 0.007
 
 _TOO_UNLIKELY = 0.002
 _FEWEST_TO_JUDGE_BY = 5
+_NEIGHBOURS = 4
+_FAR_WIDER = 2.2
 _MOST_ROUNDS = 4
 # Points with these warnings are known to be off, so other points are not compared with them.
 SIGNAL_FAULTS = {
@@ -78,6 +80,20 @@ def superseded(points: Sequence[CurvePoint], runs: Sequence[RunResult]) -> Itera
             faulty = [member for member in repeats if member.has_warning(SIGNAL_FAULTS)]
             flags |= {(member.path, member.number): note(SUPERSEDED, message) for member in faulty}
     yield from flags.items()
+
+
+def plain_jumps(points: Sequence[CurvePoint]) -> Iterator[tuple[Place, Flag]]:
+    """Confirm a faint jump where it leaves a point far less certain than those at nearby speeds.
+
+    That wide uncertainty would otherwise excuse the point from every comparison.
+    """
+    steady = [member for member in points if member.scatter and not any(flag.is_hint for flag in member.point.flags)]
+    speeds = np.array([member.speed_m_s for member in steady])
+    for member in points if len(steady) >= _NEIGHBOURS - 1 else ():
+        for hint in (flag for flag in member.point.flags if flag.is_hint):
+            nearest = np.argsort(np.abs(speeds - member.speed_m_s))[:_NEIGHBOURS]
+            if (member.scatter or 0.0) > _FAR_WIDER * np.median([steady[index].scatter or 0.0 for index in nearest]):
+                yield (member.path, member.number), confirmed(hint)
 
 
 def odd_points(points: Sequence[CurvePoint]) -> Iterator[tuple[Place, Flag]]:

@@ -43,7 +43,9 @@ def _suspected(
 ) -> Iterator[tuple[Place, Flag]]:
     for number, point in enumerate(run.points, start=1):
         force = point.channels["resistance"]
-        if point in run.tows and force.mean and abs(error_n) > max(MATTERS * abs(force.mean), 1.5 * (force.u95 or 0)):
+        # A jump within the window widens the u95, which must not then excuse it.
+        noise_n = 0.0 if any(flag.is_hint for flag in point.flags) else 1.5 * (force.u95 or 0.0)
+        if point in run.tows and force.mean and abs(error_n) > max(MATTERS * abs(force.mean), noise_n):
             share = error_n / force.mean
             residual, deviation = residuals.get((run.path, number), (0.0, np.inf))
             message = f"{text}. That is {100 * abs(share):.1f}% of the resistance"

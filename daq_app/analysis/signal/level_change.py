@@ -26,7 +26,7 @@ _PRICE_OF_AN_END = 2.5
 _PRICE_OF_GRADUAL = 2.0
 _PRICE_OF_A_WANDER = 4.0
 _CERTAIN = 6.5
-_LIKELY = 2.5
+_LIKELY = 2.0
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,9 @@ _ATTITUDES = ("sinkage_m", "trim_deg")
 
 def condition_chapter(condition: Condition, result: CampaignResult) -> Iterator[Block]:
     yield heading(f"Condition {condition.name}")
-    yield facts(parameters(condition, result.conditions[condition.name]))
+    points = [point for run in result.runs if run.condition == condition.name for point in run.points if point.counts]
+    computed = {key for point in points for key, value in point.results.items() if value is not None}
+    yield facts(parameters(condition, result.conditions[condition.name], computed))
     for measured in (True, False):
         runs = [run for run in result.runs if (run.condition, run.measured) == (condition.name, measured)]
         counted = [(run, point) for run in runs for point in run.points if point.counts]

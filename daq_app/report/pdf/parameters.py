@@ -1,5 +1,7 @@
 """The parametric data of one condition (R3.7, H3.7), as the analysis used them."""
 
+from collections.abc import Collection
+
 from daq_app.analysis.point.steps.calculation import FRICTION_LINES, sea_of
 from daq_app.analysis.point.steps.ship import air_drag_coefficient
 from daq_app.analysis.results import ConditionResult
@@ -8,7 +10,8 @@ from daq_app.report.pdf.particulars import section_facts
 from daq_app.report.text.quantities import QUANTITIES
 
 
-def parameters(condition: Condition, result: ConditionResult) -> dict[str, str]:
+def parameters(condition: Condition, result: ConditionResult, computed: Collection[str]) -> dict[str, str]:
+    """Return the condition's settings as the analysis used them. `computed` holds the keys that its points have."""
     analysis, ship = condition.analysis, condition.ship
     rows = {"Kind of test": condition.kind.replace("_", " ")}
     rows |= {"Loading condition": condition.model.loading or "Not given"} if condition.traits.has_hull else {}
@@ -22,14 +25,14 @@ def parameters(condition: Condition, result: ConditionResult) -> dict[str, str]:
         "Form factor 1+k": _form_factor(condition, result),
         "Friction line": FRICTION_LINES[analysis.friction_line].name,
         "Blockage correction": analysis.blockage.capitalize(),
-        "Air drag of the model": _model_air(condition),
+        "Air drag of the model": _model_air(condition, computed),
         **_parts(condition),
     }
     if ship:
         sea, allowance = sea_of(ship), ship.correlation_allowance
         default = "Not given" if condition.method == "high_speed" else "By the 1978 formula"
         rows |= {
-            "Air drag of the ship": _ship_air(condition),
+            "Air drag of the ship": _ship_air(condition, computed),
             "Correlation allowance": default if allowance is None else f"{allowance:g}",
             "Sea water": f"{_with_unit('water_density_kg_m3', sea.density_kg_m3)}, "
             f"{_with_unit('water_viscosity_m2_s', sea.viscosity_m2_s)}",
@@ -59,26 +62,23 @@ def _with_unit(key: str, value: float) -> str:
     return f"{QUANTITIES[key].text(value)} {QUANTITIES[key].unit}"
 
 
-def _model_air(condition: Condition) -> str:
+def _model_air(condition: Condition, computed: Collection[str]) -> str:
     analysis, model = condition.analysis, condition.model
     if analysis.air_left_out:
         return f"Left out at both scales: {analysis.air_left_out}"
+    if "caa" not in computed:
+        return "Not separated from the resistance"
     if analysis.in_air:
         return f"From the runs in the air of {analysis.in_air}, which include the tare"
-    if model.frontal_area_m2 and model.air_drag_coefficient is not None:
-        survey = f", at the air speed surveyed in {analysis.air_survey}" if analysis.air_survey else ""
-        return f"Drag coefficient {model.air_drag_coefficient:g} on {model.frontal_area_m2:g} m²{survey}"
-    return "Not separated from the resistance"
+    survey = f", at the air speed surveyed in {analysis.air_survey}" if analysis.air_survey else ""
+    return f"Drag coefficient {model.air_drag_coefficient or 0:g} on {model.frontal_area_m2 or 0:g} m²{survey}"
 
 
-def _ship_air(condition: Condition) -> str:
+def _ship_air(condition: Condition, computed: Collection[str]) -> str:
     analysis, model, ship = condition.analysis, condition.model, condition.ship
     assert ship
-    has_formula = model.frontal_area_m2 == 0 or None not in (model.frontal_area_m2, model.air_drag_coefficient)
-    if analysis.air_left_out:
-        return "Left out"
-    if not (analysis.in_air or has_formula) and (condition.method == "high_speed" or model.frontal_area_m2):
-        return "None is added, because the model's air drag stays in C_R"
+    if "ship_caa" not in computed:
+        return "Left out" if analysis.air_left_out or "caa" in computed else "None is added. The model's stays in C_R"
     if ship.frontal_area_m2 is None and analysis.in_air:
         return "Scaled from the runs in the air"
     area = ship.frontal_area_m2
