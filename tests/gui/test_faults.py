@@ -197,7 +197,8 @@ def test_a_plot_that_fails_is_greyed_out_and_all_else_goes_on(qtbot, window, new
 FAILING_PAINT = """
 import sys
 from daq_app.cli.main import main
-from daq_app.gui import application, live_panel
+from daq_app.gui import application
+from daq_app.gui.tow import live_panel
 
 def paint(row, event):
     if notice := row.window().page.station.notices.current:

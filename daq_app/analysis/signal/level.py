@@ -44,6 +44,9 @@ class Level:
         values = _running_mean(_running_mean(self.values, width, reach), width, reach)
         return replace(self, values=values, margin=self.margin + 2 * reach, widths=(*self.widths, width))
 
+    def at_least_averaged(self, width: float) -> "Level":
+        return self if max(self.widths, default=0.0) >= width else self.averaged(width)
+
     def slow_terms(self, most: int) -> np.ndarray:
         """Return the signal's cosine terms as they were before averaging, as far as they came through it."""
         terms = cosine_terms(self.values)[:most]
@@ -73,7 +76,8 @@ def level_of(values: np.ndarray) -> Level:
     # A long average would hide most of the slow noise too, so a fit is tried first.
     level = _averaged_away(Level(values), _MOST_CYCLES_TO_FIT)
     for _ in range(_MOST_OSCILLATIONS - 1):
-        if not (calmer := _without_slow_oscillation(level)):
+        # Fast noise would hide it from the search.
+        if not (calmer := _without_slow_oscillation(level.at_least_averaged(len(values) / _MOST_CYCLES_TO_FIT / 2))):
             break
         level = calmer
     return _averaged_away(level, _CYCLES_TO_AVERAGE, most_cycles=_MOST_CYCLES_TO_FIT)

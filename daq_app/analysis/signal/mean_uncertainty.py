@@ -9,13 +9,14 @@ from daq_app.analysis.signal.level import Level, level_of
 
 _TERMS = 32
 # Noise far faster than those terms still leaks into them at the record's ends, unless it is averaged first.
-_AVERAGED_SHARE = 1 / 40
+_AVERAGES = 40
 # A zero is used many of its own lengths later, and 1/f noise goes on wandering until then.
 _REACH_OF_A_ZERO = 16.0
 _FEW_TERMS = 4
 _SLOW_TERMS = 9
 # Times the interval that the slow terms alone would give.
 _WIDEST = 2.5
+_HIDDEN_WANDER = 1.25
 # The fitted oscillation is uncertain too, and so is its share of the mean.
 _FIT_ALLOWANCE = 1.1
 # Limits of the redness.
@@ -57,16 +58,14 @@ def mean_uncertainty(samples: np.ndarray, is_zero: bool = False) -> MeanUncertai
         return None
     if np.ptp(samples) == 0:
         return MeanUncertainty(Level(samples), 0.0, 0.0, redness=1.0, flicker=0.0)
-    level = level_of(samples)
-    if max(level.widths, default=0.0) < _AVERAGED_SHARE * count:
-        level = level.averaged(_AVERAGED_SHARE * count)
+    level = level_of(samples).at_least_averaged(count / _AVERAGES)
     terms = level.slow_terms(_TERMS)
     noise = level.noise(terms, _REACH_OF_A_ZERO if is_zero else 1.0)
     level_u95, spectrum = noise.u95, noise.spectrum
     slow, fast = terms[:_SLOW_TERMS], terms[_SLOW_TERMS:]
     if spectrum[-1] > 3 * spectrum.min():
-        # The faster terms then say little about the mean, so the slowest set its bounds.
-        level_u95 = max(min(level_u95, 2 * _as_if_white(slow)), _as_if_white(terms[:_FEW_TERMS]))
+        # The faster terms then say little about the mean, and would outvote a wander that the slowest show.
+        level_u95 = max(level_u95, _HIDDEN_WANDER * _as_if_white(terms[:_FEW_TERMS]))
     elif len(fast) > _SLOW_TERMS and fast.any() and not level.fitted:
         # One or two terms that are large by chance must not triple the interval of a record that is nearly white.
         excess = float(np.mean(slow**2) / np.mean(fast**2))
