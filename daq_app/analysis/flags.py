@@ -22,6 +22,7 @@ _GRAVEST_FIRST = (
     "calibration_failed",
     "speed_mismatch",
     "several_levels",
+    "unexpected_waves",
     "wrong_sign",
     "wrong_unit",
     "late_release",

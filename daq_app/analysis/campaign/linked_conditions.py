@@ -13,6 +13,7 @@ from daq_app.analysis.kinds.declaration import analysis_of
 from daq_app.analysis.point.condition_inputs import ConditionInputs, InputSources, OperatingPoint, SpeedTable
 from daq_app.analysis.point.inputs import Geosim
 from daq_app.analysis.point.reduce import exclusion_of, point_means, values_only
+from daq_app.analysis.point.steps.calculation import Steps
 from daq_app.analysis.point.temperature import temperature_of
 from daq_app.analysis.results import Study
 from daq_app.analysis.run.measure import MeasuredPoint, Measurement
@@ -51,7 +52,7 @@ def condition_inputs(
         if (rows := [(mean["speed"].value, mean[name]) for mean in means if {name, "speed"} <= mean.keys()])
     ]
     sources = InputSources(neighbours, geosims=list(_geosim_sources(condition, geosims)))
-    shared = ConditionInputs(condition, analysis_of(condition).steps, None, _with_links(sources, condition, lookup))
+    shared = ConditionInputs(condition, _steps_of, None, _with_links(sources, condition, lookup))
 
     def results(guess: Estimate | None) -> list[dict[str, float]]:
         trial = replace(shared, one_plus_k=guess)
@@ -133,3 +134,7 @@ def _form_factor(
     if study and analysis.blockage == "schuster":  # That correction itself depends a little on 1+k.
         study = prohaska(results(estimate_of(study.summary, "one_plus_k")), condition)
     return (estimate_of(study.summary, "one_plus_k"), [*studies, study]) if study else (None, studies)
+
+
+def _steps_of(condition: Condition) -> Steps:
+    return analysis_of(condition).steps

@@ -28,6 +28,7 @@ SIGNAL_FAULTS = {
     "dead_channel",
     "gap",
     "several_levels",
+    "unexpected_waves",
     "speed_unsteady",
     "speed_mismatch",
     "late_release",

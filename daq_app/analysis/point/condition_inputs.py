@@ -1,13 +1,12 @@
 """What the points of one condition share: its settings, and what is known from other runs."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
 
 from daq_app.analysis.estimate import Estimate, as_inputs, mean_of, optional_input
-from daq_app.analysis.point.coefficients import TOW_STEPS
 from daq_app.analysis.point.inputs import ChannelMeans, Geosim, LinkedInputs, PointInputs
 from daq_app.analysis.point.steps.calculation import Steps
 from daq_app.config.campaign import Condition
@@ -86,9 +85,14 @@ class InputSources:
 @dataclass(frozen=True)
 class ConditionInputs:
     condition: Condition
-    steps: Steps = field(default_factory=lambda: TOW_STEPS)
+    steps_of: Callable[[Condition], Steps]
+    """A named function, since results go to another process and the steps themselves cannot be pickled."""
     one_plus_k: Estimate | None = None
     sources: InputSources = InputSources()
+
+    @property
+    def steps(self) -> Steps:
+        return self.steps_of(self.condition)
 
     def of_point(self, means: Mapping[str, Estimate], point: OperatingPoint | None) -> PointInputs:
         """Return a point's inputs: its channels' `means`, and what other runs give at its speed."""

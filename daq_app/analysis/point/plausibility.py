@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from daq_app.analysis.estimate import Estimate
 from daq_app.analysis.flags import Flag, warning
+from daq_app.channels.limits import AT_REST_M_S
 from daq_app.config.campaign import Condition
 
 # What each mistake does to C_T.
@@ -57,12 +58,23 @@ def _suspicions(
     if speed and abs(speed.value) > _FASTEST_CARRIAGE_M_S:
         observed = f"The speed is {speed.value:.4g} m/s."
         yield _Suspicion("wrong_unit", observed, f"Perhaps it is in mm/s. {_REMEDY}", "speed")
-    elif condition.traits.is_hull_resistance and speed and resistance and abs(resistance.value) > (resistance.u95 or 0):
-        if resistance.value * speed.value < 0:
-            advice = "Reverse its sign in the import's mapping or the calibration."
-            yield _Suspicion("wrong_sign", "The resistance pushes the model along.", advice, "resistance")
-        if {"ct", "cf"} <= results.keys() and abs(resistance.value) > 3 * (resistance.u95 or 0):
-            yield from _coefficient(results, condition)
+    elif speed and resistance:
+        yield from _force(speed.value, resistance, results, condition)
+
+
+def _force(
+    speed: float, resistance: Estimate, results: Mapping[str, Estimate], condition: Condition
+) -> Iterator[_Suspicion]:
+    is_calm = condition.traits.is_hull_resistance
+    sizes = list(_coefficient(results, condition)) if is_calm and {"ct", "cf"} <= results.keys() else []
+    # Head waves push a model astern, also when it is held still.
+    has_known_sign = is_calm or (condition.traits.has_waves and condition.waves.heading == "head")
+    ahead = speed if is_calm or abs(speed) >= AT_REST_M_S else 1.0
+    if has_known_sign and resistance.value * ahead < 0 and abs(resistance.value) > (resistance.u95 or 0):
+        advice = "Reverse its sign in the import's mapping or the calibration."
+        advice = "Its size is wrong too, so check first that this is the right column." if sizes else advice
+        yield _Suspicion("wrong_sign", "The resistance pushes the model along.", advice, "resistance")
+    yield from sizes
 
 
 def _lengths(condition: Condition) -> Iterator[_Suspicion]:
@@ -82,9 +94,11 @@ def _coefficient(results: Mapping[str, Estimate], condition: Condition) -> Itera
     else:
         # Much of a fast craft's area at rest is dry under way.
         lowest, highest, usual = 0.02 if condition.model.craft in ("ses", "acv", "hydrofoil") else 0.15, 60, (0.5, 10.0)
-    if lowest <= ct / cf <= highest:
+    # Noise alone must not raise this, so it holds only if the whole band is outside.
+    u95 = results["ct"].u95 or 0.0
+    if ct + u95 >= lowest * cf and ct - u95 <= highest * cf:
         return
     guesses = [text for text, factor in _MISTAKES.items() if usual[0] <= ct / cf / factor <= usual[1]]
-    guess = f"Perhaps {', or '.join(guesses)}." if guesses else "Check the units, and model.wetted_area_m2."
+    guess = f"Perhaps {', or '.join(guesses)}." if guesses else "Check the column, and model.wetted_area_m2."
     observed = f"C_T is {ct:.3g}, which is {ct / cf:.2g} times the friction line. That is not possible for a hull."
     yield _Suspicion("wrong_unit", observed, f"{guess} {_REMEDY}", "resistance")

@@ -12,6 +12,7 @@ _ROUGHER = 4.0
 _FEWEST_WAVES = 5
 # The first waves of a train are uneven, but not for longer than this many.
 _UNEVEN_WAVES = 12
+_DEAD_PROBE_M = 1e-6
 _REGULAR = 0.15
 _NEGLIGIBLE = 0.003
 
@@ -31,7 +32,7 @@ def calm_part(values: np.ndarray, part: slice) -> slice:
 def wave_signal(grid: Grid) -> np.ndarray | None:
     """Return the probe's signal, or failing that the force, which feels the waves too."""
     elevation = grid.get("wave_elevation")
-    return force_of(grid) if elevation is None else elevation
+    return force_of(grid) if elevation is None or np.ptp(elevation) < _DEAD_PROBE_M else elevation
 
 
 def steady_waves(grid: Grid) -> slice | None:

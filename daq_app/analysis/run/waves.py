@@ -79,7 +79,7 @@ def _in_whole_encounters(window: Window, encounter_s: float | None) -> Window:
 
 def waves_in(window: Window, grid: Grid, elevation: Series | None, seaway: Seaway, waterway: Waterway) -> Waves | None:
     summary = summarise(elevation, elevation.between(window.start_s, window.end_s)) if elevation else None
-    if summary is None or len(summary.bins) < 40 or not summary.std:
+    if summary is None or len(summary.bins) < 40 or summary.low == summary.high or not summary.std:
         return None
     moving = grid.get("speed")
     speed = 0.0 if moving is None else abs(float(moving[grid.part((window.start_s, window.end_s))].mean()))

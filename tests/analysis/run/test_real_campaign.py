@@ -59,6 +59,7 @@ def test_four_loads_in_a_plain_tow_are_named_and_no_cable_or_sign_is_blamed(shar
     (run,) = imported(tmp_path, [shared_data / "drillship/run013.bin"], *DRILLSHIP_MAPPING)
     assert codes(run)[0] == "several_levels"
     assert "4 levels" in run.points[0].flags[0].message
+    assert "cable" not in " ".join(flag.message for flag in run.points[0].flags)
     assert not {"force_step", "wrong_sign"} & set(codes(run))
 
 
@@ -87,3 +88,25 @@ def test_the_mean_of_two_gauges_in_waves_is_as_certain_as_they_are(shared_data, 
     # The first waves reach the model at 41 s, before the carriage starts.
     assert point.channels["resistance"].zero_window_s[1] < 41.5
     assert "porpoising" not in " ".join(flag.message for flag in point.flags)
+
+
+@pytest.mark.parametrize(
+    ("file", "campaign", "mapping", "code", "words"),
+    [
+        ("CW1", DTC_IN_WAVES, "speed=u resistance=X wave_elevation=WG4", "wrong_sign", "Reverse"),
+        ("CW3", DTC_IN_WAVES, "speed=u resistance=X wave_elevation=WG4", "wrong_sign", "Reverse"),
+        ("CW1", DTC_IN_WAVES, "speed=u resistance=-X wave_elevation=y0", "dead_channel", "wave_elevation"),
+        ("CW3", DTC, "speed=u resistance=-X wave_elevation=WG4", "unexpected_waves", 'kind = "waves"'),
+        ("CW3", DTC_IN_WAVES, "speed=0.872 resistance=-X wave_elevation=WG4", "not_settled", "choose the window"),
+        ("C2", DTC, "speed=0.872 resistance=-X", "several_levels", "choose the window"),
+        ("C2", DTC, "speed=u resistance=Y", "wrong_sign", "right column"),
+        ("C2", DTC, "speed=u resistance=-Y", "wrong_unit", "friction line"),
+    ],
+    ids=range(8),
+)
+def test_an_ordinary_mistake_in_the_import_is_named(shared_data, tmp_path, file, campaign, mapping, code, words):
+    campaign = campaign.replace("[model]", "water_temperature_c = 15\n[model]\nwetted_area_m2 = 2.775")
+    options = [part for pair in mapping.split() for part in ("--map", pair)]
+    (run,) = imported(tmp_path, [shared_data / f"dtc_runs/{file}.dat"], *options, campaign=campaign)
+    warnings = {flag.code: flag.message for flag in run.points[0].flags if flag.severity == "warning"}
+    assert words in warnings[code]

@@ -1,6 +1,7 @@
 """Each example campaign gives back what the simulator put in, within the uncertainty that it reports."""
 
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import daq_app
 from daq_app import ittc
 from daq_app.storage.setup import ChannelRecipe
 from daq_app.workflow.campaign.create import create_campaign
+from daq_app.workflow.results.analyse import analyse_campaign
 from hardware_sim import setups
 from hardware_sim.craft import DENSITY, DISPLACEMENT, PLANING, VISCOSITY
 from tests.released import surface
@@ -25,6 +27,9 @@ def demo(tmp_path, test, *titles):
     surface.assert_as_pinned(f"example {test} ", surface.example(test, folder.path))
     campaign = daq_app.open_campaign(folder.path)
     assert {run.verdict for run in campaign.runs} == {"good"}
+    # The window gets its results from another process.
+    result = analyse_campaign(folder)
+    assert pickle.loads(pickle.dumps(result)).as_json() == result.as_json()
     return campaign
 
 

@@ -16,6 +16,7 @@ CHECKS = (
     steadiness.window_length,
     disturbances.late_release,
     disturbances.changes_of_level,
+    disturbances.unexpected_waves,
     disturbances.porpoising,
     zeros.missing,
     zeros.age,

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from daq_app.analysis.flags import Flag, hint, warning
-from daq_app.analysis.run.checks.view import PointView
+from daq_app.analysis.flags import Flag, hint, note, warning
+from daq_app.analysis.run.checks.view import CHOOSE_BY_HAND, PointView
 from daq_app.analysis.run.loads import steady_levels
 from daq_app.analysis.signal.grid import STEP_S, length, scatter, steps
 from daq_app.analysis.signal.level import averaged_level
@@ -20,6 +20,7 @@ LEAST_N = 0.05
 _HELD = 0.3
 _LEAST_CHANGE = 0.05
 _SHORTEST_LEVEL_S = 5.0
+_WAVES_M = 0.005
 _PORPOISING_DEG = 0.25
 _PLANING_FROUDE = 0.5
 _SMALL_MODEL_M = 1.0
@@ -61,11 +62,14 @@ def changes_of_level(point: PointView) -> Iterator[Flag]:
         listed = ", ".join(
             f"{n:.3g} N from {STEP_S * level.start:.0f} s" for n, level in zip(means, levels, strict=True)
         )
-        message = (
-            f"The force holds {len(levels)} levels at one speed: {listed}. If these are loads of a propeller, the run "
-            'needs a condition with kind = "self_propulsion". If not, find the cause, and repeat.'
+        advice = (
+            'If these are loads of a propeller, the run needs a condition with kind = "self_propulsion". '
+            "If not, find the cause, and repeat."
         )
-        yield warning("several_levels", message, "resistance")
+        message = f"The force holds {len(levels)} levels at one speed: {listed}."
+        yield warning(
+            "several_levels", f"{message} {CHOOSE_BY_HAND if point.has_typed_speed else advice}", "resistance"
+        )
     elif jump:
         yield jump
 
@@ -128,6 +132,16 @@ def _jump(point: PointView, force: np.ndarray, mean: float) -> Flag | None:
     )
     is_plain = change.is_certain and abs(change.size) * overlap > max(0.007 * abs(mean), LEAST_N)
     return (warning if is_plain else hint)("force_step", message, "resistance")
+
+
+def unexpected_waves(point: PointView) -> Iterator[Flag]:
+    probe = point.channels.get("wave_elevation")
+    if probe and probe.summary and not point.window.seaway and (std := probe.summary.std or 0.0) > _WAVES_M:
+        message = (
+            f"wave_elevation swings by ±{1000 * math.sqrt(2) * std:.0f} mm in a condition for calm water. "
+            'If the run was made in waves, it needs a condition with kind = "waves".'
+        )
+        yield (warning if point.kind.has_curve else note)("unexpected_waves", message, "wave_elevation")
 
 
 def porpoising(point: PointView) -> Iterator[Flag]:

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from daq_app.analysis.flags import Flag, note, warning
-from daq_app.analysis.run.checks.view import PointView
+from daq_app.analysis.run.checks.disturbances import LEAST_N
+from daq_app.analysis.run.checks.view import CHOOSE_BY_HAND, PointView
 from daq_app.analysis.signal.grid import STEP_S
 from daq_app.analysis.signal.level import Level, averaged_level
 from daq_app.analysis.signal.slow_noise import cosine_terms, fit_noise, fit_shapes
@@ -99,9 +100,11 @@ def large_oscillation(point: PointView) -> Iterator[Flag]:
 
 def window_length(point: PointView) -> Iterator[Flag]:
     resistance = point.channels.get("resistance")
-    if resistance and resistance.uncertainty and resistance.uncertainty.is_short:
-        message = (
-            "The resistance wanders slowly compared with the window's length, so its uncertainty was widened "
-            "and is itself rough. A longer window, or a repeat, would narrow it."
-        )
-        yield note("short_window", message, "resistance")
+    if not (resistance and resistance.uncertainty and resistance.uncertainty.is_short):
+        return
+    seen = "The resistance wanders slowly compared with the window's length, so its uncertainty"
+    advice = CHOOSE_BY_HAND if point.has_typed_speed else "A longer window, or a repeat, would narrow it."
+    if resistance.uncertainty.u95 > max(abs(resistance.mean), LEAST_N) and not point.kind.has_propeller:
+        yield warning("not_settled", f"{seen} is larger than its mean. {advice}", "resistance")
+    else:
+        yield note("short_window", f"{seen} was widened and is itself rough. {advice}", "resistance")

@@ -10,6 +10,9 @@ from daq_app.analysis.signal.grid import Grid
 from daq_app.analysis.signal.settling import FORCES
 from daq_app.analysis.signal.statistics import Summary
 from daq_app.config.kinds import KindTraits
+from daq_app.storage.setup import CONSTANT
+
+CHOOSE_BY_HAND = "The speed was given as a constant, so choose the window and the zero in the review."
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,11 @@ class PointView:
     def inside(self) -> slice:
         """The window, on the grid."""
         return self.grid.part((self.window.start_s, self.window.end_s))
+
+    @property
+    def has_typed_speed(self) -> bool:
+        """Whether the speed is a constant from the import, which shows neither the rest nor the ramps."""
+        return "speed" in self.channels and CONSTANT in self.channels["speed"].channel.settings
 
     def sensors(self) -> Iterator[tuple[str, Averaged, Summary]]:
         """Yield the channels that come straight from a device and have values in the window."""

@@ -11,7 +11,6 @@ from daq_app.analysis.run.checks.view import PointView
 from daq_app.analysis.signal.grid import moving_mean, steps
 from daq_app.analysis.signal.mean_uncertainty import u95_of
 from daq_app.analysis.signal.plateaus import AVERAGING_S, moving_threshold
-from daq_app.storage.setup import CONSTANT
 
 _OLD_S = 3600.0
 _TOO_OLD_S = 12 * 3600.0
@@ -44,7 +43,7 @@ def missing(point: PointView) -> Iterator[Flag]:
         ]
         if kind == "rest" and point.rest.is_lost_to_propellers:
             cause, remedy = _NO_CLEAN_REST
-        elif kind == "rest" and "speed" in point.channels and CONSTANT in point.channels["speed"].channel.settings:
+        elif kind == "rest" and point.has_typed_speed:
             cause, remedy = _NO_SPEED
         if names:
             message = f"No zero was subtracted from {', '.join(names)}: {cause}. {remedy}"
@@ -53,7 +52,7 @@ def missing(point: PointView) -> Iterator[Flag]:
 
 def chosen(point: PointView) -> Iterator[Flag]:
     speed, window_s = point.grid.get("speed"), point.rest.last
-    if speed is None or not (point.rest.is_chosen and window_s) or CONSTANT in point.channels["speed"].channel.settings:
+    if speed is None or not (point.rest.is_chosen and window_s) or point.has_typed_speed:
         return
     smooth = moving_mean(speed, steps(AVERAGING_S))
     if np.abs(smooth[point.grid.part(window_s)]).max() > moving_threshold(smooth):
@@ -72,7 +71,11 @@ def drift(point: PointView) -> Iterator[Flag]:
     noise = math.hypot(u95_of(after), averaged.u95 or 0.0)
     if abs(shift) > max(0.007 * abs(averaged.mean), 1.5 * noise, swing / 2):
         seen = f"At rest after the tow, the dynamometer read {shift:+.2g} N from its zero."
-        if abs(shift) > LEAST_N:
+        first = float(force[: steps(1.0)].mean()) - averaged.zero.value
+        if abs(first - shift) < abs(shift) / 3 and (averaged.zero.window_s or (0.0,))[0] > 1.0:
+            message = f"{seen} It read the same when the run began, so the force changed during the rest."
+            yield warning("zero_drift", f"{message} Look at the rest, and choose the zero in the review.", "resistance")
+        elif abs(shift) > LEAST_N:
             yield warning("zero_drift", f"{seen} Check the dynamometer and its cables, and repeat.", "resistance")
         else:
             yield note("zero_drift", f"{seen} ITTC allows a dynamometer {LEAST_N} N.", "resistance")
