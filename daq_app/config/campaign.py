@@ -67,7 +67,10 @@ class CampaignConfig:
         if name is None:
             return next(iter(self.conditions.values()))
         if name not in self.conditions:
-            raise InputError(f"campaign.toml has no condition '{name}'. {suggest(name, self.conditions)}")
+            raise InputError(
+                f"campaign.toml has no condition '{name}'. To add one, write a section [conditions.NAME] in that file, "
+                f"with its kind if it is not a plain tow. {suggest(name, self.conditions)}"
+            )
         return self.conditions[name]
 
     def of_run(self, name: str) -> Condition | None:

@@ -10,6 +10,7 @@ from itertools import chain
 import numpy as np
 
 from calibrations.curve import IDENTITY
+from daq_app.analysis.run.recording_flags import CHECK_THE_RATE
 from daq_app.errors import InputError
 from daq_app.importers.mapping import TIME, Expression, Mapped, columns_in, evaluate, fits, resolve
 from daq_app.importers.parsing.header import TIME_NAME
@@ -102,13 +103,13 @@ def _at_the_given_rate(table: Table, column: Column | None, rate_hz: float) -> T
         remark = (
             f"--rate {rate_hz:g} Hz was used, but the file's times in '{column.label}' give {_rate_text(from_file)}"
         )
-        even = evenly(len(table.lines) - from_file.first_row, rate_hz, table.start_s, f"{remark}; check which is right")
+        even = evenly(len(table.lines) - from_file.first_row, rate_hz, table.start_s, f"{remark}; {CHECK_THE_RATE}")
         return without_start(table, even, from_file.first_row)
     elif not timing:
         remarks = [f"--rate {rate_hz:g} was used in place of the file's own times"] if column else []
         timing = evenly(len(table.lines), rate_hz, table.start_s, *remarks)
     if table.rate_hz and not _agree(table.rate_hz, rate_hz):
-        remark = f"--rate {rate_hz:g} Hz was used, but the file states {table.rate_hz:.6g} Hz; check which is right"
+        remark = f"--rate {rate_hz:g} Hz was used, but the file states {table.rate_hz:.6g} Hz; {CHECK_THE_RATE}"
         return replace(timing, remarks=(*timing.remarks, remark))
     return timing
 

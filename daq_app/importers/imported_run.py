@@ -37,6 +37,9 @@ _NO_REST = (
     "a constant speed shows no rest, so no zero is found; give --zeroed if the zeros are already subtracted, or "
     "choose the zero and the window in the run's review"
 )
+_CALM_AS_ZERO = "a constant speed shows no rest, so the zero is the calm before the waves, if the record has one"
+# A position that falls by less may be a carriage at rest.
+_SHORTEST_TOW_M = 0.5
 
 
 @dataclass(frozen=True)
@@ -82,7 +85,13 @@ def as_run(
         remarks += _check_durations(path, timings)
         places = {}
         if "speed" in mapped and CONSTANT in mapped["speed"].settings and not options.zeroed:
-            remarks.append(_NO_REST)
+            is_held_in_waves = condition.traits.has_waves and not mapped["speed"].raw.any()
+            remarks.append(_CALM_AS_ZERO if is_held_in_waves else _NO_REST)
+        if "speed" not in mapped and "position" in mapped and _only_falls(mapped["position"]):
+            remarks.append(
+                "the position only falls, so the speed is negative; if the model went ahead, "
+                "reverse the sign in the mapping, as in --map position=-COLUMN"
+            )
     if "wave_height" in mapped and condition.waves.regular is None:
         remarks.append(TAKEN_AS_IRREGULAR)
     date = _date(used, timings[0], options, remarks)
@@ -126,6 +135,13 @@ def as_run(
     # Each channel has raw numbers, values and perhaps times, of 8 bytes each.
     size_bytes = 3 * 8 * len(setup.channels) * max(int(timing.places[-1]) + 1 for timing in timings)
     return ImportedRun(setup, chain(*blocks), source, summary, remarks, size_bytes)
+
+
+def _only_falls(position: Mapped) -> bool:
+    """Return whether the position falls from start to end by nearly its whole range."""
+    metres = position.curve(position.raw[:: max(1, len(position.raw) // 10_000)])
+    metres = metres[np.isfinite(metres)]
+    return bool(len(metres) and metres[0] - metres[-1] > max(_SHORTEST_TOW_M, 0.9 * np.ptp(metres)))
 
 
 def describe(timing: Timing) -> str:

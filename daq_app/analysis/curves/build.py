@@ -23,12 +23,16 @@ def curves_of(runs: Sequence[RunResult], shared: ConditionInputs, temperature: f
     """Return one condition's curves, the one with the most points first. Ahead and astern get separate curves."""
     members: dict[bool, list[CurvePoint]] = {}
     for run in runs if shared.condition.traits.has_curve else ():
+        has_several = len(run.tows) > 1
         for number, point in enumerate(run.points, start=1):
             results = point.results
             speed, resistance = results["water_speed_m_s"] or results["speed_m_s"], results["resistance_n"]
             if point.counts and speed and resistance and speed * resistance > 0:
                 resistance *= temperature_factor(results, shared, temperature) or 1.0
-                member = CurvePoint(run.name, run.path, number, point, speed, resistance, budget.record_scatter(point))
+                scatter = budget.record_scatter(point)
+                member = CurvePoint(
+                    run.name, run.path, number, point, speed, resistance, scatter, is_one_of_several=has_several
+                )
                 members.setdefault(speed < 0, []).append(member)
     curves = []
     for astern, points in members.items():

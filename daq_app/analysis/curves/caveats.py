@@ -15,7 +15,7 @@ def caveats(runs: Sequence[RunResult], with_ship: bool = True) -> Iterator[str]:
     """Yield a sentence for the runs with warnings, and one for each input that some points lack."""
     counted = [(run, point) for run in runs for point in run.points if point.counts]
     with_warnings = [
-        run.name for run, point in counted if any(f.severity == "warning" for f in (*run.flags, *point.flags))
+        f"run {run.name}" for run, point in counted if any(f.severity == "warning" for f in (*run.flags, *point.flags))
     ]
     if with_warnings:
         yield f"Runs with warnings count until they are excluded: {', '.join(dict.fromkeys(with_warnings))}."

@@ -36,6 +36,7 @@ SIGNAL_FAULTS = {
     "no_zero",
 }
 _ANOTHER_SPEED = 0.05
+_NOTABLE_DIFFERENCE = 0.02
 
 
 def dial_error(errors: Sequence[float]) -> tuple[float, float]:
@@ -76,10 +77,28 @@ def superseded(points: Sequence[CurvePoint], runs: Sequence[RunResult]) -> Itera
     flags: dict[Place, Flag] = {}
     for repeats in (*set_alike.values(), *by_speed(points)):
         if clean := next((member for member in repeats if not member.has_warning()), None):
-            message = f"Run {clean.run} has this speed without the fault, and takes this point's place in the curves."
             faulty = [member for member in repeats if member.has_warning(SIGNAL_FAULTS)]
-            flags |= {(member.path, member.number): note(SUPERSEDED, message) for member in faulty}
+            flags |= {(member.path, member.number): _superseded_note(member, clean) for member in faulty}
     yield from flags.items()
+
+
+def _superseded_note(faulty: CurvePoint, clean: CurvePoint) -> Flag:
+    message = f"Run {_names([clean])} has this speed without the fault, and takes this point's place in the curves."
+    ratio = abs(faulty.resistance_n / clean.resistance_n)
+    if abs(ratio - 1) > _NOTABLE_DIFFERENCE:
+        message += f" This point's resistance lies {_how_far(math.log(ratio))} that one's."
+    return note(SUPERSEDED, message)
+
+
+def _names(points: Sequence[CurvePoint]) -> str:
+    """Return the points' runs, with the points' numbers where a run has several: "2, 5 (points 1, 3)"."""
+    numbers: dict[str, list[str]] = {}
+    for member in sorted(points, key=lambda member: (member.path, member.number)):
+        numbers.setdefault(member.run, []).extend([str(member.number)] if member.is_one_of_several else [])
+    return ", ".join(
+        f"{run} ({'points' if len(listed) > 1 else 'point'} {', '.join(listed)})" if listed else run
+        for run, listed in numbers.items()
+    )
 
 
 def plain_jumps(points: Sequence[CurvePoint]) -> Iterator[tuple[Place, Flag]]:
@@ -145,9 +164,7 @@ def _off_repeats(points: Sequence[CurvePoint]) -> Iterator[tuple[CurvePoint, Fla
             # With two points, either may be wrong. With more, each is compared with the median.
             residual = level[index] - (level[1 - index] if len(level) == 2 else np.median(level))
             if abs(residual) > max(MATTERS, 3 * math.hypot(u[index], np.median(u)), 3.5 * usual):
-                others = ", ".join(
-                    dict.fromkeys(o.run for o in sorted(repeats, key=lambda o: o.path) if o is not member)
-                )
+                others = _names([other for other in repeats if other is not member])
                 message = (
                     f"The resistance lies {_how_far(residual)} that of run {others} at the same speed. "
                     "Look for weed or air on the model and for unsettled water, and repeat this speed."

@@ -46,8 +46,12 @@ def _sinkage_from_gauges(channels: Mapping[str, Estimate], model: Model, remarks
 def _need_gauges(channels: Mapping[str, Estimate], model: Model, remarks: Remarks) -> None:
     for name in ("sinkage_fore", "sinkage_aft"):
         remarks.require(channels.get(name), name, "sinkage or trim")
-    remarks.require(model.gauge_fore_x_m, "model.gauge_fore_x_m", "sinkage or trim")
-    remarks.require(model.gauge_aft_x_m, "model.gauge_aft_x_m", "sinkage or trim")
+    places = {"model.gauge_fore_x_m": model.gauge_fore_x_m, "model.gauge_aft_x_m": model.gauge_aft_x_m}
+    for key, x_m in places.items():
+        with suppress(Missing):  # Both are reported at once.
+            remarks.require(x_m, key, "sinkage or trim")
+    if None in places.values():
+        raise Missing
 
 
 def _combined(terms: list[tuple[float, Estimate]]) -> Estimate:

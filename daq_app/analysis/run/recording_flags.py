@@ -1,5 +1,6 @@
 """Flags that follow from how a run was recorded, rather than from its samples."""
 
+import json
 import math
 from collections.abc import Iterator, Sequence
 
@@ -11,6 +12,8 @@ from daq_app.storage.setup import ALARM_OVER, ALARM_PREFIX, CLOCK_SET, DAMAGE
 
 # The samples show saturation better than the alarm does, and the others cast no doubt on them.
 _HARMLESS_ALARMS = ("saturated", "disk", "view", "remark")
+# An import ends its remark with these words where the given rate contradicts the file.
+CHECK_THE_RATE = "check which is right"
 
 
 def run_flags(run: StoredRun, windows: Sequence[Window]) -> Iterator[Flag]:
@@ -38,6 +41,9 @@ def run_flags(run: StoredRun, windows: Sequence[Window]) -> Iterator[Flag]:
     if gaps := [event for event in run.events if event.kind == "gap"]:
         more = f", and at {len(gaps) - 1} more places" if len(gaps) > 1 else ""
         yield note("gap", f"{gaps[0].text} at {gaps[0].time:.2f} s{more}. Check the device's cable and the PC's load.")
+    for remark in json.loads(run.setup.texts.get("source", "{}")).get("remarks", ()):
+        if remark.startswith("--rate") and remark.endswith(CHECK_THE_RATE):
+            yield note("rate_mismatch", f"At import, {remark}.")
     yield from _alarms(run, windows)
 
 

@@ -108,7 +108,8 @@ def _use_of_zeros(force: np.ndarray | None, is_zero: np.ndarray, is_zeroed: bool
     if np.ptp(at_rest) > _ZEROS_CONTRADICT * np.fmax.reduce(np.abs(force[~is_zero] - np.median(at_rest)), initial=0):
         message = (
             f"The rows at zero speed read {span}, which is too far apart for zeros, so nothing was subtracted. "
-            "If the table holds several tests, import each by itself. If it is zeroed already, give --zeroed."
+            "If the table holds several tests, split it into a sheet or file for each, and import those. "
+            "If it is zeroed already, give --zeroed, and exclude the rows of other tests in the review."
         )
         return False, warning("no_zero", message, "resistance")
     if len(at_rest) == 1:

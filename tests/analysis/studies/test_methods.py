@@ -519,7 +519,7 @@ def test_curves_studies_and_exports_repeat_the_doubts_of_their_runs(tmp_path):
         (tmp_path / "a-curves.csv").read_text(encoding="utf-8"),
         (tmp_path / "a-friction_reduction.csv").read_text(encoding="utf-8"),
     ):
-        assert "count until they are excluded: 1." in told
+        assert "count until they are excluded: run 1." in told
         assert "No tare was subtracted at 1 point." in told
         assert "the ship's results are provisional" in told
 
