@@ -12,6 +12,7 @@ from daq_app.report.text.display import (
     grouped_flags,
     origin_of,
     plural,
+    points_name,
     runs_text,
     started_text,
     verdicts_text,
@@ -56,7 +57,8 @@ def left_out_rows(result: CampaignResult) -> Iterator[list[str]]:
         for point in run.tows or (None,):
             if not (point and point.counts):
                 speed = SPEED.text(point.results["speed_m_s"] if point else run.nominal_speed_m_s)
-                yield [run.name, run.condition, speed, _why_left_out(run, point)]
+                name = points_name(run, [point]) if point else run.name
+                yield [name, run.condition, speed, _why_left_out(run, point)]
 
 
 def _why_left_out(run: RunResult, point: Point | None) -> str:
@@ -79,7 +81,7 @@ def left_out(result: CampaignResult) -> Iterator[Block]:
     for severity, title in (("warning", "Warnings on runs that are used"), ("note", "Notes on the analysis")):
         if lines := [
             f"{plural('Run', len(names))} {runs_text(names)}: {message}"
-            for (flag_severity, message), names in grouped_flags(kept, _ROUTINE).items()
+            for (flag_severity, message), names in grouped_flags(kept, _ROUTINE, only_counted=True).items()
             if flag_severity == severity
         ]:
             yield heading(title, 2)

@@ -15,6 +15,7 @@ from daq_app.report.pdf.missing import missing_items
 from daq_app.report.pdf.provenance import Provenance
 from daq_app.report.text.display import plural
 from daq_app.report.text.quantities import SPEED
+from daq_app.report.text.quantity import NO_VALUE
 from daq_app.version import __version__
 
 _OF_PROCEDURE_F = ("friction_reduction", "granville", "open_water", "propulsion")
@@ -80,6 +81,18 @@ def _cover(config: CampaignConfig, result: CampaignResult) -> dict[str, Any]:
     }
 
 
+def _conditions_without_a_hull_curve(result: CampaignResult) -> Iterator[list[str]]:
+    """Yield the summary's rows for the other conditions, such as self-propulsion and waves."""
+    listed = {(curve.condition, curve.measured) for curve in result.curves.values() if curve.is_of_a_hull}
+    for name, measured in dict.fromkeys((run.condition, run.measured) for run in result.runs):
+        runs = [run for run in result.runs if (run.condition, run.measured) == (name, measured)]
+        points = [point for run in runs for point in run.points if point.counts]
+        if points and (name, measured) not in listed:
+            speeds = sorted(speed for point in points if (speed := point.results["speed_m_s"]) is not None)
+            span = " to ".join(dict.fromkeys(map(SPEED.text, speeds[:1] + speeds[-1:])))
+            yield [name if measured else f"{name} (made-up data)", str(len(points)), span or NO_VALUE, NO_VALUE]
+
+
 def _summary(result: CampaignResult, missing: Sequence[str]) -> Iterator[Block]:
     yield heading("Summary")
     rows = []
@@ -89,6 +102,7 @@ def _summary(result: CampaignResult, missing: Sequence[str]) -> Iterator[Block]:
         bands = [100 * abs((row["resistance_n_u95"] or 0) / (row["resistance_n"] or 1)) for row in curve.along()]
         band = f"±{min(bands):.2g} to {max(bands):.2g}%" if bands else "Too few speeds to fair"
         rows.append([name, str(len(curve.points)), " to ".join(map(SPEED.text, curve.speed_range_m_s)), band])
+    rows += _conditions_without_a_hull_curve(result)
     if rows:
         yield table(["Condition", "Points", f"Model speed, {SPEED.unit}", "Band of the faired resistance"], rows, "L")
     verdicts = [run.verdict for run in result.runs]

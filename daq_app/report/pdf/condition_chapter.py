@@ -13,8 +13,8 @@ from daq_app.report.pdf.document import Block, banner, bullets, facts, figure, h
 from daq_app.report.pdf.parameters import parameters
 from daq_app.report.text import tables
 from daq_app.report.text.attitude_zero import zero_lines
-from daq_app.report.text.display import colours_of
-from daq_app.report.text.quantities import QUANTITIES, REPORTED_CHANNELS, SPEED, keys_shown_in
+from daq_app.report.text.display import colours_of, point_number
+from daq_app.report.text.quantities import QUANTITIES, REPORTED_CHANNELS, RESISTANCE, SPEED, keys_shown_in
 from daq_app.report.text.quantity import Where
 from daq_app.report.text.tables import Rows
 
@@ -32,7 +32,7 @@ def condition_chapter(condition: Condition, result: CampaignResult) -> Iterator[
         runs = [run for run in result.runs if (run.condition, run.measured) == (condition.name, measured)]
         counted = [(run, point) for run in runs for point in run.points if point.counts]
         sets = grouped(counted, lambda row: row[1].results["speed_m_s"] or 0.0)
-        rows = [row for repeats in sets for row in sorted(repeats, key=lambda row: row[0].path)]
+        rows = [row for repeats in sets for row in sorted(repeats, key=lambda row: (row[0].path, point_number(*row)))]
         if not rows:
             continue
         yield heading("Results as measured" if measured else "Results as simulated", 2)
@@ -58,13 +58,15 @@ def _points(rows: Rows, condition: Condition) -> Iterator[Block]:
     if is_fast and not (all(at_rest) and areas == {condition.model.wetted_area_m2}):
         keys.append("wetted_area_m2")
     headings, cells = tables.points(rows, keys, REPORTED_CHANNELS)
-    captions = {
-        "A run marked * has a warning.": any(row[0].endswith("*") for row in cells),
-        "The wetted area at rest is shown if the running one is missing.": "wetted_area_m2" in keys and any(at_rest),
-        "The resistance is the towed hull's, at this speed and temperature.": condition.traits.is_self_propelled,
-    }
-    caption = " ".join(text for text, applies in captions.items() if applies)
-    yield from (table(*part, "l", caption) for part in tables.in_parts((headings, cells), 10))
+    shows_area_at_rest = "wetted_area_m2" in keys and any(at_rest)
+    for part in tables.in_parts((headings, cells), 10):
+        shows_towed_hull = condition.traits.is_self_propelled and RESISTANCE.two_line_heading in part[0]
+        captions = {
+            "A run marked * has a warning.": any(row[0].endswith("*") for row in cells),
+            "The wetted area at rest is shown if the running one is missing.": shows_area_at_rest,
+            "The resistance is the towed hull's, at this speed and temperature.": shows_towed_hull,
+        }
+        yield table(*part, "l", " ".join(text for text, applies in captions.items() if applies))
     if "sinkage_m" in keys:
         yield from _attitudes(rows)
     further = {"Results of this kind of test.": keys_shown_in(Where.FURTHER)}

@@ -6,6 +6,7 @@ from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.results import Point
 from daq_app.config.campaign import Condition
 from daq_app.report.pdf.provenance import Provenance
+from daq_app.report.text.display import plural, runs_text
 from daq_app.report.text.labels import words_and_unit
 from daq_app.report.text.quantities import QUANTITIES, keys_shown_in
 from daq_app.report.text.quantity import Where
@@ -32,8 +33,10 @@ def missing_items(conditions: Sequence[Condition], result: CampaignResult, prove
         for item in _missing_in(condition, result):
             where.setdefault(item, []).append(condition.name)
     items = [item if len(names) == len(tows) else f"{item}, in {', '.join(names)}" for item, names in where.items()]
+    if undated := [run.name for run in result.runs if not run.date_known_to]:
+        items.append(f"Test date of {plural('run', len(undated))} {runs_text(undated)}: not known from the import")
     if provenance.sources:
-        items.append("Test date and calibrations of the imported runs: their files do not give them")
+        items.append("Calibrations of the imported runs: their files do not give them")
     return [*items, *(f"A file that could not be read: {reason}" for reason in result.skipped)]
 
 

@@ -65,14 +65,31 @@ def runs_text(names: Sequence[str]) -> str:
     return ", ".join(f"{span[0]}-{span[-1]}" if len(span) > 2 else ", ".join(span) for span in spans)
 
 
-def grouped_flags(runs: Sequence[RunResult], without_notes: Collection[str] = ()) -> dict[tuple[str, str], list[str]]:
-    """Return the names of the runs that have each severity and message. Warnings come first."""
+def point_number(run: RunResult, point: Point) -> int:
+    return next(number for number, candidate in enumerate(run.points, start=1) if candidate is point)
+
+
+def points_name(run: RunResult, points: Sequence[Point]) -> str:
+    """Return the run's name, with the points' numbers unless they are all its tows: "5" or "5 (point 2)"."""
+    if len(points) == len(run.tows):
+        return run.name
+    numbers = [str(point_number(run, point)) for point in points]
+    return f"{run.name} ({plural('point', len(numbers))} {runs_text(numbers)})"
+
+
+def grouped_flags(
+    runs: Sequence[RunResult], without_notes: Collection[str] = (), only_counted: bool = False
+) -> dict[tuple[str, str], list[str]]:
+    """Return the names of the runs and points that have each severity and message. Warnings come first."""
     grouped: dict[tuple[str, str], list[str]] = {}
     for severity in ("warning", "note"):
         for run in runs:
             for flag in run.all_flags:
                 if flag.severity == severity and not (severity == "note" and flag.code in without_notes):
-                    grouped.setdefault((severity, flag.message), []).append(run.name)
+                    points = [point for point in run.tows if flag in point.flags and (point.counts or not only_counted)]
+                    if points or flag in run.flags:
+                        name = run.name if flag in run.flags else points_name(run, points)
+                        grouped.setdefault((severity, flag.message), []).append(name)
     return grouped
 
 
@@ -113,7 +130,8 @@ def run_facts(run: RunResult, point: Point | None) -> str:
 def further_results(point: Point) -> str:
     keys = [key for key in keys_shown_in(Where.FURTHER) if point.results.get(key) is not None]
     if "applied_force_n" in keys:
-        return f"{summary_text(point.results, [*keys, 'tow_force_n'])}. The resistance is that of the towed hull."
+        whose = "" if point.results["resistance_n"] is None else " The resistance is that of the towed hull."
+        return f"{summary_text(point.results, [*keys, 'tow_force_n'])}.{whose}"
     return summary_text(point.results, keys)
 
 

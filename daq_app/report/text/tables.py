@@ -12,7 +12,7 @@ from daq_app.analysis.estimate import Values
 from daq_app.analysis.flags import gravest_first
 from daq_app.analysis.model_check.tank_and_mass import ModelCheck
 from daq_app.analysis.results import Budget, Point, RepeatSet, RunResult, Study
-from daq_app.report.text.display import runs_text, shown_channel, summary_text
+from daq_app.report.text.display import points_name, runs_text, shown_channel, summary_text
 from daq_app.report.text.quantities import PERCENT, QUANTITIES, RESISTANCE, SPEED, keys_shown_in
 from daq_app.report.text.quantity import NO_VALUE, Quantity, Where
 
@@ -40,7 +40,7 @@ def points(rows: Rows, keys: Sequence[str], channels: Sequence[str] = ()) -> Tex
         has_warning = any(flag.severity == "warning" for flag in (*run.flags, *point.flags))
         cells.append(
             [
-                f"{run.name}*" if has_warning else run.name,
+                points_name(run, [point]) + ("*" if has_warning else ""),
                 *(quantity.cell(point.results) for quantity in results),
                 *(quantity.with_uncertainty(mean.mean, mean.u95) if mean else NO_VALUE for quantity, mean in means),
             ]
@@ -137,7 +137,7 @@ def _difference(first: Curve, other: Curve, speed: float) -> str:
 def point_budgets(rows: Rows) -> TextTable:
     with_budget = [(run, point, point.budget) for run, point in rows if point.budget]
     headings, cells = _budgets([budget for _, _, budget in with_budget])
-    leads = [[run.name, SPEED.text(point.results["speed_m_s"])] for run, point, _ in with_budget]
+    leads = [[points_name(run, [point]), SPEED.text(point.results["speed_m_s"])] for run, point, _ in with_budget]
     return ["Run", SPEED.two_line_heading, *headings], [a + b for a, b in zip(leads, cells, strict=True)]
 
 
