@@ -11,8 +11,8 @@ from daq_app.analysis.run.propellers_at_rest import before_the_propellers
 from daq_app.analysis.run.wave_arrival import steady_waves
 from daq_app.analysis.run.waves import Seaway
 from daq_app.analysis.run.windows import unclamped
-from daq_app.analysis.signal.grid import Grid, length, moving_mean, steps
-from daq_app.analysis.signal.plateaus import AVERAGING_S, SHORTEST_S, find_plateaus, moving_threshold
+from daq_app.analysis.signal.grid import Grid, length, moving_mean, steps, stretches
+from daq_app.analysis.signal.plateaus import AVERAGING_S, SHORTEST_S, count_swings, find_plateaus, moving_threshold
 from daq_app.analysis.signal.settling import force_of
 
 # A model under a constant force surges with each wave, and its speed is steady only over this long.
@@ -70,7 +70,8 @@ def no_window(grid: Grid, has_speed_channel: bool, has_plateau: bool) -> Flag:
         lack = "The speed has no values" if has_speed_channel else "The run has no speed or position channel"
         return warning("no_steady_window", f"{lack}, so no window could be found. Supply the speed, or {by_hand}.")
     elif _ever_moves(speed):
-        message = f"The carriage never held a speed for {SHORTEST_S} s. Repeat the run, or {by_hand}."
+        cause = " Its speed swings up and down: check the drive for hunting." if _swings(speed) else ""
+        message = f"The carriage never held a speed for {SHORTEST_S} s.{cause} Repeat the run, or {by_hand}."
     elif steady_waves(grid):
         message = (
             "The speed stays at zero, and the force swings as it does in waves. "
@@ -83,6 +84,13 @@ def no_window(grid: Grid, has_speed_channel: bool, has_plateau: bool) -> Flag:
             f"Repeat the run, or {by_hand}."
         )
     return warning("no_steady_window", message, spoils=True)
+
+
+def _swings(speed: np.ndarray) -> bool:
+    """Return whether the speed passes its usual level several times while the carriage is well under way."""
+    smooth = np.abs(moving_mean(speed, steps(AVERAGING_S)))
+    fast = smooth[max(stretches(smooth > smooth.max() / 2), key=length)]
+    return count_swings(fast - np.median(fast), 0.02 * float(smooth.max())) >= 6
 
 
 def _ever_moves(speed: np.ndarray) -> bool:

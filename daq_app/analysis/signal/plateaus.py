@@ -46,7 +46,7 @@ def find_plateaus(speed: np.ndarray) -> list[slice]:
         inside = [part for part in steady if part.start < outer.stop and part.stop > outer.start]
         level = float(np.median(smooth[outer]))
         mostly_steady = max(map(length, inside), default=0) > length(outer) / 2
-        if not inside or (not mostly_steady and _swings(smooth[outer] - level, tight(level)) >= 4):
+        if not inside or (not mostly_steady and count_swings(smooth[outer] - level, tight(level)) >= 4):
             steady = [part for part in steady if part not in inside]
             plateaus.append(_without_tails(smooth, outer))
     # An unsteady stretch must be longer, or the turn from speeding up to braking would count.
@@ -103,7 +103,7 @@ def _trend(values: np.ndarray) -> float:
     return abs(float(np.polyfit(np.linspace(0, 1, len(values)), values, 1)[0]))
 
 
-def _swings(deviations: np.ndarray, band: float) -> int:
+def count_swings(deviations: np.ndarray, band: float) -> int:
     """Count how often the speed passes from one side of the band to the other."""
     return int(np.count_nonzero(np.diff(np.sign(deviations[np.abs(deviations) > band]))))
 
