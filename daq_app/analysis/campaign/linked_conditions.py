@@ -89,10 +89,14 @@ def _with_links(sources: InputSources, condition: Condition, lookup: Lookup) -> 
         tare=air_drag(analysis.tare),
         in_air_drag=air_drag(analysis.in_air),
         air_speed_share=SpeedTable.of(((speed, air.times(1 / speed)) for speed, air in surveyed), reach=_AIR_REACH),
-        bare_resistance=lambda point: results_at(bare_curves, ["resistance_n"], point).get("resistance_n"),
+        bare_resistance=partial(_resistance_at, bare_curves),
     )
     add_baseline = analysis_of(condition).add_baseline
     return add_baseline(sources, lookup(condition.baseline)) if condition.baseline and add_baseline else sources
+
+
+def _resistance_at(curves: Sequence[Curve], point: OperatingPoint) -> Estimate | None:
+    return results_at(curves, ["resistance_n"], point).get("resistance_n")
 
 
 def _geosim_sources(

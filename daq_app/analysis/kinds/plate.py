@@ -1,9 +1,11 @@
 """The friction of a towed plate, or at one station of a wall (F5.1, F5.2)."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 from daq_app import ittc
+from daq_app.analysis.curves.curve import Curve
 from daq_app.analysis.curves.lookup import results_at
 from daq_app.analysis.estimate import Estimate, Missing
 from daq_app.analysis.formula import Formula
@@ -61,12 +63,12 @@ def _alpha(c: Calculation) -> float:
 def _add_baseline(sources: InputSources, baseline: ConditionData) -> InputSources:
     # A local test measures no force, so it has no curve.
     table = SpeedTable.of(baseline.by_speed("plate_cf"))
+    return replace(sources, baseline=partial(_baseline_friction, baseline.curves, table))
 
-    def friction(point: OperatingPoint) -> dict[str, Estimate]:
-        estimate = results_at(baseline.curves, ["plate_cf"], point).get("plate_cf") or table.at(point.speed)
-        return {"plate_cf": estimate} if estimate else {}
 
-    return replace(sources, baseline=friction)
+def _baseline_friction(curves: Sequence[Curve], table: SpeedTable, point: OperatingPoint) -> dict[str, Estimate]:
+    estimate = results_at(curves, ["plate_cf"], point).get("plate_cf") or table.at(point.speed)
+    return {"plate_cf": estimate} if estimate else {}
 
 
 _STEPS: Steps = {

@@ -69,7 +69,7 @@ def _nothing(point: OperatingPoint) -> None:
 
 @dataclass(frozen=True)
 class InputSources:
-    """Where a condition's `LinkedInputs` come from."""
+    """Where a condition's `LinkedInputs` come from. Results are pickled for the window, so none is a lambda."""
 
     neighbours: Sequence[tuple[str, SpeedTable]] = ()
     """By channel, for a point that lacks the channel. A later table replaces an earlier one where it has a value."""
@@ -86,7 +86,7 @@ class InputSources:
 class ConditionInputs:
     condition: Condition
     steps_of: Callable[[Condition], Steps]
-    """A named function, since results go to another process and the steps themselves cannot be pickled."""
+    """The steps themselves cannot be pickled."""
     one_plus_k: Estimate | None = None
     sources: InputSources = InputSources()
 
