@@ -26,8 +26,8 @@ _OF_A_CUSHION = {"cushion_pressure": "Cushion pressure", "cushion_flow": "Cushio
 
 def missing_items(conditions: Sequence[Condition], result: CampaignResult, provenance: Provenance) -> list[str]:
     where: dict[str, list[str]] = {}
-    tows = [each for each in conditions if each.traits.is_extrapolated] or [
-        each for each in conditions if each.traits.has_hull
+    tows = [condition for condition in conditions if condition.traits.is_extrapolated] or [
+        condition for condition in conditions if condition.traits.has_hull
     ]
     for condition in tows:
         for item in _missing_in(condition, result):
