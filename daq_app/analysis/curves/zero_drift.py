@@ -23,28 +23,42 @@ def zero_drifts(
     usual = 1.4826 * float(np.median(steps)) if len(steps) >= 4 else 0.0
     for chain in chains:
         zeros = [_zero(run) for run in chain]
+        usual_u95 = float(np.median([run.points[0].channels["resistance"].u95 or 0.0 for run in chain]))
         came_back = False
         for index, (before, after) in enumerate(pairwise(chain)):
             jump, later = zeros[index + 1] - zeros[index], zeros[index + 2 : index + 3]
-            if came_back or abs(jump) <= 3 * usual:
+            if came_back or not (abs(jump) > 3 * usual or (abs(jump) > 2 * usual and _breaks_the_drift(zeros, index))):
                 came_back = False
                 continue
             came_back = bool(later) and abs(later[0] - zeros[index]) < abs(jump) / 2
             if not came_back:
                 text = f"The dynamometer's zero had moved by {jump:+.2g} N when run {after.name} began"
-                yield from _suspected(before, jump, f"{text}, so it may have moved during this run", residuals)
+                yield from _suspected(
+                    before, jump, f"{text}, so it may have moved during this run", residuals, usual_u95
+                )
             if came_back or not later:
                 text = f"The dynamometer's zero differs by {jump:+.2g} N from that of run {before.name}"
-                yield from _suspected(after, -jump, f"{text}, so the water may not have been still", residuals)
+                yield from _suspected(
+                    after, -jump, f"{text}, so the water may not have been still", residuals, usual_u95
+                )
+
+
+def _breaks_the_drift(zeros: Sequence[float], index: int) -> bool:
+    """Return whether the step after zero `index` stands out from a drift that otherwise changes smoothly."""
+    steps = np.diff(zeros)
+    if not 0 < index < len(steps) - 1 or len(steps) < 8:
+        return False
+    roughness = 1.4826 * float(np.median(np.abs(np.diff(steps))))
+    return bool(abs(steps[index] - (steps[index - 1] + steps[index + 1]) / 2) > 3 * roughness)
 
 
 def _suspected(
-    run: RunResult, error_n: float, text: str, residuals: Mapping[Place, tuple[float, float]]
+    run: RunResult, error_n: float, text: str, residuals: Mapping[Place, tuple[float, float]], usual_u95: float
 ) -> Iterator[tuple[Place, Flag]]:
     for number, point in enumerate(run.points, start=1):
         force = point.channels["resistance"]
         # A jump within the window widens the u95, which must not then excuse it.
-        noise_n = 0.0 if any(flag.is_hint for flag in point.flags) else 1.5 * (force.u95 or 0.0)
+        noise_n = 0.0 if any(flag.is_hint for flag in point.flags) else 1.5 * min(force.u95 or 0.0, usual_u95)
         if point in run.tows and force.mean and abs(error_n) > max(MATTERS * abs(force.mean), noise_n):
             share = error_n / force.mean
             residual, deviation = residuals.get((run.path, number), (0.0, np.inf))

@@ -42,7 +42,7 @@ class RunList(QTreeWidget):
                 quantity.text(points[0].results[quantity.key] if points else None) for quantity in (SPEED, RESISTANCE)
             ]
             if len(points) > 1:
-                numbers = [f"{len(points)} speeds", ""]
+                numbers = [f"{len(points)} points", ""]
             verdict = "⊘ excluded" if run.excluded else f"{VERDICT_SIGNS[run.verdict]} {run.verdict}"
             day_note = "first of the day" if run.first_of_day else ""
             item = QTreeWidgetItem(self, [run.name, *numbers, verdict, origin_of(run), run.condition, day_note])
