@@ -23,7 +23,8 @@ def zero_drifts(
     usual = 1.4826 * float(np.median(steps)) if len(steps) >= 4 else 0.0
     for chain in chains:
         zeros = [_zero(run) for run in chain]
-        usual_u95 = float(np.median([run.points[0].channels["resistance"].u95 or 0.0 for run in chain]))
+        sound = [run for run in chain if run.verdict == "good"] or chain
+        usual_u95 = float(np.median([run.points[0].channels["resistance"].u95 or 0.0 for run in sound]))
         came_back = False
         for index, (before, after) in enumerate(pairwise(chain)):
             jump, later = zeros[index + 1] - zeros[index], zeros[index + 2 : index + 3]

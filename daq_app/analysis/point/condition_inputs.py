@@ -7,6 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from daq_app.analysis.estimate import Estimate, as_inputs, mean_of, optional_input
+from daq_app.analysis.point.coefficients import TOW_STEPS
 from daq_app.analysis.point.inputs import ChannelMeans, Geosim, LinkedInputs, PointInputs
 from daq_app.analysis.point.steps.calculation import Steps
 from daq_app.config.campaign import Condition
@@ -63,6 +64,10 @@ class SpeedTable:
         return Estimate(value, None if np.isnan(u95) else u95).times(abs(speed) ** self.power)
 
 
+def _steps_of_a_tow(condition: Condition) -> Steps:
+    return TOW_STEPS
+
+
 def _nothing(point: OperatingPoint) -> None:
     return None
 
@@ -85,7 +90,7 @@ class InputSources:
 @dataclass(frozen=True)
 class ConditionInputs:
     condition: Condition
-    steps_of: Callable[[Condition], Steps]
+    steps_of: Callable[[Condition], Steps] = _steps_of_a_tow
     """The steps themselves cannot be pickled."""
     one_plus_k: Estimate | None = None
     sources: InputSources = InputSources()

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QVBoxLayout, QW
 
 from daq_app.analysis.results import RunResult
 from daq_app.gui.tow.run_trace import shade
-from daq_app.gui.widgets.basic import Label, button, colour_plot, new_plot
+from daq_app.gui.widgets.basic import Label, button, colour_plot, index_of_channel, new_plot
 from daq_app.gui.widgets.theme import LIGHT, Theme
 from daq_app.report.text.display import COLOURS, shown_channel
 from daq_app.workflow.desktop.job_queue import JobQueue
@@ -67,7 +67,7 @@ class ReviewPlot(QWidget):
         self.channel.clear()
         for name, overview in overviews.items():
             self.channel.addItem(shown_channel(name, overview.unit).heading, name)
-        self.channel.setCurrentIndex(max(0, self.channel.findData(self._chosen_channel)))
+        self.channel.setCurrentIndex(index_of_channel(self.channel, self._chosen_channel))
         self._redraw(reset_zoom=is_new)
 
     def _channel_chosen(self) -> None:

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from daq_app.analysis.results import RunResult
-from daq_app.gui.widgets.basic import Label, colour_plot, new_plot, sized_font
+from daq_app.gui.widgets.basic import Label, colour_plot, index_of_channel, new_plot, sized_font
 from daq_app.gui.widgets.theme import LIGHT, Theme
 from daq_app.report.text.display import shown_channel
 from daq_app.workflow.results.plot_data import Overview
@@ -51,7 +51,7 @@ class RunTrace(QWidget):
         for name, overview in overviews.items():
             shown = shown_channel(name, overview.unit)
             self.channel.addItem(shown.heading, name)
-        self.channel.setCurrentIndex(max(0, self.channel.findData(self._chosen_channel)))
+        self.channel.setCurrentIndex(index_of_channel(self.channel, self._chosen_channel))
         self._draw()
 
     def _channel_chosen(self) -> None:

@@ -10,6 +10,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont, QFontMetrics
 from PySide6.QtWidgets import (
     QAbstractItemView,
+    QComboBox,
     QHBoxLayout,
     QHeaderView,
     QLabel,
@@ -185,3 +186,8 @@ def colour_plot(plot: Any, theme: Theme) -> None:
     for side in ("left", "bottom"):
         plot.getAxis(side).setPen(theme.line)
         plot.getAxis(side).setTextPen(theme.text)
+
+
+def index_of_channel(box: QComboBox, wanted: str) -> int:
+    """Return the place of `wanted` among a box's channels. If the run lacks it, that of its force, or the first."""
+    return next((index for name in (wanted, "tow_force", "thrust") if (index := box.findData(name)) >= 0), 0)

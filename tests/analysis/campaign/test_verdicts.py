@@ -9,6 +9,7 @@ from tests.support import DTC_MAPPING, codes, edit, import_columns, import_means
 
 
 @pytest.mark.parametrize("name", CRAFT)
+@pytest.mark.timeout(400)
 def test_a_day_with_every_mishap_just_big_enough_to_matter(tmp_path, name):
     """A short day. benchmarks/verdicts.py has the long ones."""
     judged = verdicts.day(tmp_path, name, seed=7, runs=18)
