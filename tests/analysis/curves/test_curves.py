@@ -82,7 +82,7 @@ def test_conditions_are_compared_and_made_up_runs_keep_their_own_curve(new_campa
         "design": 6,
         "heavy": 6,
     }
-    assert "10.00 ±" in towdaq("curve", folder.path).out.split("against that of design")[1]
+    assert "10.00 ±" in towdaq("curve", folder.path).out.split("compared with design")[1]
 
 
 def test_the_budget_of_the_worked_example():
