@@ -141,7 +141,9 @@ def _without_slow_oscillation(level: Level) -> Level | None:
     shapes = _shapes(count, cycles)
     swing = shapes[:, 1:] @ np.linalg.lstsq(shapes, level.values, rcond=None)[0][1:]
     calmer = replace(level, values=level.values - swing, fitted=(*level.fitted, count / cycles))
-    return calmer if swing.std() > 3 * calmer.noise(calmer.slow_terms(32)).u95 else None
+    # Two or three swings are easily slow noise.
+    needed = 3 if cycles < _CYCLES_TO_BEND else 2
+    return calmer if swing.std() > needed * calmer.noise(calmer.slow_terms(32)).u95 else None
 
 
 def _misfit(cells: np.ndarray, cycles: float) -> float:

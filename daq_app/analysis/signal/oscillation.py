@@ -11,7 +11,8 @@ from daq_app.analysis.signal.mean_uncertainty import u95_of
 
 # As a share of the period.
 _AVERAGED = 0.25
-_PERIOD_FACTORS = np.linspace(0.8, 1.25, 46)
+_PERIOD_STEP = 1.01
+_PERIOD_FACTORS = _PERIOD_STEP ** np.arange(-22, 24)
 _DECAYS_PER_CYCLE = (0.0, 0.1, 0.2, 0.4, 0.8)
 # It matters if part of a cycle could move the mean by this share.
 _MATTERS = 5e-4
@@ -41,6 +42,8 @@ def find_oscillation(t: np.ndarray, resistance: np.ndarray, theoretical_period_s
     """Return the oscillation in the zeroed resistance, if it stands out from the noise and can move the mean."""
     if len(t) < 20:
         return None
+    # On a fixed scale, so that a small correction of the tank's depth leaves the window where it is.
+    theoretical_period_s = _PERIOD_STEP ** round(math.log(theoretical_period_s, _PERIOD_STEP))
     cycles = (t[-1] - t[0]) / theoretical_period_s
     oscillation = Oscillation(theoretical_period_s, 0.0, float(t[0]), 0.0, is_fitted=cycles >= CYCLES_TO_FIT)
     if oscillation.is_fitted:

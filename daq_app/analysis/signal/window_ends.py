@@ -19,6 +19,9 @@ def balanced(signals: Mapping[str, np.ndarray], part: slice, period_s: float | N
 
     For one steady sine this gives whole cycles. It does as well for beats, or for a swing that has no one period.
     """
+    if {"sinkage_fore", "sinkage_aft"} <= signals.keys():
+        # What cancels in both gauges cancels in these too, wherever the gauges are said to be.
+        signals = {name: values for name, values in signals.items() if name not in ("sinkage", "trim")}
     size = length(part)
     levels = {name: uncertainty for name, v in signals.items() if (uncertainty := mean_uncertainty(v[part]))}
     reach = min(int(_MOST_MOVED * size), steps(_LONGEST_MOVE_S))

@@ -95,10 +95,11 @@ def test_the_sign_of_settled_water(new_campaign, disturb, text):
 
 
 def test_the_running_mean_narrows_around_the_truth_and_says_when_it_is_enough(new_campaign):
-    tank, condition = Tank(DISPLACEMENT, seed=3), new_campaign().config().choose(None)
-    tow = tank.tow(1.8)
+    condition = new_campaign().config().choose(None)
 
-    def after(seconds):
+    def after(seconds, seed=3):
+        tank = Tank(DISPLACEMENT, seed)
+        tow = tank.tow(1.8)
         t = np.arange(tow.moving_s, tow.plateau_s[0] + seconds, 0.005)
         t = t[: len(t) // 10 * 10]
         return running_mean(
@@ -106,9 +107,11 @@ def test_the_running_mean_narrows_around_the_truth_and_says_when_it_is_enough(ne
         )
 
     assert after(-4) is None
-    early, late = after(9), after(38)
-    assert early.u95_n > 2 * late.u95_n
-    assert (bool(early.lacks), late.lacks) == (True, None)
-    for found in (early, late):
-        assert found.resistance_n == pytest.approx(DISPLACEMENT.truth(1.8)["resistance"], abs=found.u95_n)
+    early, late = ([after(seconds, seed) for seed in range(10)] for seconds in (9, 38))
+    assert np.median([mean.u95_n for mean in early]) > 2 * np.median([mean.u95_n for mean in late])
+    assert all(mean.lacks for mean in early)
+    # A tow whose noise happens to look slow gets a wider interval.
+    assert sum(mean.lacks is None for mean in late) >= 8
+    truth = DISPLACEMENT.truth(1.8)["resistance"]
+    assert sum(abs(mean.resistance_n - truth) <= mean.u95_n for mean in (*early, *late)) >= 18
     assert after(50) is None
