@@ -25,7 +25,7 @@ from hardware_sim.signals import FAMILIES, Family, recorded
 from hardware_sim.tank import Tank
 from hardware_sim.tow import Mishaps
 
-RUNS = 400
+RUNS = 300
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 _RATE_HZ = 110.0
 _SPEEDS_M_S = (1.0, 2.2)

@@ -323,5 +323,5 @@ def test_a_stray_settings_file_gets_a_plain_message(new_campaign, name, content)
     environment = {key: value for key, value in os.environ.items() if not key.startswith("NIDAQMX")}
     finished = subprocess.run(command, cwd=folder.path, env=environment, capture_output=True, text=True)
     assert finished.returncode == 2
-    assert "move such a file away" in finished.stderr
+    assert "Move that file" in finished.stderr
     assert "Traceback" not in finished.stderr

@@ -7,8 +7,8 @@ from calibrations.curve import Polynomial
 from daq_app.acquisition.live.monitor import Monitor
 from daq_app.acquisition.trigger import Motion
 from daq_app.channels.recipes import with_derived
-from daq_app.config.campaign import Model
 from daq_app.config.rig import Trigger
+from daq_app.config.sections import Model
 from daq_app.storage.setup import ChannelRecipe, Stream
 from drivers.source import Block
 

@@ -4,11 +4,10 @@ import pytest
 import daq_app
 from benchmarks import verdicts
 from daq_app.workflow.headless.record import record
-from hardware_sim.craft import CRAFT
 from tests.support import DTC_MAPPING, codes, edit, import_columns, import_means, profile, towdaq, towed
 
 
-@pytest.mark.parametrize("name", CRAFT)
+@pytest.mark.parametrize("name", ["displacement", "planing", pytest.param("ses", marks=pytest.mark.long)])
 @pytest.mark.timeout(400)
 def test_a_day_with_every_mishap_just_big_enough_to_matter(tmp_path, name):
     """A short day. benchmarks/verdicts.py has the long ones."""

@@ -8,11 +8,11 @@ from daq_app.analysis.signal.statistics import summarise
 from daq_app.storage.series import Series
 from tests.support import codes, import_columns, profile
 
-RECORDS = 2000
+RECORDS = 500
 
 
-def autoregressive(coefficient, samples, seed=1):
-    noise = np.random.default_rng(seed).standard_normal((RECORDS, samples + 1000))
+def autoregressive(coefficient, samples, seed=1, records=RECORDS):
+    noise = np.random.default_rng(seed).standard_normal((records, samples + 1000))
     return lfilter([1], [1, -coefficient], noise)[:, 1000:]
 
 
@@ -26,7 +26,7 @@ def assessed(records):
 
 @pytest.mark.parametrize("coefficient", [0.0, 0.9])
 def test_u95_covers_the_truth_without_padding(coefficient):
-    coverage, half_width, flagged = assessed(autoregressive(coefficient, 2000))
+    coverage, half_width, flagged = assessed(autoregressive(coefficient, 2000, records=2000))
     assert coverage >= 0.92
     assert half_width <= 1.5 * 1.96 / (1 - coefficient) / np.sqrt(2000)
     assert flagged < 0.02

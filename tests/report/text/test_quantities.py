@@ -1,13 +1,12 @@
 """Every result has an entry in the table of quantities, and is shown."""
 
 import re
-from typing import get_args
 
 import pytest
 
 import daq_app
 from daq_app.analysis.results import Point, Study
-from daq_app.config.campaign import Kind
+from daq_app.config.kinds import KINDS
 from daq_app.report.text import quantities
 from daq_app.report.text.quantities import QUANTITIES
 from daq_app.report.text.quantity import Where
@@ -23,7 +22,7 @@ def both_texts(tank):
     return " ".join(towdaq("analyze", tank).out.split()), pdf_text(tank / "report/report.pdf")
 
 
-@pytest.mark.parametrize("kind", get_args(Kind))
+@pytest.mark.parametrize("kind", KINDS)
 def test_every_result_of_a_point_or_a_curve_has_an_entry_and_a_place(tmp_path, kind):
     tank = import_means(tmp_path, MEANS, campaign=f'{HULL}[conditions.only]\nkind = "{kind}"')
     campaign = daq_app.open_campaign(tank)
