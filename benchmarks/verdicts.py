@@ -21,7 +21,7 @@ from daq_app.workflow.campaign.create import create_campaign
 from daq_app.workflow.headless.record import record
 from daq_app.workflow.results.analyse import analyse_campaign
 from hardware_sim.craft import CRAFT, Craft
-from hardware_sim.signals import Family
+from hardware_sim.signals import Family, Moment
 from hardware_sim.tow import Mishaps, plan_tow
 
 RUNS_A_DAY = 35
@@ -91,6 +91,17 @@ class Judged:
     in_the_end: RunResult
 
 
+def _within_range(family: Family, craft: Craft, speed: float) -> Family:
+    """Return the family, scaled down where it would overload the dynamometer. That would be no sound run."""
+    most = max(0.2, 0.5 * craft.dynamometer_capacity_n / craft.truth(speed)["resistance"] - 1)
+
+    def scaled(tow: Moment, rng: np.random.Generator) -> np.ndarray:
+        shares = family(tow, rng)
+        return shares * min(1.0, most / np.abs(shares).max())
+
+    return scaled
+
+
 def quick_campaign(path: Path, craft: CraftName) -> CampaignFolder:
     folder = create_campaign(path, craft)
     folder.rig_file.write_text(folder.rig_file.read_text().replace("rate_hz = 2000.0", "rate_hz = 210.0"))
@@ -142,8 +153,14 @@ def day(
     for index in range(runs):
         later = rng.choice(planned) if rng.random() < 0.4 else round(rng.uniform(min(planned), max(planned)), 2)
         speed = planned[index] if index < len(planned) else float(later)
+        family = signals[index % len(signals)]
         tow = Tow(
-            craft, speed, int(rng.integers(10**6)), rng.random(), rng.random() < 0.5, signals[index % len(signals)]
+            craft,
+            speed,
+            int(rng.integers(10**6)),
+            rng.random(),
+            rng.random() < 0.5,
+            family and _within_range(family, craft, speed),
         )
         tow, mishaps = (
             just_big_enough(scratch, tow, spoils[index]) if index in spoils else (tow, Mishaps(signals=tow.signals))
