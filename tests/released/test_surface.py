@@ -56,4 +56,6 @@ def test_commands_and_their_options():
 def test_objects_and_json_keys(tmp_path):
     path = surface.usual_campaign(tmp_path / "tank")
     surface.assert_as_pinned("object ", surface.objects(path))
-    surface.assert_as_pinned("json ", surface.json_keys(path))
+    # A point's budget holds its record or its repeats, whichever scatters more, so that key depends on the noise.
+    keys = surface.json_keys(path) - {"json analyze.runs[].points[].budget.sources.repeats"}
+    surface.assert_as_pinned("json ", keys)
