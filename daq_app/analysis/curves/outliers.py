@@ -112,7 +112,9 @@ def plain_jumps(points: Sequence[CurvePoint]) -> Iterator[tuple[Place, Flag]]:
     for member in points if len(steady) >= _NEIGHBOURS - 1 else ():
         for hint in (flag for flag in member.point.flags if flag.is_hint):
             nearest = np.argsort(np.abs(speeds - member.speed_m_s))[:_NEIGHBOURS]
-            if (member.scatter or 0.0) > _FAR_WIDER * np.median([steady[index].scatter or 0.0 for index in nearest]):
+            scatters = [steady[index].scatter or 0.0 for index in nearest]
+            # Slow runs are the least certain, so the very nearest run counts too.
+            if (member.scatter or 0.0) > _FAR_WIDER * max(scatters[0], float(np.median(scatters))):
                 yield (member.path, member.number), confirmed(hint)
 
 
