@@ -158,6 +158,10 @@ class Plot:
     x: str
     y: str
     line: tuple[tuple[float, float], ...] = ()
+    beside: tuple["Plot", ...] = ()
+    """Further results against the same `x`, which share the vertical axis."""
+    series: str | None = None
+    """A key, such as the speed. Rows with about the same value of it are drawn as one set."""
 
 
 StudyKey = Literal[
@@ -172,6 +176,7 @@ StudyKey = Literal[
     "prohaska",
     "propulsion",
     "sea_state",
+    "wave_motions",
     "wave_response",
 ]
 

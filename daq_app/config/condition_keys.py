@@ -12,6 +12,7 @@ from daq_app.config.sections import (
     AsBuilt,
     Captive,
     Model,
+    PredictionSettings,
     Propeller,
     Ship,
     TankSettings,
@@ -37,6 +38,7 @@ class Sections(TomlTable):
     waves: WaveSettings = WaveSettings()
     captive: Captive = Captive()
     propeller: Propeller = Propeller()
+    prediction: PredictionSettings = PredictionSettings()
     as_built: AsBuilt = AsBuilt()
     targets: Targets = Targets()
     uncertainty: Uncertainty = Uncertainty()

@@ -246,6 +246,17 @@ class Propeller(TomlTable):
     wake_deduction: Literal["baseline", "own"] = "baseline"
 
 
+class PredictionSettings(TomlTable):
+    speeds_knots: list[Annotated[float, Field(gt=0, le=200)]] = Field(default_factory=list, max_length=200)
+    propulsive_efficiency: Annotated[float, Field(ge=0.05, le=1.2)] | None = None
+    shaft_efficiency: Annotated[float, Field(ge=0.5, le=1)] | None = None
+    sea_margin_percent: Annotated[float, Field(ge=0, le=200)] | None = None
+    engine_power_kw: Annotated[float, Field(gt=0, le=1e6)] | None = None
+    power_correlation: Annotated[float, Field(ge=0.5, le=1.5)] = 1.0
+    rate_correlation: Annotated[float, Field(ge=0.5, le=1.5)] = 1.0
+    compressor_power_kw: Annotated[float, Field(ge=0, le=1e6)] | None = None
+
+
 class AsBuilt(TomlTable):
     """What was measured on the model, to compare with its drawing."""
 
@@ -303,6 +314,7 @@ class Uncertainty(TomlTable):
     temperature_c: Annotated[float, Field(ge=0, le=20)] | None = None
     wetted_percent: Annotated[float, Field(ge=0, le=50)] | None = None
     one_plus_k: Annotated[float, Field(ge=0, le=0.5)] | None = None
+    propulsive_efficiency: Annotated[float, Field(ge=0, le=0.3)] | None = None
 
 
 class Report(TomlTable):
@@ -311,4 +323,6 @@ class Report(TomlTable):
     client: str = ""
     reference: str = ""
     author: str = ""
+    approver: str = ""
     remarks: str = ""
+    word_template: str = ""

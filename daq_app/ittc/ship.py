@@ -3,6 +3,7 @@
 import math
 
 AIR_DENSITY_KG_M3 = 1.225
+KNOT_M_S = 1852 / 3600
 
 
 def roughness_allowance(roughness: float, length_wl: float, reynolds: float) -> float:

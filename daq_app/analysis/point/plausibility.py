@@ -7,6 +7,7 @@ from daq_app.analysis.estimate import Estimate
 from daq_app.analysis.flags import Flag, deferred, warning
 from daq_app.channels.limits import AT_REST_M_S
 from daq_app.config.campaign import Condition
+from daq_app.ittc.ship import KNOT_M_S
 
 # What each mistake does to C_T.
 _MISTAKES = {
@@ -15,7 +16,7 @@ _MISTAKES = {
     "the resistance is in kN": 1e-3,
     "the resistance is in grams": 1000 / 9.80665,
     "the resistance is in N, not kgf": 9.80665,
-    "the speed is in knots": (1852 / 3600) ** 2,
+    "the speed is in knots": KNOT_M_S**2,
     "the speed is in ft/s": 0.3048**2,
     "the speed is in cm/s": 1e-4,
     "the speed is in mm/s": 1e-6,

@@ -23,6 +23,8 @@ _UNITS = {
     "_ohm": "Ω",
     "_hz": "Hz",
     "_a": "A",
+    "_kw": "kW",
+    "_knots": "knots",
 }
 
 # Labels for the keys whose names are not clear enough.
@@ -118,6 +120,15 @@ _WORDS = {
     "report.lab": "Name of the lab",
     "report.logo": "Logo file (PNG, JPEG or SVG)",
     "report.reference": "Report number",
+    "report.approver": "Approved by",
+    "report.word_template": "The lab's template for Word",
+    "prediction.speeds_knots": "Speeds of the table",
+    "prediction.propulsive_efficiency": "Propulsive efficiency, without self-propulsion",
+    "prediction.engine_power_kw": "Brake power of the engines",
+    "prediction.power_correlation": "Correlation factor for power",
+    "prediction.rate_correlation": "Correlation factor for rate",
+    "prediction.compressor_power_kw": "Power of the air compressors",
+    "uncertainty.propulsive_efficiency": "Stated propulsive efficiency, 95% ±",
     "speeds_m_s": "Planned speeds",
 }
 

@@ -1,8 +1,7 @@
 """The one table of quantities. The command, the window, the report and the exports all read it."""
 
+from daq_app.ittc.ship import KNOT_M_S
 from daq_app.report.text.quantity import DisplayUnit, Quantity, Where
-
-KNOT_M_S = 1852 / 3600
 
 RATIO = DisplayUnit("")
 TENTHS = DisplayUnit("", factor=10)
@@ -21,12 +20,14 @@ CELSIUS = DisplayUnit("°C", "°C")
 KG_M3 = DisplayUnit("kg/m³", "kg/m3")
 MM2_S = DisplayUnit("mm²/s", "m2/s", 1e6)
 N = DisplayUnit("N", "N")
-KN = DisplayUnit("kN", "N", 1e-3)
+KN = DisplayUnit("kN", "N", 1e-3, least_figures=3)
 N_M = DisplayUnit("N m", "N m")
 N_M2 = DisplayUnit("N/m²", "N/m2")
-KW = DisplayUnit("kW", "W", 1e-3)
+KW = DisplayUnit("kW", "W", 1e-3, least_figures=3)
 REV_S = DisplayUnit("rev/s", "rev/s")
 RPM = DisplayUnit("rpm", "rev/s", 60)
+# The prediction keeps these two in the units of a ship's contract.
+IN_KNOTS, IN_RPM = DisplayUnit("knots", "knots"), DisplayUnit("rpm", "rpm")
 
 MAIN, MEASURED, ATTITUDE, FURTHER = Where.MAIN, Where.MEASURED, Where.ATTITUDE, Where.FURTHER
 COEFFICIENTS, CORRECTIONS, PLOTS, FAIRED = Where.COEFFICIENTS, Where.CORRECTIONS, Where.PLOTS, Where.FAIRED
@@ -62,43 +63,43 @@ _TABLE = (
     Quantity("estimated_area_m2", "Estimated wetted area", "", M2, 3, MEASURED),
     # The model's coefficients
     Quantity("froude", "Froude number", "Fr", RATIO, 3, MAIN | COEFFICIENTS | FAIRED, hide_uncertainty=True),
-    Quantity("depth_froude", "Depth Froude number", "Frh", RATIO, 3, CORRECTIONS, hide_uncertainty=True),
+    Quantity("depth_froude", "Depth Froude number", "Fr_h", RATIO, 3, CORRECTIONS, hide_uncertainty=True),
     Quantity("reynolds", "Reynolds number", "Re", MILLIONS, 3, COEFFICIENTS, hide_uncertainty=True),
-    Quantity("ct", "Total resistance coefficient", "CT", THOUSANDTHS, 2, MAIN | COEFFICIENTS | PLOTS | FAIRED),
-    Quantity("cf", "Friction coefficient", "CF", THOUSANDTHS, 3, COEFFICIENTS, hide_uncertainty=True),
-    Quantity("cr", "Residuary resistance coefficient", "CR", THOUSANDTHS, 2, MAIN | COEFFICIENTS | PLOTS | FAIRED),
+    Quantity("ct", "Total resistance coefficient", "C_T", THOUSANDTHS, 2, MAIN | COEFFICIENTS | PLOTS | FAIRED),
+    Quantity("cf", "Friction coefficient", "C_F", THOUSANDTHS, 3, COEFFICIENTS, hide_uncertainty=True),
+    Quantity("cr", "Residuary resistance coefficient", "C_R", THOUSANDTHS, 2, MAIN | COEFFICIENTS | PLOTS | FAIRED),
     Quantity("blockage_dv_v", "Blockage", "", PERCENT, 3, CORRECTIONS, hide_uncertainty=True),
-    Quantity("friction_factor", "Factor on CF", "", RATIO, 3, CORRECTIONS),
+    Quantity("friction_factor", "Factor on C_F", "", RATIO, 3, CORRECTIONS),
     # Other parts of the model's force
     Quantity("tare_n", "Tare", "", N, 2, FURTHER),
     Quantity("air_speed_m_s", "Air speed", "", M_S, 2, FURTHER),
-    Quantity("caa", "Air resistance coefficient", "CAA", THOUSANDTHS, 3, FURTHER),
-    Quantity("capp", "Appendage resistance coefficient", "CAPP", THOUSANDTHS, 3, FURTHER),
+    Quantity("caa", "Air resistance coefficient", "C_AA", THOUSANDTHS, 3, FURTHER),
+    Quantity("capp", "Appendage resistance coefficient", "C_APP", THOUSANDTHS, 3, FURTHER),
     Quantity("momentum_drag_n", "Momentum drag", "", N, 2, FURTHER),
     # The ship
     Quantity("ship_speed_m_s", "Ship speed", "", KNOTS, 2, COEFFICIENTS | FAIRED, hide_uncertainty=True),
-    Quantity("ship_resistance_n", "Ship resistance", "", KN, 1, COEFFICIENTS),
-    Quantity("ship_power_w", "Ship power", "", KW, 0, MAIN | COEFFICIENTS | PLOTS | FAIRED),
+    Quantity("ship_resistance_n", "Ship resistance", "", KN, 1, COEFFICIENTS, after_label="R_TS"),
+    Quantity("ship_power_w", "Ship power", "", KW, 0, MAIN | COEFFICIENTS | PLOTS | FAIRED, after_label="P_E"),
     Quantity(
         "ship_reynolds", "Reynolds number of the ship", "Ship Re", MILLIONS, 0, CORRECTIONS, hide_uncertainty=True
     ),
-    Quantity("ship_cf", "Friction coefficient of the ship", "CFS", THOUSANDTHS, 3, CORRECTIONS),
-    Quantity("ship_roughness", "Roughness allowance", "dCF", THOUSANDTHS, 3, CORRECTIONS),
-    Quantity("ship_ca", "Correlation allowance", "CA", THOUSANDTHS, 3, CORRECTIONS),
-    Quantity("ship_caa", "Air resistance coefficient of the ship", "CAAS", THOUSANDTHS, 3, CORRECTIONS),
-    Quantity("ship_capp", "Appendage resistance coefficient of the ship", "CAPPS", THOUSANDTHS, 3, CORRECTIONS),
+    Quantity("ship_cf", "Friction coefficient of the ship", "C_FS", THOUSANDTHS, 3, CORRECTIONS),
+    Quantity("ship_roughness", "Roughness allowance", "ΔC_F", THOUSANDTHS, 3, CORRECTIONS),
+    Quantity("ship_ca", "Correlation allowance", "C_A", THOUSANDTHS, 3, CORRECTIONS),
+    Quantity("ship_caa", "Air resistance coefficient of the ship", "C_AAS", THOUSANDTHS, 3, CORRECTIONS),
+    Quantity("ship_capp", "Appendage resistance coefficient of the ship", "C_APPS", THOUSANDTHS, 3, CORRECTIONS),
     Quantity("ship_alpha", "Friction of the ship, divided by the baseline's", "Ship alpha", RATIO, 3, CORRECTIONS),
-    Quantity("ship_ct", "Total resistance coefficient of the ship", "CTS", THOUSANDTHS, 3, CORRECTIONS),
-    Quantity("tow_force_n", "Tow force", "", N, 2, CORRECTIONS),
+    Quantity("ship_ct", "Total resistance coefficient of the ship", "C_TS", THOUSANDTHS, 3, CORRECTIONS),
+    Quantity("tow_force_n", "Tow force", "", N, 2, CORRECTIONS, after_label="F_D"),
     # The form factor
     Quantity("one_plus_k", "Form factor", "1+k", RATIO, 3, STUDY),
     Quantity("k_increment", "Increment of k", "", RATIO, 3, STUDY),
-    Quantity("extra_ct", "Increase of CT caused by the appendages", "extra CT", THOUSANDTHS, 3, STUDY),
-    Quantity("prohaska_x", "Horizontal axis of Prohaska's plot", "Fr⁴/CF", RATIO, 3, STUDY),
-    Quantity("prohaska_y", "Vertical axis of Prohaska's plot", "CT/CF", RATIO, 3, STUDY),
+    Quantity("extra_ct", "Increase of C_T caused by the appendages", "extra C_T", THOUSANDTHS, 3, STUDY),
+    Quantity("prohaska_x", "Horizontal axis of Prohaska's plot", "Fr⁴/C_F", RATIO, 3, STUDY),
+    Quantity("prohaska_y", "Vertical axis of Prohaska's plot", "C_T/C_F", RATIO, 3, STUDY),
     Quantity("prohaska_slope", "Slope", "", RATIO, 3, STUDY),
     # Reduced friction
-    Quantity("plate_cf", "Measured friction coefficient of a plate", "CF measured", THOUSANDTHS, 3, FURTHER | FAIRED),
+    Quantity("plate_cf", "Measured friction coefficient of a plate", "C_F measured", THOUSANDTHS, 3, FURTHER | FAIRED),
     Quantity("alpha", "Friction, divided by the baseline's", "Alpha", RATIO, 3, FURTHER | FAIRED),
     Quantity("resistance_change", "Change in resistance", "", PERCENT, 1, STUDY),
     Quantity("power_change_w", "Change in power", "", KW, 0, STUDY),
@@ -128,21 +129,34 @@ _TABLE = (
     Quantity("energy_share", "Energy covered", "", PERCENT, 0, STUDY),
     # Propellers
     Quantity("advance_ratio", "Advance ratio", "J", RATIO, 3, FURTHER),
-    Quantity("kt", "Thrust coefficient", "KT", RATIO, 3, FURTHER),
-    Quantity("kq", "Torque coefficient", "KQ", TENTHS, 3, FURTHER),
-    Quantity("open_water_efficiency", "Open-water efficiency", "η0", RATIO, 3, FURTHER),
+    Quantity("kt", "Thrust coefficient", "K_T", RATIO, 3, FURTHER),
+    Quantity("kq", "Torque coefficient", "K_Q", TENTHS, 3, FURTHER),
+    Quantity("open_water_efficiency", "Open-water efficiency", "η_0", RATIO, 3, FURTHER),
     Quantity("applied_force_n", "Applied force", "", N, 2, FURTHER),
     Quantity("thrust_n", "Thrust", "", N, 2, FURTHER),
     Quantity("torque_n_m", "Torque", "", N_M, 3, FURTHER),
     Quantity("shaft_speed_rev_s", "Rate", "", REV_S, 3, FURTHER),
     Quantity("thrust_deduction", "Thrust deduction", "t", RATIO, 3, STUDY),
     Quantity("wake_fraction", "Wake fraction", "w", RATIO, 3, STUDY),
-    Quantity("rotative_efficiency", "Relative rotative efficiency", "ηR", RATIO, 3, STUDY),
-    Quantity("hull_efficiency", "Hull efficiency", "ηH", RATIO, 3, STUDY),
+    Quantity("rotative_efficiency", "Relative rotative efficiency", "η_R", RATIO, 3, STUDY),
+    Quantity("hull_efficiency", "Hull efficiency", "η_H", RATIO, 3, STUDY),
     Quantity("ship_wake_fraction", "Wake fraction of the ship", "Ship w", RATIO, 3, STUDY),
     Quantity("ship_rate_rev_s", "Ship rate", "", RPM, 1, STUDY),
-    Quantity("delivered_power_w", "Delivered power", "", KW, 0, STUDY),
-    Quantity("propulsive_efficiency", "Propulsive efficiency", "ηD", RATIO, 3, STUDY),
+    Quantity("delivered_power_w", "Delivered power", "", KW, 0, STUDY, after_label="P_D"),
+    Quantity("propulsive_efficiency", "Propulsive efficiency", "η_D", RATIO, 3, STUDY),
+    # The prediction
+    Quantity("speed_knots", "Speed", "", IN_KNOTS, 2, STUDY, hide_uncertainty=True, after_label="V_S"),
+    Quantity("effective_power_w", "Effective power", "", KW, 0, STUDY, after_label="P_E"),
+    Quantity("brake_power_w", "Brake power", "", KW, 0, STUDY, after_label="P_B"),
+    Quantity("rate_rpm", "Propeller rate", "", IN_RPM, 1, STUDY),
+    Quantity("service_power_w", "Brake power in service", "", KW, 0, STUDY),
+    Quantity("service_rate_rpm", "Rate in service", "", IN_RPM, 1, STUDY),
+    Quantity("trial_speed_knots", "Speed on trial", "", IN_KNOTS, 2, STUDY),
+    Quantity("service_speed_knots", "Speed in service", "", IN_KNOTS, 2, STUDY),
+    Quantity("power_w", "Power", "", KW, 0, STUDY),
+    Quantity("net_saving_w", "Net saving", "", KW, 0, STUDY),
+    Quantity("net_saving", "Net saving", "", PERCENT, 1, STUDY),
+    Quantity("net_is_significant", "Net is significant", "", RATIO, 0, STUDY),
     # Other columns of the exports
     Quantity("std_n", "Standard deviation of the repeats", "", N, 2, EXPORT),
     Quantity("wait_s", "Wait before the run", "", S, 0, EXPORT),

@@ -11,6 +11,7 @@ PROVISIONAL_MARK = "(prov.)"
 PROVISIONAL_NOTE = (
     f"{PROVISIONAL_MARK} marks a provisional value. It rests on a stand-in, may be far off, and has no ±."
 )
+_MOST_DECIMALS = 3
 
 
 class Where(Flag):
@@ -53,6 +54,8 @@ class DisplayUnit:
     """The unit of the value in the JSON and the exports."""
     factor: float = 1.0
     """Converts the stored value to the value that people read."""
+    least_figures: int = 0
+    """For a unit that must serve a dinghy and a tanker: a small value gets more decimals, to show this many figures."""
 
 
 @dataclass(frozen=True)
@@ -60,12 +63,14 @@ class Quantity:
     key: str
     label: str
     symbol: str
-    """If there is one, it replaces the label in headings, and the report explains it."""
+    """If there is one, it replaces the label in headings, and the report explains it. "_" starts a subscript."""
     display_unit: DisplayUnit
     decimals: int
     where: Where = Where.NOWHERE
     hide_uncertainty: bool = False
     """For a quantity that only says where a point lies, such as the Froude number."""
+    after_label: str = ""
+    """A symbol that only the report prints, after the label."""
 
     @property
     def unit(self) -> str:
@@ -78,8 +83,12 @@ class Quantity:
     @property
     def name(self) -> str:
         """The symbol or the label. A scaled number without a unit includes its factor, as in "1000 CT"."""
-        name = self.symbol or self.label
-        return name if self.unit or self.factor == 1 else f"{self.factor:g} {name}"
+        return self._with_factor(self.symbol or self.label).replace("_", "")
+
+    @property
+    def report_name(self) -> str:
+        """The name with its subscripts marked, which the report sets as such."""
+        return self._with_factor(self.symbol or f"{self.label} {self.after_label}".strip())
 
     @property
     def heading(self) -> str:
@@ -92,7 +101,7 @@ class Quantity:
     def text(self, value: float | None) -> str:
         if value is None or not math.isfinite(value):
             return NO_VALUE
-        number = f"{round(value * self.factor, self.decimals) + 0.0:.{self.decimals}f}"
+        number = _rounded(value * self.factor, self._decimals_of(value))
         return f"{number} {PROVISIONAL_MARK}" if is_provisional(value) else number
 
     def with_uncertainty(self, value: float | None, u95: float | None) -> str:
@@ -100,9 +109,9 @@ class Quantity:
         if value is None or not u95:
             return self.text(value)
         u95 *= self.factor
-        decimals = max(0, min(1 - math.floor(math.log10(u95)), self.decimals + 1))
+        decimals = min(1 - math.floor(math.log10(u95)), self._decimals_of(value) + 1)
         rounded_up = max(1, math.ceil(u95 * 10**decimals - 1e-9)) / 10**decimals
-        return f"{round(value * self.factor, decimals) + 0.0:.{decimals}f} ± {rounded_up:.{decimals}f}"
+        return f"{_rounded(value * self.factor, decimals)} ± {_rounded(rounded_up, decimals)}"
 
     def cell(self, results: Values) -> str:
         """Return this quantity's value in `results` as text, with its uncertainty."""
@@ -110,3 +119,16 @@ class Quantity:
         if isinstance(value, bool):
             return "yes" if value else "no"
         return self.with_uncertainty(value, None if self.hide_uncertainty else results.get(f"{self.key}_u95"))
+
+    def _with_factor(self, name: str) -> str:
+        return name if self.unit or self.factor == 1 else f"{self.factor:g} {name}"
+
+    def _decimals_of(self, value: float) -> int:
+        figures, size = self.display_unit.least_figures, abs(value * self.factor)
+        if not (figures and 0 < size < math.inf):
+            return self.decimals
+        return max(self.decimals, min(figures - 1 - math.floor(math.log10(size)), _MOST_DECIMALS))
+
+
+def _rounded(value: float, decimals: int) -> str:
+    return f"{round(value, decimals) + 0.0:.{max(0, decimals)}f}"

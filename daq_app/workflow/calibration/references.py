@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from daq_app import ittc
 from daq_app.config.campaign import STANDARD_GRAVITY_M_S2
 from daq_app.errors import InputError, suggest
+from daq_app.ittc.ship import KNOT_M_S
 
 AIR_KG_M3 = 1.2
 STEEL_KG_M3 = 8000.0
@@ -16,7 +17,7 @@ _FACTORS = {
     "N": {"N": 1.0, "lbf": 4.4482216152605, "kgf": STANDARD_GRAVITY_M_S2},
     "m": {"mm": 1e-3, "m": 1.0, "in": 0.0254, "ft": 0.3048},
     "Pa": {"Pa": 1.0, "kPa": 1e3, "mbar": 100.0, "psi": 6894.757293168},
-    "m/s": {"m/s": 1.0, "knots": 1852 / 3600},
+    "m/s": {"m/s": 1.0, "knots": KNOT_M_S},
     "rev/s": {"rpm": 1 / 60, "rev/s": 1.0},
     "m3/s": {"l/s": 1e-3, "m3/s": 1.0, "l/min": 1e-3 / 60, "m3/h": 1 / 3600},
 }

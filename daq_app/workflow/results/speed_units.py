@@ -9,8 +9,8 @@ from daq_app.analysis.curves.curve import Curve
 from daq_app.analysis.estimate import Values
 from daq_app.config.campaign import STANDARD_GRAVITY_M_S2, Condition
 from daq_app.errors import InputError, shortened
+from daq_app.ittc.ship import KNOT_M_S
 from daq_app.number_limits import check_numbers
-from daq_app.report.text.quantities import KNOT_M_S
 from daq_app.report.text.tables import round_speeds
 
 SpeedUnit = Literal["m/s", "froude", "knots"]
