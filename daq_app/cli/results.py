@@ -11,7 +11,7 @@ from daq_app.cli import options
 from daq_app.errors import InputError
 
 if TYPE_CHECKING:
-    from daq_app.workflow.results.report_and_export import Written
+    from daq_app.workflow.results.written import Written
 
 
 def analyze(
@@ -105,7 +105,7 @@ def report(
     """Write the test report as a PDF."""
     from daq_app.cli.terminal.output import track
     from daq_app.storage.folder import CampaignFolder
-    from daq_app.workflow.results.report_and_export import write_report
+    from daq_app.workflow.results.report import write_report
 
     _print_written(write_report(CampaignFolder.existing(campaign), output, track))
 
@@ -119,9 +119,9 @@ def export(
 ) -> None:
     """Write a campaign's results, or a run's time series and results."""
     from daq_app.cli.terminal.output import track
-    from daq_app.workflow.results import report_and_export
+    from daq_app.workflow.results.export import export as write_export
 
-    _print_written(report_and_export.export(path, output, series, track))
+    _print_written(write_export(path, output, series, track))
 
 
 def _print_written(written: "Written") -> None:

@@ -33,7 +33,8 @@ from daq_app.workflow.campaign import create
 from daq_app.workflow.desktop.campaign_model import CampaignModel
 from daq_app.workflow.desktop.station import Station
 from daq_app.workflow.headless.demo import demo_campaign, tow_the_plan
-from daq_app.workflow.results.report_and_export import export, write_report
+from daq_app.workflow.results.export import export
+from daq_app.workflow.results.report import write_report
 
 log = logging.getLogger(__name__)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pypdf
 import pytest
 
-from daq_app.report.pdf.photographs import photographs
+from daq_app.report.chapters.photographs import photographs
 from daq_app.storage.folder import CampaignFolder
 from daq_app.workflow.results.analyse import analyse_campaign
 from daq_app.workflow.results.pictures import chosen_for_report

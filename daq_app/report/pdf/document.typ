@@ -2,40 +2,40 @@
 #let ink = rgb("#0a3f85")
 #let faint = luma(90)
 #let made-up = rgb("#6a35b8")
+#let small = data.table_size * 1pt
 
 #set document(title: data.title)
 #set text(font: "DejaVu Sans", size: 8.5pt, ligatures: false, hyphenate: false)
-#set par(leading: 0.6em)
+#set par(leading: 0.62em)
+#set sub(typographic: false, size: 0.75em)
 #set page(
   paper: "a4",
   margin: (x: 17mm, top: 22mm, bottom: 20mm),
   header: if data.mark != "" { align(center, text(made-up, weight: "bold", data.mark)) },
   footer: context text(7pt, fill: faint, grid(
-    columns: (1fr, auto),
+    columns: (1fr, auto), column-gutter: 8mm,
     data.footer, [Page #counter(page).display("1 of 1", both: true)],
   )),
 )
-#set heading(numbering: "1.1")
 #show heading: set text(fill: ink)
-#show heading: set block(above: 1.6em, below: 0.8em)
-#show heading.where(level: 3): set heading(numbering: none, outlined: false)
-#show figure.caption: set text(7.5pt, fill: faint)
+#show heading.where(level: 1): set text(13pt)
+#show heading.where(level: 2): set text(10pt)
+#show heading: set block(above: 1.7em, below: 0.9em)
 #show math.equation: set text(size: 10pt)
 
 // A word without spaces, such as a path, must not run off the page.
 #show regex("\S{41,}"): word => word.text.clusters().chunks(20).map(part => box(part.join())).join()
 
-#let rules = (_, y) => if y > 0 { (top: 0.25pt + luma(200)) }
-
-#let facts(rows) = table(
-  columns: (60mm, 1fr),
-  inset: (x: 3pt, y: 3pt),
-  stroke: rules,
-  ..rows.map(((label, value)) => (text(fill: faint, label), value)).flatten(),
-)
+#let styles = (plain: part => part, symbol: emph, subscript: sub)
+#let rich(value) = if type(value) == str { value } else { value.map(((part, style)) => styles.at(style)(part)).join() }
+#let caption(word, item) = text(small, [#text(ink, strong[#word #item.number.]) #rich(item.caption)])
 
 #let stripes = (_, y) => if calc.even(y) and y > 0 { luma(243) }
-#let sides(item) = (x, y) => (if item.align.at(x) == "r" { right } else { left }) + (if y == 0 { bottom } else { top })
+#let rules = (_, y) => (top: 0.25pt + luma(200), bottom: 0.25pt + luma(200))
+#let sides(item) = (x, y) => (
+  (if item.align.at(x) == "r" { right } else { left }) + (if y == 0 and item.headings != () { bottom } else { top })
+)
+#let header(..cells) = table.header(table.hline(stroke: 0.7pt + ink), ..cells, table.hline(stroke: 0.4pt + ink))
 
 // Each row is one cell, with the spaces that number_table.py measured.
 #let lines-of(item) = {
@@ -44,30 +44,61 @@
     columns: item.widths.map(width => width * 1pt),
     align: sides(item),
     inset: (x: (item.padding - 0.05) * 1pt),
-    ..item.headings.map(strong),
+    ..item.headings.map(rich).map(strong),
   )
   table(
-    columns: 1fr, inset: (x: 0pt, y: 2.6pt), stroke: none, fill: stripes,
-    table.header(headings, table.hline(stroke: 0.5pt)),
+    columns: 1fr, inset: (x: 0pt, y: 2.8pt), stroke: none, fill: stripes,
+    header(headings),
     ..item.lines.map(line => line.map(((space, cell)) => h(space * 1pt) + cell).join()),
+    table.hline(stroke: 0.4pt + ink),
   )
 }
 
 #let cells-of(item) = table(
-  columns: item.align.map(side => if side == "L" { 1fr } else { auto }),
-  align: sides(item), inset: (x: 3.5pt, y: 2.6pt), stroke: none, fill: stripes,
-  table.header(..item.headings.map(strong), table.hline(stroke: 0.5pt)),
-  ..item.rows.flatten(),
+  columns: item.align.map(side => if side == "L" { 1fr } else { auto }) + if "L" in item.align { () } else { (1fr,) },
+  align: (x, y) => if x < item.align.len() { sides(item)(x, y) } else { left },
+  inset: (x: 3.5pt, y: 2.8pt), stroke: none, fill: stripes,
+  ..{
+    // An empty last column takes the spare width, so that every table is as wide as the text.
+    let filled(cells) = cells + if "L" in item.align { () } else { ([],) }
+    (header(..filled(item.headings.map(rich).map(strong))), ..item.rows.map(row => filled(row.map(rich))).flatten())
+  },
+  table.hline(stroke: 0.4pt + ink),
 )
 
-#let rows-of(item) = block(breakable: not item.is_short, {
-  set text(size: item.size * 1pt)
-  if item.caption != "" { block(sticky: true, below: 5pt, text(7.5pt, fill: faint, item.caption)) }
-  if "lines" in item { lines-of(item) } else { cells-of(item) }
+#let facts(rows) = table(
+  columns: (62mm, 1fr), inset: (x: 3.5pt, y: 2.8pt), stroke: rules,
+  ..rows.map(((label, value)) => (text(fill: faint, rich(label)), rich(value))).flatten(),
+)
+
+#let table-of(item) = block(breakable: not item.is_short, above: 5mm, below: 5mm, {
+  set text(size: small)
+  if item.number > 0 { block(sticky: true, below: 5pt, caption("Table", item)) }
+  block(sticky: item.note != "" and item.is_short, below: 5pt, {
+    if item.headings == () { facts(item.rows) } else if "lines" in item { lines-of(item) } else { cells-of(item) }
+  })
+  if item.note != "" { block(above: 5pt, text(fill: faint, rich(item.note))) }
 })
 
-#let swatch((name, colour)) = [#box(rect(width: 9pt, height: 5pt, fill: rgb(colour))) #name]
+#let swatch((name, colour)) = box[#box(rect(width: 9pt, height: 5pt, fill: rgb(colour))) #rich(name)]
 
+#let figure-of(item) = block(breakable: false, sticky: item.stays_with_next, above: 5mm, below: 5mm, {
+  set block(spacing: 5pt)
+  image(bytes(item.svg), format: "svg", width: 100%)
+  if item.legend != () { align(center, text(small, item.legend.map(swatch).join(h(5mm)))) }
+  block(caption("Figure", item))
+})
+
+#let signature((role, name)) = [
+  #text(fill: faint, role) \
+  #name
+  #v(11mm)
+  #line(length: 100%, stroke: 0.5pt)
+  #v(-2mm)
+  #text(small, fill: faint)[Signature and date]
+]
+
+// The cover
 #grid(
   columns: (1fr, auto),
   align: horizon,
@@ -75,46 +106,41 @@
   if data.logo != none { box(width: 60mm, align(right, image(bytes(data.logo), height: 18mm, fit: "contain"))) },
 )
 #line(length: 100%, stroke: 1pt + ink)
-#v(8mm)
+#v(2fr)
+#text(22pt, weight: "bold", data.title)
+#v(-2mm)
 #text(11pt, fill: faint, data.kind)
-#v(-1mm)
-#text(19pt, weight: "bold", data.title)
-#v(3mm)
+#v(1fr)
 #facts(data.facts)
-#v(3mm)
-#outline(title: none, depth: 1)
+#v(1fr)
+#text(10pt, ink, weight: "bold")[Contents]
+#outline(title: none, depth: 1, indent: 0pt)
+#v(2fr)
+#block(breakable: false, {
+  table-of(data.revisions)
+  grid(columns: (1fr,) * data.signers.len(), column-gutter: 14mm, align: bottom, ..data.signers.map(signature))
+})
+#pagebreak()
 
 #for item in data.blocks {
-  if item.kind == "heading" {
-    heading(level: item.level, item.text)
-  } else if item.kind == "paragraph" {
-    par(item.text)
-  } else if item.kind == "banner" {
+  if item.kind == "Heading" {
+    if item.starts_page { pagebreak(weak: true) }
+    let number = if item.is_appendix [Appendix #item.number.] else { item.number }
+    heading(level: item.level, [#number #h(0.3em) #item.text])
+  } else if item.kind == "Paragraph" {
+    par(rich(item.text))
+  } else if item.kind == "Banner" {
     block(width: 100%, fill: made-up, inset: 6pt, sticky: true, text(white, weight: "bold", item.text))
-  } else if item.kind == "bullets" {
-    list(..item.items)
-  } else if item.kind == "formula" {
+  } else if item.kind == "Bullets" {
+    list(..item.items.map(rich))
+  } else if item.kind == "Equation" {
     block(breakable: false, inset: (y: 1.2mm), grid(
       columns: (62mm, 1fr), column-gutter: 4mm, align: horizon,
-      item.text, eval("display(" + item.math + ")", mode: "math"),
+      rich(item.title), eval("display(" + item.math + ")", mode: "math"),
     ))
-  } else if item.kind == "facts" {
-    facts(item.rows)
-  } else if item.kind == "table" {
-    rows-of(item)
-  } else if item.kind == "figure" {
-    figure(caption: item.caption, {
-      image(bytes(item.svg), format: "svg", width: 100%)
-      item.legend.map(swatch).join(h(5mm))
-    })
+  } else if item.kind == "Table" {
+    table-of(item)
+  } else if item.kind == "Figure" {
+    figure-of(item)
   }
 }
-
-#v(14mm)
-#block(breakable: false, grid(
-  columns: (1fr, 1fr),
-  column-gutter: 14mm,
-  row-gutter: 4pt,
-  line(length: 100%, stroke: 0.5pt), line(length: 100%, stroke: 0.5pt),
-  [Prepared by, date], [Approved by, date],
-))

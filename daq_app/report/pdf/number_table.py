@@ -11,21 +11,22 @@ from matplotlib.ft2font import FT2Font
 # matplotlib includes this font family, so text and plots look the same on every PC.
 FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
 
+SIZE_PT = 7.5
+"""Of the text in every table."""
+
 _PAGE_WIDTH_PT = 175.9 / 25.4 * 72
 _LEAST_PADDING_PT = 2.5
 _MEASURED_AT_PT = 100
 
 
-def as_lines(
-    headings: Sequence[str], rows: Sequence[Sequence[str]], align: str, size_pt: float
-) -> dict[str, Any] | None:
+def as_lines(headings: Sequence[str], rows: Sequence[Sequence[str]], align: str) -> dict[str, Any] | None:
     """Return the columns' widths, and each row as its texts with the space before each, all in points.
 
     Return None if a cell needs more than one line, or a character that the font lacks.
     """
     try:
-        sizes = [[size_pt * _width(cell, "DejaVuSans.ttf") for cell in row] for row in rows]
-        titles = [size_pt * max(_width(line, "DejaVuSans-Bold.ttf") for line in text.split("\n")) for text in headings]
+        sizes = [[SIZE_PT * _width(cell, "DejaVuSans.ttf") for cell in row] for row in rows]
+        titles = [SIZE_PT * max(_width(line, "DejaVuSans-Bold.ttf") for line in text.split("\n")) for text in headings]
     except KeyError:
         return None
     widths = [max(column) for column in zip(titles, *sizes, strict=True)]

@@ -17,7 +17,7 @@ from daq_app.workflow.desktop.run_saver import RunSaver
 from daq_app.workflow.planning.progress import Progress
 from daq_app.workflow.preferences import recall, remember
 from daq_app.workflow.results.plot_data import Overview, overviews
-from daq_app.workflow.results.report_and_export import Written
+from daq_app.workflow.results.written import Written
 from daq_app.workflow.user_name import as_operator, operator_name
 
 # With more runs than this, a new run's verdict does not wait for the results of the whole campaign.

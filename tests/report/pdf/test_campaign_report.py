@@ -12,7 +12,7 @@ import daq_app
 from daq_app.report.export import writers
 from daq_app.report.export.sheets import Sheet, SheetColumn
 from daq_app.report.pdf import document, method
-from daq_app.report.pdf.condition_chapter import comparison
+from daq_app.report.chapters.condition_chapter import comparison
 from daq_app.workflow.campaign.create import create_campaign
 from daq_app.workflow.campaign.settings_forms import save_settings
 from daq_app.workflow.results.analyse import analyse_path

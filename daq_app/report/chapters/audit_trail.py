@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.flags import SUPERSEDED
 from daq_app.analysis.results import Point, RunResult
-from daq_app.report.pdf.document import Block, bullets, heading, paragraph, table
-from daq_app.report.pdf.provenance import Provenance
+from daq_app.report.chapters.shim import table
+from daq_app.report.chapters.sources import Provenance
+from daq_app.report.document.blocks import Block, Bullets, Heading, Paragraph
 from daq_app.report.text.display import (
     clock_text,
     grouped_flags,
@@ -27,7 +28,7 @@ _ROUTINE = ("short_window", "few_cycles", "spike", "saturated", "alarm")
 
 
 def calibrations(provenance: Provenance) -> Iterator[Block]:
-    yield heading("Calibrations and sources")
+    yield Heading("Calibrations and sources")
     rows = []
     for used in provenance.calibrations:
         record = used.record
@@ -50,7 +51,7 @@ def calibrations(provenance: Provenance) -> Iterator[Block]:
         rows = [[run, name, checksum[:16]] for run, (name, checksum) in provenance.sources.items()]
         yield table(["Run", "Imported from", "Start of its SHA-256"], rows, "lLl")
     if not rows:
-        yield paragraph("No run has a calibration.")
+        yield Paragraph("No run has a calibration.")
 
 
 def left_out_rows(result: CampaignResult) -> Iterator[list[str]]:
@@ -73,10 +74,10 @@ def _why_left_out(run: RunResult, point: Point | None) -> str:
 
 
 def left_out(result: CampaignResult) -> Iterator[Block]:
-    yield heading("Excluded runs, and warnings")
+    yield Heading("Excluded runs, and warnings")
     rows = list(left_out_rows(result))
     yield (
-        table(["Run", "Condition", SPEED.heading, "Reason"], rows, "llrL") if rows else paragraph("No run is excluded.")
+        table(["Run", "Condition", SPEED.heading, "Reason"], rows, "llrL") if rows else Paragraph("No run is excluded.")
     )
     kept = [run for run in result.runs if any(point.counts for point in run.points)]
     for severity, title in (("warning", "Warnings on runs that are used"), ("note", "Notes on the analysis")):
@@ -85,12 +86,12 @@ def left_out(result: CampaignResult) -> Iterator[Block]:
             for (flag_severity, message), names in grouped_flags(kept, _ROUTINE, only_counted=True).items()
             if flag_severity == severity
         ]:
-            yield heading(title, 2)
-            yield bullets(lines)
+            yield Heading(title, 2)
+            yield Bullets(lines)
 
 
 def run_log(result: CampaignResult) -> Iterator[Block]:
-    yield heading("Run log")
+    yield Heading("Run log")
     rows = [
         [
             run.name,
@@ -113,7 +114,7 @@ def run_log(result: CampaignResult) -> Iterator[Block]:
         if line.in_force and not line.text.startswith("Note: ")
     ]
     if rows:
-        yield heading("Decisions made in review", 2)
+        yield Heading("Decisions made in review", 2)
         yield table(["Run", "Time", "By", "Decision"], rows, "lllL")
     rows = [
         [f"{line.time.astimezone():%Y-%m-%d %H:%M}", line.person, line.text]
@@ -121,5 +122,5 @@ def run_log(result: CampaignResult) -> Iterator[Block]:
         if line.in_force
     ]
     if rows:
-        yield heading("Decisions to accept a warning", 2)
+        yield Heading("Decisions to accept a warning", 2)
         yield table(["Time", "By", "Decision"], rows, "llL")

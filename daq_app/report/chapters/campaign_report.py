@@ -1,26 +1,23 @@
 """The test report that a lab sends to its client (R3.7, H3.7)."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any
 
 from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.curves.next_run import band_percent
 from daq_app.analysis.estimate import is_provisional
-from daq_app.analysis.model_check.tank_and_mass import ModelCheck
 from daq_app.config.campaign import CampaignConfig
-from daq_app.hull.lines import Lines
-from daq_app.report.pdf import audit_trail, document, method, particulars
-from daq_app.report.pdf.condition_chapter import comparison, condition_chapter, symbols
-from daq_app.report.pdf.document import Block, bullets, heading, paragraph, table
-from daq_app.report.pdf.hull_chapter import hull_drawings
-from daq_app.report.pdf.missing import missing_items
-from daq_app.report.pdf.photographs import photographs
-from daq_app.report.pdf.provenance import Provenance
+from daq_app.report.chapters import audit_trail, method, particulars
+from daq_app.report.chapters.condition_chapter import comparison, condition_chapter, symbols
+from daq_app.report.chapters.hull_chapter import hull_drawings
+from daq_app.report.chapters.missing import missing_items
+from daq_app.report.chapters.photographs import photographs
+from daq_app.report.chapters.shim import table
+from daq_app.report.chapters.sources import ReportSources
+from daq_app.report.document.blocks import Block, Bullets, Heading, Paragraph, Report, Table, numbered
 from daq_app.report.text.display import plural
 from daq_app.report.text.doubts import doubt_line
-from daq_app.report.text.pictures import RunPicture
 from daq_app.report.text.quantities import SPEED
 from daq_app.report.text.quantity import NO_VALUE, PROVISIONAL_MARK
 from daq_app.version import __version__
@@ -28,23 +25,9 @@ from daq_app.version import __version__
 _OF_PROCEDURE_F = ("friction_reduction", "granville", "open_water", "propulsion")
 
 
-@dataclass(frozen=True)
-class Rendered:
-    pdf: bytes
-    missing: list[str]
-    without_a_font: str
-
-
-def render(
-    config: CampaignConfig,
-    result: CampaignResult,
-    provenance: Provenance,
-    checks: Sequence[ModelCheck],
-    lines: Mapping[str, Lines],
-    logo: bytes | None,
-    pictures: Sequence[RunPicture] = (),
-    lost_pictures: Sequence[str] = (),
-) -> Rendered:
+def compose(sources: ReportSources) -> tuple[Report, list[str]]:
+    """Return the report, and the remarks for the architect that the client does not see."""
+    config, result, provenance, checks, lines, logo, pictures, lost_pictures = list(vars(sources).values())[:8]
     names = dict.fromkeys(run.condition for run in result.runs)
     tested = [condition for name in names if (condition := result.settings.get(name) or config.of_run(name))]
     missing = [*missing_items(tested, result, provenance), *lost_pictures]
@@ -64,7 +47,21 @@ def render(
         *audit_trail.run_log(result),
     ]
     cover = _cover(config, result)
-    return Rendered(document.render(cover, blocks, logo), missing, document.without_a_font(cover, blocks))
+    written = [
+        Paragraph(part, True)
+        for text in (sources.conclusions, sources.introduction)
+        for part in text.split("\n\n")
+        if part
+    ]
+    rows = [[old.name, str(old.day), old.person, old.change] for old in sources.revisions]
+    rows += [] if sources.is_issued else [["Draft", "", "", "Not issued"]]
+    revisions = Table("", ["Revision", "Date", "By", "Change"], rows, "lllL")
+    signers = {"Prepared by": config.report.author, "Approved by": config.report.approver}
+    content = list(
+        numbered([blocks[0], *written, *blocks[1:], Heading("An appendix", is_appendix=True), Paragraph("P_E")])
+    )
+    report = Report(**cover, logo=logo, revisions=revisions, signers=signers, blocks=content)
+    return report, [f"Missing, and listed as such: {item}" for item in missing]
 
 
 def _cover(config: CampaignConfig, result: CampaignResult) -> dict[str, Any]:
@@ -88,7 +85,7 @@ def _cover(config: CampaignConfig, result: CampaignResult) -> dict[str, Any]:
         "kind": f"Resistance test report, according to ITTC procedure {procedure}",
         "title": config.title or "Resistance test",
         "lab": settings.lab,
-        "facts": [[label, text] for label, text in facts.items() if text],
+        "facts": {label: text for label, text in facts.items() if text},
         "mark": mark if False in kinds else "",
         "footer": f"Written by towdaq {__version__}. Every ± is a 95% uncertainty.",
     }
@@ -109,16 +106,16 @@ def _conditions_without_a_hull_curve(result: CampaignResult) -> Iterator[list[st
 def _doubts(result: CampaignResult) -> Iterator[Block]:
     doubts = result.doubts_of_its_runs
     if lines := [doubt_line(doubt) for doubt in doubts if not doubt.acceptance]:
-        yield heading("Warnings about the inputs and results", 2)
-        yield paragraph("Do not rely on the results of these conditions until each warning is corrected or accepted.")
-        yield bullets(lines)
+        yield Heading("Warnings about the inputs and results", 2)
+        yield Paragraph("Do not rely on the results of these conditions until each warning is corrected or accepted.")
+        yield Bullets(lines)
     if lines := [doubt_line(doubt) for doubt in doubts if doubt.acceptance]:
-        yield heading("Accepted warnings", 2)
-        yield bullets(lines)
+        yield Heading("Accepted warnings", 2)
+        yield Bullets(lines)
 
 
 def _summary(result: CampaignResult, missing: Sequence[str]) -> Iterator[Block]:
-    yield heading("Summary")
+    yield Heading("Summary")
     rows = []
     for name, curve in result.curves.items():
         if not curve.is_of_a_hull:
@@ -131,7 +128,7 @@ def _summary(result: CampaignResult, missing: Sequence[str]) -> Iterator[Block]:
         yield table(["Condition", "Points", f"Model speed, {SPEED.unit}", "Band of the faired resistance"], rows, "L")
     verdicts = [run.verdict for run in result.runs]
     counts = ", ".join(f"{verdicts.count(word)} {word}" for word in ("good", "look", "repeat") if word in verdicts)
-    yield paragraph(
+    yield Paragraph(
         f"The test has {len(verdicts)} {plural('run', len(verdicts))}. Verdicts: {counts}. "
         f"Points and runs left out: {len(list(audit_trail.left_out_rows(result)))}."
     )
@@ -141,10 +138,10 @@ def _summary(result: CampaignResult, missing: Sequence[str]) -> Iterator[Block]:
         if any(point.counts and is_provisional(point.results["ship_power_w"]) for point in run.points)
     ]
     if provisional:
-        yield paragraph(
+        yield Paragraph(
             f"The ship's power is PROVISIONAL in {', '.join(dict.fromkeys(provisional))}, at the speeds marked "
             f"{PROVISIONAL_MARK}. A value stands in for one that is missing, so it may be off by 20% or more."
         )
     yield from _doubts(result)
-    yield heading("Missing from this report", 2)
-    yield bullets(missing) if missing else paragraph("Nothing. It has every item that the procedure asks for.")
+    yield Heading("Missing from this report", 2)
+    yield Bullets(missing) if missing else Paragraph("Nothing. It has every item that the procedure asks for.")

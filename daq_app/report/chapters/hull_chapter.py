@@ -12,8 +12,8 @@ from daq_app.analysis.point.running_bottom import running_areas_of, running_bott
 from daq_app.analysis.point.wetted import ESTIMATE_PERCENT, UNPROVEN_PERCENT
 from daq_app.config.campaign import Condition
 from daq_app.hull.lines import Lines
-from daq_app.report.pdf.document import Block, figure, heading, paragraph
-from daq_app.report.pdf.plots import as_svg, label, new_panels
+from daq_app.report.chapters.plots import as_svg, label, new_panels
+from daq_app.report.document.blocks import Block, Figure, Heading, Paragraph
 from daq_app.report.text import sketches
 from daq_app.report.text.display import COLOURS
 from daq_app.report.text.labels import label_of
@@ -43,12 +43,12 @@ def hull_drawings(conditions: Sequence[Condition], lines: Mapping[str, Lines]) -
         by_hull.setdefault(id(lines[condition.name]), []).append(condition)
     for alike in by_hull.values():
         drawn, names = lines[alike[0].name], ", ".join(condition.name for condition in alike)
-        yield heading(f"The hull of {names}" if len(by_hull) > 1 else "The hull", 2)
+        yield Heading(f"The hull of {names}" if len(by_hull) > 1 else "The hull", 2)
         file = alike[0].hull.file.replace("\\", "/").rpartition("/")[2]
         for filled in dict.fromkeys(condition.from_hull for condition in alike if condition.from_hull):
             sharing = ", ".join(condition.name for condition in alike if condition.from_hull == filled)
             labels = "; ".join(label_of(f"model.{key}") for key in filled)
-            yield paragraph(f"For {sharing}, these were calculated from the hull's file {file}: {labels}.")
+            yield Paragraph(f"For {sharing}, these were calculated from the hull's file {file}: {labels}.")
         water = f" The waterline at rest is in blue, for {names}."
         yield _figure(sketches.profile(drawn, alike), water)
         yield _figure(sketches.body_plan(drawn, [condition.afloat for condition in alike if condition.afloat]))
@@ -64,9 +64,9 @@ def running_surface(rows: Rows, condition: Condition) -> Iterator[Block]:
             bottoms[f"Run {run.name}, {SPEED.text(point.results['speed_m_s'])} {SPEED.unit}"] = running
     estimated, observed = running_areas_of({run.path: run for run, _ in rows}.values())
     if len(estimated) or (bottoms and len(observed)):
-        yield heading("The running wetted area", 2)
+        yield Heading("The running wetted area", 2)
         if len(estimated):
-            yield paragraph(_ESTIMATE)
+            yield Paragraph(_ESTIMATE)
         yield _figure(sketches.running_areas(estimated, observed), " The bars are 95% uncertainties.")
     remaining = iter(bottoms.items())
     while part := dict(islice(remaining, _BOTTOMS_IN_A_FIGURE)):
@@ -78,7 +78,7 @@ def _figure(sketch: Sketch, more: str = "") -> Block:
     height_in = np.clip(0.9 + 0.9 * _PAGE_WIDTH_IN * height / (width or 1), 1.7, _TALLEST_IN[bool(sketch.axes)])
     (axes,) = panels = new_panels(1, height_in if sketch.is_to_scale else 2.1)
     _paint(axes, sketch)
-    return figure(as_svg(panels), f"{sketch.title}.{more}")
+    return Figure(as_svg(panels), f"{sketch.title}.{more}")
 
 
 def _paint(axes: Any, sketch: Sketch) -> None:

@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterator, Sequence
 
 from daq_app.errors import InputError
-from daq_app.report.pdf.document import Block, figure, heading, paragraph
+from daq_app.report.document.blocks import Block, Figure, Heading, Paragraph
 from daq_app.report.text.display import origin_of
 from daq_app.report.text.pictures import RunPicture
 from daq_app.report.text.quantities import SPEED
@@ -23,13 +23,13 @@ def photographs(chosen: Sequence[RunPicture], missing: list[str]) -> Iterator[Bl
     figures = []
     for shown in chosen:
         try:
-            figures.append(figure(_drawn(shown), _caption(shown)))
+            figures.append(Figure(_drawn(shown), _caption(shown)))
         except InputError as error:
             missing.append(f"A photograph of run {shown.run.name}: {error}")
     if figures:
-        yield heading("Photographs")
+        yield Heading("Photographs")
         if any(shown.lengths for shown in chosen):
-            yield paragraph(
+            yield Paragraph(
                 "A circle is a station mark, with its distance from the transom. "
                 "A diamond is where the water meets the keel or the chine."
             )

@@ -6,7 +6,8 @@ from typing import Any
 from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.model_check.tank_and_mass import ModelCheck
 from daq_app.config.campaign import Condition
-from daq_app.report.pdf.document import Block, facts, heading, table
+from daq_app.report.chapters.shim import facts, table
+from daq_app.report.document.blocks import Block, Heading
 from daq_app.report.text import tables
 from daq_app.report.text.display import runs_text, started_text
 from daq_app.report.text.labels import label_of
@@ -25,20 +26,20 @@ TEMPERATURE_SOURCES = {
 
 
 def model_and_tank(conditions: Sequence[Condition], checks: Sequence[ModelCheck]) -> Iterator[Block]:
-    yield heading("Model and tank")
+    yield Heading("Model and tank")
     hulls = [condition for condition in conditions if condition.traits.has_hull] or conditions
     driven = [condition for condition in conditions if condition.traits.has_propeller or condition.propeller.diameter_m]
     for section, described in (("model", hulls), ("propeller", driven), ("tank", conditions), ("ship", hulls)):
         if rows := section_facts(described, section):
-            yield heading(f"The {section}", 2)
+            yield Heading(f"The {section}", 2)
             yield facts(rows)
     for plate in (
         condition for condition in conditions if condition.traits.has_flat_surface and condition not in hulls
     ):
-        yield heading(f"The surface of {plate.name}", 2)
+        yield Heading(f"The surface of {plate.name}", 2)
         sizes = ("length_wl_m", "wetted_area_m2", "station_x_m")
         yield facts({label_of(f"model.{key}"): text for key in sizes if (text := _text(getattr(plate.model, key)))})
-    yield heading("The model compared with ITTC 7.5-01-01-01", 2)
+    yield Heading("The model compared with ITTC 7.5-01-01-01", 2)
     for index, check in enumerate(checks):
         if all(check.items != earlier.items for earlier in checks[:index]):
             yield table(*tables.model_items(check), "lllL", tables.model_title(check))
@@ -91,7 +92,7 @@ def dates_and_water(result: CampaignResult) -> Iterator[Block]:
             ]
         )
     if rows:
-        yield heading("Test dates and water")
+        yield Heading("Test dates and water")
         headings = ["Started", "Condition", "Runs", f"Start, {temperature.unit}", f"End, {temperature.unit}"]
         headings += [*(quantity.heading for quantity in properties), "Temperature"]
         caption = "One row for each sequence of runs, with the density and viscosity at its start."

@@ -6,7 +6,7 @@ from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.point.wetted import ESTIMATED_AREA
 from daq_app.analysis.results import Point
 from daq_app.config.campaign import Condition
-from daq_app.report.pdf.provenance import Provenance
+from daq_app.report.chapters.sources import Provenance
 from daq_app.report.text.display import plural, runs_text
 from daq_app.report.text.labels import words_and_unit
 from daq_app.report.text.quantities import QUANTITIES, keys_shown_in

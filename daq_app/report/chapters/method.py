@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.formula import Formula
 from daq_app.config.campaign import Condition
-from daq_app.report.pdf.document import Block, formula, heading, paragraph
+from daq_app.report.document.blocks import Block, Equation, Heading, Paragraph
 
 _WINDOWS = (
     "Each point is the mean over a window of steady speed, minus the zero at rest before the tow. The window begins "
@@ -32,14 +32,14 @@ _FAIRING = (
 
 
 def chapter(conditions: Sequence[Condition], result: CampaignResult) -> Iterator[Block]:
-    yield heading("Method")
+    yield Heading("Method")
     has_windows = {point.window_s is not None for run in result.runs for point in run.points}
-    yield from (paragraph(_WINDOWS if has_window else _MEANS) for has_window in sorted(has_windows, reverse=True))
-    yield paragraph(_UNCERTAINTY)
+    yield from (Paragraph(_WINDOWS if has_window else _MEANS) for has_window in sorted(has_windows, reverse=True))
+    yield Paragraph(_UNCERTAINTY)
     if any(curve.is_faired for curve in result.curves.values()):
-        yield paragraph(_FAIRING)
-    yield heading("Formulas", 2)
-    yield paragraph(
+        yield Paragraph(_FAIRING)
+    yield Heading("Formulas", 2)
+    yield Paragraph(
         "Clauses are cited as R (ITTC 7.5-02-02-01), H (7.5-02-05-01) and F (7.5-02-02-03). Water properties follow "
         "ITTC 7.5-02-01-03 unless they are given above."
     )
@@ -63,7 +63,7 @@ def _formulas(names: Sequence[str], result: CampaignResult) -> Iterator[Block]:
                 listed = ", ".join(dict.fromkeys(f"{speed:.3g}" for speed in sorted(speeds)))
                 places.append(f"{name} at {listed} m/s" if has_several and listed else name)
             is_everywhere = len(variants) == 1 and users.keys() == with_formulas
-            yield formula(title if is_everywhere else f"{title}, in {', '.join(places)}", math)
+            yield Equation(title if is_everywhere else f"{title}, in {', '.join(places)}", math)
 
 
 def _recorded(name: str, result: CampaignResult) -> Iterator[tuple[Formula, float | None]]:

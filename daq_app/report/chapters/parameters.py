@@ -6,7 +6,7 @@ from daq_app.analysis.point.steps.calculation import FRICTION_LINES, sea_of
 from daq_app.analysis.point.steps.ship import air_drag_coefficient
 from daq_app.analysis.results import ConditionResult
 from daq_app.config.campaign import Condition
-from daq_app.report.pdf.particulars import section_facts
+from daq_app.report.chapters.particulars import section_facts
 from daq_app.report.text.quantities import QUANTITIES
 
 

@@ -8,10 +8,11 @@ from daq_app.analysis.point.condition_inputs import grouped
 from daq_app.analysis.results import Study
 from daq_app.analysis.uncertainty import BIASES
 from daq_app.config.campaign import Condition
-from daq_app.report.pdf import plots
-from daq_app.report.pdf.document import Block, banner, bullets, facts, figure, heading, paragraph, table
-from daq_app.report.pdf.hull_chapter import running_surface
-from daq_app.report.pdf.parameters import parameters
+from daq_app.report.chapters import plots
+from daq_app.report.chapters.hull_chapter import running_surface
+from daq_app.report.chapters.parameters import parameters
+from daq_app.report.chapters.shim import facts, table
+from daq_app.report.document.blocks import Banner, Block, Bullets, Figure, Heading, Paragraph
 from daq_app.report.text import tables
 from daq_app.report.text.attitude_zero import zero_lines
 from daq_app.report.text.display import colours_of
@@ -26,7 +27,7 @@ _ATTITUDES = ("sinkage_m", "trim_deg")
 
 
 def condition_chapter(condition: Condition, result: CampaignResult) -> Iterator[Block]:
-    yield heading(f"Condition {condition.name}")
+    yield Heading(f"Condition {condition.name}")
     points = [point for run in result.runs if run.condition == condition.name for point in run.points if point.counts]
     computed = {key for point in points for key, value in point.results.items() if value is not None}
     yield facts(parameters(condition, result.conditions[condition.name], computed))
@@ -37,9 +38,9 @@ def condition_chapter(condition: Condition, result: CampaignResult) -> Iterator[
         rows = [row for repeats in sets for row in sorted(repeats, key=lambda row: (row[0].path, row[1].number))]
         if not rows:
             continue
-        yield heading("Results as measured" if measured else "Results as simulated", 2)
+        yield Heading("Results as measured" if measured else "Results as simulated", 2)
         if not measured:
-            yield banner("MADE-UP DATA. These runs come from the simulator, and say nothing about a real model.")
+            yield Banner("MADE-UP DATA. These runs come from the simulator, and say nothing about a real model.")
         yield from _points(rows, condition)
         yield from running_surface(rows, condition)
         for curve in result.curves.values():
@@ -92,7 +93,7 @@ def _points(rows: Rows, condition: Condition) -> Iterator[Block]:
 
 def _attitudes(rows: Rows) -> Iterator[Block]:
     if lines := zero_lines(rows):
-        yield paragraph("\n".join(lines))
+        yield Paragraph("\n".join(lines))
     caption = "Sinkage and trim in detail. Sinkage is positive down, and is at midships unless a place is named."
     yield from (table(*attitudes, "l", caption) for attitudes in tables.attitudes(rows))
 
@@ -103,25 +104,25 @@ def symbols(result: CampaignResult) -> Iterator[Block]:
     rows += [row for study in tables.all_studies(result).values() for row in (study.summary, *study.rows)]
     used = [q for q in QUANTITIES.values() if q.symbol and any(row.get(q.key) is not None for row in rows)]
     if used:
-        yield heading("Symbols in the tables")
+        yield Heading("Symbols in the tables")
         yield facts({quantity.symbol: quantity.label for quantity in used})
 
 
 def _study(study: Study) -> Iterator[Block]:
-    yield heading(study.title, 2)
+    yield Heading(study.title, 2)
     if remarks := tables.study_remarks(study):
-        yield bullets(remarks)
+        yield Bullets(remarks)
     yield from (table(*part) for part in tables.in_parts(tables.values(study.rows)))
     if svg := plots.study_plot(study):
-        yield figure(svg, f"{study.title}.")
+        yield Figure(svg, f"{study.title}.")
 
 
 def comparison(result: CampaignResult) -> Iterator[Block]:
     for measured in (True, False):
         curves = [curve for curve in result.curves.values() if curve.measured == measured and curve.is_of_a_hull]
         if len(curves) > 1 and (svg := plots.curve_plots(curves, keys_shown_in(Where.PLOTS), with_points=False)):
-            yield heading("The conditions compared" + ("" if measured else " (made-up data)"))
-            yield figure(svg, "Faired curves with their 95% bands.", colours_of([curve.name for curve in curves]))
+            yield Heading("The conditions compared" + ("" if measured else " (made-up data)"))
+            yield Figure(svg, "Faired curves with their 95% bands.", colours_of([curve.name for curve in curves]))
             headings, cells = tables.compared(curves)
             for start in range(1, len(headings) if cells else 0, _COMPARED_IN_A_TABLE):
                 part = [[row[0], *row[start : start + _COMPARED_IN_A_TABLE]] for row in (headings, *cells)]
@@ -131,11 +132,11 @@ def comparison(result: CampaignResult) -> Iterator[Block]:
 def _curves(curve: Curve) -> Iterator[Block]:
     at = "" if curve.temperature_c is None else f" at {curve.temperature_c:g} °C"
     if svg := plots.curve_plots([curve], keys_shown_in(Where.PLOTS) if curve.is_of_a_hull else ["resistance_n"]):
-        yield heading(f"Faired curves{at}" if curve.is_faired else f"Points{at}", 2)
+        yield Heading(f"Faired curves{at}" if curve.is_faired else f"Points{at}", 2)
         band = ", and the faired curve with its 95% band" if curve.is_faired else ""
-        yield figure(svg, f"{curve.name}: each point with its 95% error bar{band}.")
+        yield Figure(svg, f"{curve.name}: each point with its 95% error bar{band}.")
     if curve.remarks:
-        yield bullets(curve.remarks)
+        yield Bullets(curve.remarks)
     if curve.is_faired:
         hidden = {} if curve.is_of_a_hull else dict.fromkeys(_ATTITUDES)
         rows = [row | hidden for row in curve.table(tables.round_speeds(curve))]
@@ -144,9 +145,9 @@ def _curves(curve: Curve) -> Iterator[Block]:
 
 def _budget(rows: Rows, result: CampaignResult, condition: Condition, measured: bool) -> Iterator[Block]:
     budgets = [(point.results["speed_m_s"] or 0.0, point.budget) for _, point in rows if point.budget]
-    yield heading("Uncertainty budget", 2)
+    yield Heading("Uncertainty budget", 2)
     if not budgets:
-        yield paragraph(
+        yield Paragraph(
             "There is no budget, because these points have no time series, calibrations or stated uncertainties."
         )
         return
@@ -158,11 +159,11 @@ def _budget(rows: Rows, result: CampaignResult, condition: Condition, measured: 
         unknown += [] if any(point.results["wetted_area_m2_u95"] for _, point in rows) else ["wetted area"]
         unknown += [] if result.conditions[condition.name].one_plus_k_u95 else ["form factor"]
     if unknown:
-        yield paragraph(f"Nothing is known about these sources, so they are left out: {', '.join(unknown)}.")
+        yield Paragraph(f"Nothing is known about these sources, so they are left out: {', '.join(unknown)}.")
     if len(budgets) > 2:
         parts = {name: [100 * (budget.sources.get(name) or float("nan")) for _, budget in budgets] for name in known}
         svg = plots.budget_plot([speed for speed, _ in budgets], parts)
-        yield figure(svg, "The sources of uncertainty in the resistance.", colours_of(known))
+        yield Figure(svg, "The sources of uncertainty in the resistance.", colours_of(known))
     caption = "Each point. Sources are standard uncertainties, and all figures are percentages."
     yield table(*tables.point_budgets(rows), "l", caption)
     if repeats := [group for group in result.conditions[condition.name].repeats if group.measured == measured]:

@@ -1,0 +1,1 @@
+"""A report's content as data, which the writers for PDF and for Word both read."""
