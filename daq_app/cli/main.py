@@ -18,6 +18,7 @@ from daq_app.cli import (
     model,
     pictures,
     planning,
+    prediction,
     recording,
     results,
     review,
@@ -83,6 +84,7 @@ app.command()(pictures.pictures)
 app.command()(doubts.doubts)
 app.command()(hull.hull)
 app.command()(results.curve)
+app.command()(prediction.predict)
 app.command()(results.report)
 app.command()(results.export)
 app.command()(shortcut.shortcut)

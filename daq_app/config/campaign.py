@@ -40,6 +40,8 @@ class Condition(ConditionKeys):
     from_hull: tuple[str, ...] = ()
     """The keys of `model` that the hull's file gave."""
     hull_problem: str | None = None
+    own_prediction: tuple[str, ...] = ()
+    """The keys of `prediction` that the condition itself gives."""
 
 
 class _CampaignKeys(Sections):
@@ -128,9 +130,8 @@ def _condition(file: TomlFile, name: str, table: dict[str, Any], method: Method)
     except ValueError as error:
         key, reason = error.args
         raise file.error((*(("conditions", name) if table else ()), "ship", key), reason) from None
-    return Condition(
-        name=name, method=method, **dict(with_own_loading(keys.model_copy(update={"model": model}), table))
-    )
+    loaded = with_own_loading(keys.model_copy(update={"model": model}), table)
+    return Condition(name=name, method=method, own_prediction=tuple(table.get("prediction", ())), **dict(loaded))
 
 
 def _with_hulls(conditions: list[Condition], float_hull: FloatHull) -> list[Condition]:

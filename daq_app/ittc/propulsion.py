@@ -151,3 +151,11 @@ def ship_propulsion(
     rate = inflow / (advance * diameter)
     power = propellers * 2 * math.pi * density * diameter**5 * rate**3 * curves.kq(advance) / rotative_efficiency
     return ShipPropulsion(load, advance, rate, power, resistance * speed / power)
+
+
+def rate_at_more_power(curves: OpenWater, advance: float, power_ratio: float) -> float:
+    """Return how many times faster the propeller turns to absorb more power at the same speed, as in a seaway."""
+    # At a constant inflow, the power follows K_Q/J³ and the rate 1/J.
+    wanted = power_ratio * curves.kq(advance) / advance**3
+    torque = OpenWater(curves.kq_terms, curves.kq_terms, curves.advance_range)
+    return advance / torque.advance_where(lambda j: wanted * j**3)

@@ -66,8 +66,9 @@ def with_doubts(
             # The remark that lists the runs with warnings is out of date.
             before = set(caveats(groups[group]))
             remarks = [*(text for text in remarks if text not in before), *caveats(flagged_groups[group])]
-        texts = [f"{flag.severity.capitalize()}: {flag.message}" for _, flag in touching[group]]
-        new_curves[name] = replace(curve, remarks=(*texts, *remarks))
+        flags = tuple(flag for _, flag in touching[group])
+        texts = [f"{flag.severity.capitalize()}: {flag.message}" for flag in flags]
+        new_curves[name] = replace(curve, remarks=(*texts, *remarks), doubts=flags)
     conditions = {
         name: replace(
             summary,

@@ -28,6 +28,7 @@ from daq_app.analysis.estimate import (
     left_out_if_unknown,
     with_twins,
 )
+from daq_app.analysis.flags import Flag
 from daq_app.analysis.point.coefficients import calculate_estimates, result_keys
 from daq_app.analysis.point.condition_inputs import SAME_SPEED, ConditionInputs, OperatingPoint
 from daq_app.analysis.point.force_error import form_factor_scatter, viscous_share
@@ -51,6 +52,8 @@ class Curve:
     means: tuple[RepeatMean, ...] = ()
     """For each speed. A curve of draft points has none."""
     scatter_is_known: bool = True
+    doubts: tuple[Flag, ...] = ()
+    """The remarks begin with these."""
 
     @property
     def condition(self) -> str:
@@ -105,6 +108,15 @@ class Curve:
             return results
         factor = temperature_factor(results, self.inputs, temperature_c) or 1.0
         return self._values(speed_m_s, resistance.times(factor), attitudes, temperature_c, is_faired)
+
+    def before_blockage(self, corrected_m_s: float) -> float:
+        """Return the speed that the blockage correction turns into this one."""
+        speed = corrected_m_s
+        for _ in range(0 if self.inputs.condition.analysis.blockage == "none" else 4):
+            nearest = min((mean.speed_m_s for mean in self.means), key=lambda tested: abs(tested - speed))
+            results = self.near(speed, is_faired=True) or self.near(nearest) or {}
+            speed = corrected_m_s / (1 + (results.get("blockage_dv_v") or 0.0))
+        return speed
 
     def speed_exponent(self, speed_m_s: float) -> float:
         """Return d ln R/d ln V at a speed that the curve covers."""

@@ -10,6 +10,7 @@ from daq_app.analysis.flags import Flag, note, warning
 from daq_app.analysis.point.steps.calculation import FRICTION_LINES
 from daq_app.analysis.results import Plot, Study
 from daq_app.analysis.studies.condition_data import ConditionData
+from daq_app.config.campaign import Condition
 
 
 def relative_change(value: Estimate, reference: Estimate) -> Estimate:
@@ -55,6 +56,13 @@ def significance_flags(rows: Sequence[Values], what: str) -> Iterator[Flag]:
         yield note("missing_input", message)
 
 
+def two_friction_lines(condition: Condition, other: Condition) -> Iterator[Flag]:
+    own, others = (FRICTION_LINES[compared.analysis.friction_line].name for compared in (condition, other))
+    if own != others and not condition.traits.has_flat_surface:
+        message = f"This condition uses the {own} friction line and {other.name} the {others}, which moves the change."
+        yield warning("outside_method", f"{message} Give both the same analysis.friction_line.")
+
+
 def compared(data: ConditionData, others: dict[str, ConditionData]) -> Iterator[Study]:
     """Yield the study of the changes against `compare_with`, with a row for each speed that was run."""
     other = others.get(data.condition.compare_with or "")
@@ -69,10 +77,8 @@ def compared(data: ConditionData, others: dict[str, ConditionData]) -> Iterator[
     if len(rows) < len(curve.means):
         message = f"{name} has no runs at or around {'some of ' if rows else ''}these speeds. Those are not compared."
         flags.append(note("missing_input", message))
-    lines = [FRICTION_LINES[compared.condition.analysis.friction_line].name for compared in (data, other)]
-    if has_power and lines[0] != lines[1]:
-        message = f"This condition uses the {lines[0]} friction line and {name} the {lines[1]}, which moves the change."
-        flags.append(warning("outside_method", f"{message} Give both the same analysis.friction_line."))
+    if has_power:
+        flags += two_friction_lines(data.condition, other.condition)
     plot = Plot("ship_speed_m_s", "power_change") if has_power else Plot("speed_m_s", "resistance_change")
     yield Study("comparison", f"Compared with {name}", rows, {}, tuple(flags), plot)
 

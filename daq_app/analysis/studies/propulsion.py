@@ -28,10 +28,11 @@ from daq_app.analysis.results import Plot, Point, Study
 from daq_app.analysis.studies.condition_data import ConditionData
 from daq_app.analysis.studies.guard import attempt
 from daq_app.analysis.studies.open_water import OpenWaterFit, fit_open_water
+from daq_app.analysis.studies.propeller_scale import ship_curves
 from daq_app.analysis.uncertainty import STATE, u95_of, without
 from daq_app.channels.limits import AT_REST_M_S
 from daq_app.config.campaign import Condition
-from daq_app.ittc.propulsion import LOWEST_BLADE_REYNOLDS, RUDDER_WAKE
+from daq_app.ittc.propulsion import RUDDER_WAKE
 
 _CHANNELS = ("thrust", "torque", "shaft_speed")
 _TWIN = ("_port", "_stbd")
@@ -102,7 +103,8 @@ def propulsion_points(data: ConditionData, others: dict[str, ConditionData]) -> 
 def _rows(data: ConditionData, others: dict[str, ConditionData], remarks: Remarks) -> list[Values]:
     needed = ("speed_m_s", "resistance_n", "applied_force_n", "thrust_n", "torque_n_m", "shaft_speed_rev_s")
     points = [point for point in data.points if all(point.results[key] is not None for key in needed)]
-    tested = fit_open_water(others.get(data.condition.propeller.open_water or ""))
+    free = others.get(data.condition.propeller.open_water or "")
+    tested = fit_open_water(free.condition.name, free.points) if free else None
     plain = _baseline_deduction(data, others, remarks) if points else SpeedTable()
     rows = []
     for runs in grouped(points, lambda point: point.results["speed_m_s"] or 0.0, _SAME_SPEED):
@@ -279,7 +281,7 @@ class _Solver:
     ) -> None:
         ship, scale, propeller = self.condition.ship, self.condition.model.scale, self.condition.propeller
         hull, need = inputs.hull, Calculation.optional
-        if not (ship and scale and propeller.diameter_m):
+        if not (ship and scale and propeller.diameter_m and self.tested):
             raise Missing
         resistance, speed = need(hull.ship_resistance_n), need(hull.ship_speed_m_s)
         model = need(hull.friction_factor) * hull.alpha * need(hull.cf)
@@ -295,7 +297,7 @@ class _Solver:
             deduction=results["thrust_deduction"],
             wake=wake,
             rotative_efficiency=results["rotative_efficiency"],
-            curves=curves.less(*self._scale_effect(results["advance_ratio"], scale, remarks)),
+            curves=ship_curves(curves, self.condition, self.tested, results["advance_ratio"], remarks),
             propellers=len(inputs.shafts),
         )
         results |= {
@@ -305,42 +307,3 @@ class _Solver:
         }
         results |= {"delivered_power_w": working.delivered_power, "propulsive_efficiency": working.efficiency}
         remarks.formulas += [_ship_wake_formula(inputs, rudder, wake == results["wake_fraction"]), _POWER]
-
-    def _scale_effect(self, advance: float, scale: float, remarks: Remarks) -> tuple[float, float]:
-        propeller, tested = self.condition.propeller, self.tested
-        reynolds = propeller.blade_reynolds
-        if (
-            reynolds is None
-            and tested
-            and tested.rate
-            and tested.viscosity
-            and propeller.chord_m
-            and propeller.diameter_m
-        ):
-            speed = advance * tested.rate * propeller.diameter_m
-            reynolds = ittc.blade_reynolds(
-                propeller.chord_m, speed, tested.rate, propeller.diameter_m, tested.viscosity
-            )
-        if not (
-            reynolds
-            and propeller.chord_m
-            and propeller.thickness_m
-            and propeller.diameter_m
-            and propeller.blades
-            and propeller.pitch_ratio
-        ):
-            message = "The propeller's scale effect is left out. It needs blades, pitch_ratio, chord_m and thickness_m"
-            remarks.add(note("missing_input", f"{message} in [propeller], and the open-water test's rate."))
-            return 0.0, 0.0
-        if reynolds < LOWEST_BLADE_REYNOLDS:
-            message = "The blades' Reynolds number in open water was under 2e5, so that was used for the scale effect."
-            remarks.add(note("outside_method", message))
-        shape = (
-            propeller.thickness_m / propeller.chord_m,
-            propeller.chord_m / propeller.diameter_m,
-            propeller.chord_m * scale,
-        )
-        reynolds = max(reynolds, LOWEST_BLADE_REYNOLDS)
-        return ittc.propeller_scale_effect(
-            reynolds, *shape, propeller.blades, propeller.pitch_ratio, propeller.roughness_m
-        )

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from daq_app.report.text.quantities import QUANTITIES
 
-_FORM = r"(?<![\w.])([A-Za-zΔηρλνσ]{1,2})_([A-Za-z0-9]{1,4})(?![\w.]\w|\w)"
+_FORM = r"(?<![\w.])([A-Za-zΔηρλν\u03c3]{1,2})_([A-Za-z0-9]{1,4})(?![\w.]\w|\w)"
 # Those that only the sentences use.
 _OF_SENTENCES = "A_T A_V A_X C_B C_D C_FM C_N C_P C_TM Fr_h H_s L_OS L_PP L_WL R_AW R_T S_0 T_1 T_p V_A η_S"
 _OF_TABLES = " ".join(f"{quantity.symbol} {quantity.after_label}" for quantity in QUANTITIES.values())

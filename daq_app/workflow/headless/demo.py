@@ -12,6 +12,7 @@ from daq_app.storage.folder import CampaignFolder
 from daq_app.workflow.campaign.create import create_campaign
 from daq_app.workflow.campaign.examples import EXAMPLES, ExampleName
 from daq_app.workflow.campaign.hull_setup import save_hull, without_typed_particulars
+from daq_app.workflow.campaign.settings_forms import save_settings
 from daq_app.workflow.headless.record import hold_zero, record
 from daq_app.workflow.planning.progress import progress_of
 from daq_app.workflow.results.analyse import analyse_campaign
@@ -20,6 +21,8 @@ from hardware_sim.planing_hull import planing_hull_stl
 
 RUNS_BEFORE_THE_WINDOW = 4
 _HULL_FILE = "hull.stl"
+# By craft, or by the example whose speeds differ.
+_ENGINES_KW = {"displacement": 7000.0, "planing": 1100.0, "ses": 3000.0, "coating": 330.0}
 
 
 def demo_campaign(path: Path | None, craft: CraftName | None, test: ExampleName | None = None) -> CampaignFolder:
@@ -29,6 +32,7 @@ def demo_campaign(path: Path | None, craft: CraftName | None, test: ExampleName 
         create_campaign(folder.path, craft, test=test)
         if craft == "planing" and not test:
             _give_a_hull(folder)
+        _ask_for_a_prediction(folder, test)
         return folder
     rig = folder.rig().keys
     if rig.hardware != "simulated" or not (folder.config().base.model.id or "").startswith(EXAMPLE_MODEL_PREFIX):
@@ -48,6 +52,17 @@ def _give_a_hull(folder: CampaignFolder) -> None:
     changes = without_typed_particulars(folder.typed_config().text, None)
     changes |= {("model", "mass_kg"): PLANING.mass_kg, ("model", "draught_m"): None, ("model", "static_trim_deg"): None}
     save_hull(folder, changes | {("hull", "file"): _HULL_FILE, ("hull", "unit"): "m"})
+
+
+def _ask_for_a_prediction(folder: CampaignFolder, test: ExampleName | None) -> None:
+    """Only a demo gets these. A campaign that starts from the example must not inherit an efficiency."""
+    engine_kw = _ENGINES_KW.get(test or "") or _ENGINES_KW[folder.rig().keys.simulation.craft]
+    keys = {"shaft_efficiency": 0.98, "sea_margin_percent": 15.0, "engine_power_kw": engine_kw}
+    keys |= {} if test == "self_propulsion" else {"propulsive_efficiency": 0.7}
+    changes: dict[tuple[str, ...], float] = {("prediction", key): value for key, value in keys.items()}
+    if test == "air_lubrication":
+        changes["conditions", "air_on", "prediction", "compressor_power_kw"] = 120.0
+    save_settings(folder, dict(changes))
 
 
 def tow_the_plan(folder: CampaignFolder, for_the_window: bool = False) -> Iterator[str]:

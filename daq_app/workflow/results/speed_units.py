@@ -51,11 +51,8 @@ def faired_values(
 
 def _before_blockage(value: float, unit: SpeedUnit, curve: Curve) -> float:
     """Return the carriage's speed at which the corrected Froude number or ship's speed is the one asked for."""
-    wanted = speed = model_speed(value, unit, curve.inputs.condition)
-    for _ in range(3 if unit != "m/s" and curve.is_faired else 0):
-        inside = sorted([speed, *curve.speed_range_m_s])[1]
-        speed = wanted / (1 + (curve.at(inside)["blockage_dv_v"] or 0.0))
-    return speed
+    speed = model_speed(value, unit, curve.inputs.condition)
+    return speed if unit == "m/s" or not speed else curve.before_blockage(speed)
 
 
 def parse_numbers(text: str, what: str, is_option: bool = False) -> list[float]:
