@@ -107,6 +107,7 @@ def _prediction(basis: Basis, reference: Basis | None, unused_tests: Sequence[st
         (low, high),
         with_twins(speeds, SPEED_KEYS),
         rows,
+        _rows(replace(chain, test=None), _round_knots(towed), Remarks()),
         line,
         gravest_first([*basis.flags, *remarks.flags, *input_flags(chain, rows, unused_tests)]),
         tuple(dict.fromkeys(remarks.formulas)),

@@ -44,6 +44,8 @@ class Prediction:
     speeds: Values
     """Those that the engines reach."""
     rows: list[Values]
+    towed_rows: list[Values]
+    """At round speeds over the whole range of the resistance test."""
     line: list[Values]
     """Closely spaced rows, for a plot. Empty if nothing is known between the tested speeds."""
     flags: tuple[Flag, ...]

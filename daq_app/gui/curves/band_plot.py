@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QFrame, QVBoxLayout, QWidget
 
 from daq_app.analysis.curves.curve import Curve
 from daq_app.analysis.estimate import Values
+from daq_app.gui.curves.drawing import add_line
 from daq_app.gui.curves.empty_plot import why_missing
 from daq_app.gui.widgets.basic import Label, colour_plot, new_plot
 from daq_app.gui.widgets.theme import LIGHT, Theme
@@ -63,7 +63,7 @@ class BandPlot(QWidget):
         self.title.setText(self._title([rows for _, rows, _ in curves]))
         self.lines, spots, factor = [], [], QUANTITIES[self.key].factor
         for curve, rows, colour in curves:
-            self._add_line(rows, colour)
+            self.lines += add_line(self.plot, rows.line, self.against, self.key, colour)
             speed, (value, u95) = self._speeds(rows.points), column(rows.points, self.key, factor)
             has_value = np.isfinite(speed + value)
             if has_value.any():
@@ -92,21 +92,3 @@ class BandPlot(QWidget):
 
     def _speeds(self, rows: Sequence[Values]) -> np.ndarray:
         return column(rows, self.against, QUANTITIES[self.against].factor)[0]
-
-    def _add_line(self, rows: CurveRows, colour: str) -> None:
-        value, u95 = column(rows.line, self.key, QUANTITIES[self.key].factor)
-        speed = self._speeds(rows.line)
-        has_value = np.isfinite(speed + value)
-        if not has_value.any():
-            return
-        speed, value, u95 = speed[has_value], value[has_value], np.nan_to_num(u95[has_value])
-        fill = QColor(colour)
-        fill.setAlpha(60)
-        edges = [pg.PlotCurveItem(speed, value + side * u95, pen=None) for side in (-1, 1)]
-        self.plot.addItem(pg.FillBetweenItem(*edges, brush=fill))
-        is_dashed = provisional_rows(rows.line, self.key)[has_value]
-        for is_drawn, style in ((~is_dashed, Qt.PenStyle.SolidLine), (is_dashed, Qt.PenStyle.DashLine)):
-            if is_drawn.any():
-                pen, drawn = pg.mkPen(colour, style=style), np.where(is_drawn, value, np.nan)
-                self.lines.append(pg.PlotCurveItem(speed, drawn, pen=pen, antialias=True, connect="finite"))
-                self.plot.addItem(self.lines[-1])

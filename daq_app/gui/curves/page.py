@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from daq_app.gui.curves.band_plot import SPEED_AXES, BandPlot
+from daq_app.gui.curves.prediction_view import PredictionView
 from daq_app.gui.curves.study_view import StudyView
 from daq_app.gui.widgets.basic import Label, TextTableWidget, button, row_of, sized_font
 from daq_app.gui.widgets.setting_button import SettingButton
@@ -67,7 +68,8 @@ class CurvesPage(QWidget):
             plot.point_clicked.connect(self.point_clicked)
             grid.addWidget(plot, *divmod(index, 3))
         self.tabs.addTab(charts, "Plots")
-        self.studies = StudyView()
+        self.prediction, self.studies = PredictionView(jobs), StudyView()
+        self.tabs.addTab(self.prediction, "Speed and power")
         self.tabs.addTab(self.studies, "Methods")
 
         side = QWidget()
@@ -89,6 +91,7 @@ class CurvesPage(QWidget):
         for plot in self.plots.values():
             plot.set_theme(theme)
         self.studies.set_theme(theme)
+        self.prediction.set_theme(theme)
 
     def refresh(self) -> None:
         snapshot = self._campaign.snapshot
@@ -105,6 +108,7 @@ class CurvesPage(QWidget):
             by_default = curves[name].measured == has_measured and curves[name].is_of_a_hull
             item.setCheckState(Qt.CheckState.Checked if self._ticked.get(name, by_default) else Qt.CheckState.Unchecked)
         self.names.blockSignals(False)
+        self.prediction.show_result(snapshot.result)
         studies = all_studies(snapshot.result)
         self.studies.show_studies(studies)
         self.tabs.setTabVisible(self.tabs.indexOf(self.studies), bool(studies))

@@ -1,16 +1,16 @@
 """One study: its summary and flags, its plot and its table."""
 
-import numpy as np
-import pyqtgraph as pg
 from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from daq_app.analysis.results import Study
+from daq_app.gui.curves.drawing import add_points, show_legend
 from daq_app.gui.widgets.basic import Label, TextTableWidget, colour_plot, new_plot
 from daq_app.gui.widgets.setting_button import SettingButton
 from daq_app.gui.widgets.theme import LIGHT, Theme
 from daq_app.report.text import tables
-from daq_app.report.text.display import axis_heading, column, provisional_rows
+from daq_app.report.text.display import axis_heading, colours_of
 from daq_app.report.text.quantities import QUANTITIES
+from daq_app.report.text.study_plot import point_sets
 
 
 class StudyView(QWidget):
@@ -47,20 +47,11 @@ class StudyView(QWidget):
         self.axes.setVisible(study.plot is not None)
         if study.plot is None:
             return
-        x_axis, y_axis = QUANTITIES[study.plot.x], QUANTITIES[study.plot.y]
-        self.axes.setText(f"{axis_heading(study.plot.y, study.rows)}, against {x_axis.heading}")
-        x, (y, u95) = (
-            column(study.rows, study.plot.x, x_axis.factor)[0],
-            column(study.rows, study.plot.y, y_axis.factor),
-        )
-        has_value, colour = np.isfinite(x) & np.isfinite(y), self._theme.trace
-        if study.plot.line:
-            self.plot.plot(np.array(study.plot.line) * (x_axis.factor, y_axis.factor), pen=colour)
-        if has_value.any():
-            self.plot.addItem(
-                pg.ErrorBarItem(x=x[has_value], y=y[has_value], height=2 * np.nan_to_num(u95[has_value]), pen=colour)
-            )
-            is_hollow = provisional_rows(study.rows, study.plot.y)[has_value]
-            brushes = [pg.mkBrush(None if hollow else colour) for hollow in is_hollow]
-            self.plot.addItem(pg.ScatterPlotItem(x[has_value], y[has_value], size=9, pen=colour, brush=brushes))
+        results = ", ".join(axis_heading(plot.y, study.rows) for plot in (study.plot, *study.plot.beside))
+        self.axes.setText(f"{results}, against {QUANTITIES[study.plot.x].heading}")
+        sets = point_sets(study)
+        colours = colours_of([drawn.name for drawn in sets]) if len(sets) > 1 else {}
+        for drawn in sets:
+            add_points(self.plot, drawn, colours.get(drawn.name, self._theme.trace))
+        show_legend(self.plot, colours, self._theme.text)
         self.plot.autoRange(padding=0.08)

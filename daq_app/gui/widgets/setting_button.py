@@ -49,9 +49,14 @@ class SettingButton(QPushButton):
         self.choices.popup(self.mapToGlobal(self.rect().bottomLeft()))
 
     def _open(self, place: Place) -> None:
-        if opener := _opener_of(self):
-            opener.open_setting(place, self.condition)
-            self.edited.emit()
+        open_setting(self, place, self.condition)
+        self.edited.emit()
+
+
+def open_setting(widget: QObject, place: Place, condition: str | None) -> None:
+    """Open a field of the settings, through the window or dialog that holds the widget."""
+    if opener := _opener_of(widget):
+        opener.open_setting(place, condition)
 
 
 def offer_setting(box: QMessageBox, text: str) -> QMessageBox:

@@ -1,13 +1,12 @@
-"""The report's audit trail: calibrations, what was left out and why, and the log of runs."""
+"""The report's audit trail: what was left out and why, and the log of runs."""
 
 from collections.abc import Iterator
 
 from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.flags import SUPERSEDED
 from daq_app.analysis.results import Point, RunResult
-from daq_app.report.chapters.shim import table
-from daq_app.report.chapters.sources import Provenance
-from daq_app.report.document.blocks import Block, Bullets, Heading, Paragraph
+from daq_app.report.document.blocks import Block, Bullets, Heading, Paragraph, Table
+from daq_app.report.text.client_words import for_client
 from daq_app.report.text.display import (
     clock_text,
     grouped_flags,
@@ -27,33 +26,6 @@ from daq_app.report.text.review_log import log_of, logbook_of
 _ROUTINE = ("short_window", "few_cycles", "spike", "saturated", "alarm")
 
 
-def calibrations(provenance: Provenance) -> Iterator[Block]:
-    yield Heading("Calibrations and sources")
-    rows = []
-    for used in provenance.calibrations:
-        record = used.record
-        unit, (low, high), _ = record.output_of(used.channel) or (record.unit, record.range, 0.0)
-        made_up = "" if record.hardware == "real" else "\nMADE UP"
-        rows.append(
-            [
-                used.channel,
-                f"{record.sensor}\n{used.name}{made_up}",
-                f"{record.date:%Y-%m-%d}\n{record.person}",
-                record.standard or record.method or NO_VALUE,
-                f"{low:.4g} to {high:.4g} {unit}",
-                "not known" if record.is_imported else f"{record.see:.2g} {record.unit}",
-                runs_text(used.runs),
-            ]
-        )
-    if rows:
-        yield table(["Channel", "Sensor and record", "Date, by", "Standard", "Range", "SEE", "Runs"], rows, "lllLrrl")
-    if provenance.sources:
-        rows = [[run, name, checksum[:16]] for run, (name, checksum) in provenance.sources.items()]
-        yield table(["Run", "Imported from", "Start of its SHA-256"], rows, "lLl")
-    if not rows:
-        yield Paragraph("No run has a calibration.")
-
-
 def left_out_rows(result: CampaignResult) -> Iterator[list[str]]:
     for run in result.runs:
         for point in run.tows or (None,):
@@ -70,28 +42,27 @@ def _why_left_out(run: RunResult, point: Point | None) -> str:
         return "A replay of measurements that are already in this report."
     flags = point.flags if point else run.flags
     reasons = [*flags[:1], *(flag for flag in flags if flag.code == SUPERSEDED)]
-    return " ".join(flag.message for flag in reasons) or "A return trip."
+    return " ".join(for_client(flag.message, [run.condition]) for flag in reasons) or "A return trip."
 
 
 def left_out(result: CampaignResult) -> Iterator[Block]:
-    yield Heading("Excluded runs, and warnings")
+    yield Heading("Excluded runs, and warnings", is_appendix=True)
     rows = list(left_out_rows(result))
-    yield (
-        table(["Run", "Condition", SPEED.heading, "Reason"], rows, "llrL") if rows else Paragraph("No run is excluded.")
-    )
+    headings = ["Run", "Condition", SPEED.two_line_heading, "Reason"]
+    yield Table("Runs that are left out.", headings, rows, "llrL") if rows else Paragraph("No run is excluded.")
     kept = [run for run in result.runs if any(point.counts for point in run.points)]
     for severity, title in (("warning", "Warnings on runs that are used"), ("note", "Notes on the analysis")):
         if lines := [
-            f"{plural('Run', len(names))} {runs_text(names)}: {message}"
+            f"{plural('Run', len(names))} {runs_text(names)}: {finding}"
             for (flag_severity, message), names in grouped_flags(kept, _ROUTINE, only_counted=True).items()
-            if flag_severity == severity
+            if flag_severity == severity and (finding := for_client(message, result.conditions))
         ]:
             yield Heading(title, 2)
             yield Bullets(lines)
 
 
 def run_log(result: CampaignResult) -> Iterator[Block]:
-    yield Heading("Run log")
+    yield Heading("Run log", is_appendix=True)
     rows = [
         [
             run.name,
@@ -105,8 +76,11 @@ def run_log(result: CampaignResult) -> Iterator[Block]:
         ]
         for run in result.runs
     ]
-    headings = ["Run", "Time", "Condition", "Wait, min:s", "Window, s", "Verdict", "Data", "Notes"]
-    yield table(headings, rows, "lllrrllL")
+    headings = ["Run", "Time", "Condition", "Wait\nmin:s", "Window\ns", "Verdict", "Data", "Notes"]
+    note = (
+        'The verdict is the automatic check\'s: "good", "look" for a run with a warning, or "repeat" for a spoiled one.'
+    )
+    yield Table("Every run of the test.", headings, rows, "lllrrllL", note)
     rows = [
         [run.name, f"{line.time.astimezone():%Y-%m-%d %H:%M}", line.person, line.text]
         for run in result.runs
@@ -114,13 +88,11 @@ def run_log(result: CampaignResult) -> Iterator[Block]:
         if line.in_force and not line.text.startswith("Note: ")
     ]
     if rows:
-        yield Heading("Decisions made in review", 2)
-        yield table(["Run", "Time", "By", "Decision"], rows, "lllL")
+        yield Table("Decisions made in review.", ["Run", "Time", "By", "Decision"], rows, "lllL")
     rows = [
-        [f"{line.time.astimezone():%Y-%m-%d %H:%M}", line.person, line.text]
+        [f"{line.time.astimezone():%Y-%m-%d %H:%M}", line.person, for_client(line.text, result.conditions)]
         for line in acceptance_log(result.acceptances)
         if line.in_force
     ]
     if rows:
-        yield Heading("Decisions to accept a warning", 2)
-        yield table(["Time", "By", "Decision"], rows, "llL")
+        yield Table("Decisions to accept a warning.", ["Time", "By", "Decision"], rows, "llL")

@@ -32,8 +32,8 @@ _ESTIMATE = (
     f"counts the bottom below it, without spray and transom. It carries ±{ESTIMATE_PERCENT:g}%, or "
     f"±{UNPROVEN_PERCENT:g}% outside the method's range. An observed area is always used first."
 )
-_BOTTOMS_IN_A_FIGURE = 18
-_PAGE_WIDTH_IN, _TALLEST_IN = 7.0, {True: 2.8, False: 7.0}
+_BOTTOMS_IN_A_FIGURE = 9
+_PAGE_WIDTH_IN, _TALLEST_IN = 7.0, {True: 2.8, False: 3.6}
 """By whether the sketch has axes."""
 
 

@@ -7,13 +7,14 @@ from daq_app.analysis.point.steps.ship import air_drag_coefficient
 from daq_app.analysis.results import ConditionResult
 from daq_app.config.campaign import Condition
 from daq_app.report.chapters.particulars import section_facts
+from daq_app.report.text.labels import choice_label
 from daq_app.report.text.quantities import QUANTITIES
 
 
 def parameters(condition: Condition, result: ConditionResult, computed: Collection[str]) -> dict[str, str]:
     """Return the condition's settings as the analysis used them. `computed` holds the keys that its points have."""
     analysis, ship = condition.analysis, condition.ship
-    rows = {"Kind of test": condition.kind.replace("_", " ")}
+    rows = {"Kind of test": choice_label(condition.kind)}
     rows |= {"Loading condition": condition.model.loading or "Not given"} if condition.traits.has_hull else {}
     baseline = "Baseline of the saving in friction" if condition.traits.has_curve else "Calm-water condition"
     links = {"Compared with": condition.compare_with, baseline: condition.baseline, "Bare hull": analysis.bare_hull}

@@ -1,99 +1,113 @@
-"""The report's description of the model, the tank and the water."""
+"""The report's description of the ship, its model and the propeller."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from daq_app.analysis.campaign.analyse import CampaignResult
-from daq_app.analysis.model_check.tank_and_mass import ModelCheck
+import numpy as np
+
+from daq_app.analysis.point.steps.calculation import sea_of
 from daq_app.config.campaign import Condition
-from daq_app.report.chapters.shim import facts, table
-from daq_app.report.document.blocks import Block, Heading
-from daq_app.report.text import tables
-from daq_app.report.text.display import runs_text, started_text
-from daq_app.report.text.labels import label_of
-from daq_app.report.text.quantities import QUANTITIES, keys_shown_in
-from daq_app.report.text.quantity import NO_VALUE, Where
+from daq_app.config.sections import SHIP_PARTICULARS
+from daq_app.report.document.blocks import Block, Table, facts
+from daq_app.report.text.labels import choice_label, label_of
+from daq_app.report.text.quantity import NO_VALUE
 
 # These settings may not be used, so each condition's chapter gives the values that were used.
 _SHOWN_ELSEWHERE = ("tank.water_temperature_c", "propeller.open_water", "ship.air_drag_coefficient", "ship.roughness_m")
-TEMPERATURE_SOURCES = {
-    "thermometer": "Measured in the run",
-    "typed": "Read and typed",
-    "review": "Entered afterwards",
-    "campaign": "Assumed, from the settings",
-    None: "Not known",
+_NOT_PARTICULARS = ("tank.carriage_acceleration_m_s2", "tank.carriage_top_speed_m_s", "propeller.wake_deduction")
+# The keys that have a value at both scales, and the power of the scale in each.
+_SCALED = {
+    "model": SHIP_PARTICULARS
+    | dict.fromkeys(("depth_m", "hull_spacing_m", "chine_breadth_m", "thrust_x_m", "thrust_z_m"), 1)
+    | dict.fromkeys(("block_coefficient", "deadrise_deg", "static_trim_deg", "thrust_angle_deg"), 0),
+    "propeller": dict.fromkeys(("diameter_m", "hub_diameter_m", "chord_m", "thickness_m"), 1)
+    | dict.fromkeys(("blades", "pitch_ratio", "area_ratio"), 0),
 }
+_SHIP_FIGURES = 5
+
+_Rows = dict[str, tuple[str, str]]
 
 
-def model_and_tank(conditions: Sequence[Condition], checks: Sequence[ModelCheck]) -> Iterator[Block]:
-    yield Heading("Model and tank")
+def ship_and_model(conditions: Sequence[Condition]) -> Iterator[Block]:
     hulls = [condition for condition in conditions if condition.traits.has_hull] or conditions
     driven = [condition for condition in conditions if condition.traits.has_propeller or condition.propeller.diameter_m]
-    for section, described in (("model", hulls), ("propeller", driven), ("tank", conditions), ("ship", hulls)):
-        if rows := section_facts(described, section):
-            yield Heading(f"The {section}", 2)
-            yield facts(rows)
+    yield from _side_by_side("Main particulars", hulls, "model")
+    for section, title in (("model", "The model and its rigging."), ("ship", "Further data of the ship.")):
+        if rows := section_facts(hulls, section, (*_SCALED["model"], "mass_kg")):
+            yield facts(title, rows)
+    yield from _side_by_side("The propeller", driven, "propeller")
+    if rows := section_facts(driven, "propeller", tuple(_SCALED["propeller"])):
+        yield facts("Further data of the propeller.", rows)
     for plate in (
         condition for condition in conditions if condition.traits.has_flat_surface and condition not in hulls
     ):
-        yield Heading(f"The surface of {plate.name}", 2)
         sizes = ("length_wl_m", "wetted_area_m2", "station_x_m")
-        yield facts({label_of(f"model.{key}"): text for key in sizes if (text := _text(getattr(plate.model, key)))})
-    yield Heading("The model compared with ITTC 7.5-01-01-01", 2)
-    for index, check in enumerate(checks):
-        if all(check.items != earlier.items for earlier in checks[:index]):
-            yield table(*tables.model_items(check), "lllL", tables.model_title(check))
+        if rows := {label_of(f"model.{key}"): text for key in sizes if (text := _text(getattr(plate.model, key)))}:
+            yield facts(f"The surface of {plate.name}.", rows)
 
 
-def section_facts(conditions: Sequence[Condition], section: str) -> dict[str, str]:
+def _side_by_side(title: str, conditions: Sequence[Condition], section: str) -> Iterator[Table]:
+    """Yield a table for each different set of values. After the first, it has only the rows that differ."""
+    alike: dict[str, tuple[_Rows, list[str]]] = {}
+    for condition in conditions:
+        rows = _at_both_scales(condition, section)
+        alike.setdefault(str(rows), (rows, []))[1].append(condition.name)
+    first: _Rows = {}
+    for rows, names in alike.values():
+        cells = [
+            [label, *rows.get(label, (NO_VALUE,) * 2)] for label in first | rows if rows.get(label) != first.get(label)
+        ]
+        width = 3 if any(ship != NO_VALUE for _, _, ship in cells) else 2
+        of_which = f" of {', '.join(names)}" if len(alike) > 1 else ""
+        caption = f"{title}{of_which}{', where they differ from the first' if first else ''}."
+        if cells:
+            yield Table(caption, ["", "Model", "Ship"][:width], [row[:width] for row in cells], "l")
+        first = first or rows
+
+
+def _at_both_scales(condition: Condition, section: str) -> _Rows:
+    model, ship, scale, powers = condition.model, condition.ship, condition.model.scale, _SCALED[section]
+    rows = {
+        label_of(f"{section}.{key}"): (_text(value), _rounded(value * scale ** powers[key]) if scale else NO_VALUE)
+        for key, value in getattr(condition, section)
+        if key in powers and value is not None
+    }
+    floating = ship and scale and model.volume_m3 and sea_of(ship).density_kg_m3 * model.volume_m3 * scale**3
+    if section == "model" and model.mass_kg:
+        rows["Mass, kg"] = (_text(model.mass_kg), NO_VALUE)
+    if section == "model" and (mass := (ship and ship.mass_kg) or floating):
+        rows["Displacement, t"] = (NO_VALUE, _rounded(mass / 1000))
+    return rows
+
+
+def section_facts(conditions: Sequence[Condition], section: str, without: Sequence[str] = ()) -> dict[str, str]:
     rows = {
         label_of(f"{section}.{key}"): _by_condition(conditions, section, key)
         for key in dict.fromkeys(key for condition in conditions for key, _ in getattr(condition, section) or ())
-        if f"{section}.{key}" not in _SHOWN_ELSEWHERE
+        if f"{section}.{key}" not in (*_SHOWN_ELSEWHERE, *_NOT_PARTICULARS) and key not in without
     }
     return {label: text for label, text in rows.items() if text}
 
 
 def _by_condition(conditions: Sequence[Condition], section: str, key: str) -> str:
-    texts = {condition.name: _text(getattr(getattr(condition, section), key, None)) for condition in conditions}
+    texts = {condition.name: _setting(getattr(condition, section), key) for condition in conditions}
     if len(set(texts.values())) == 1:
         return next(iter(texts.values()))
     return "\n".join(f"{name}: {text or NO_VALUE}" for name, text in texts.items())
+
+
+def _setting(section: Any, key: str) -> str:
+    value = getattr(section, key, None)
+    is_a_choice = isinstance(value, str) and "Literal" in str(type(section).model_fields[key].annotation)
+    return choice_label(str(value)) if is_a_choice else _text(value)
 
 
 def _text(value: Any) -> str:
     """Return a setting as text. A nested table gives no text, because it is shown elsewhere."""
     if isinstance(value, bool):
         return "Yes" if value else ""
-    return f"{value:.8g}" if isinstance(value, float | int) else value if isinstance(value, str) else ""
+    return _rounded(value, 8) if isinstance(value, float | int) else value if isinstance(value, str) else ""
 
 
-def dates_tested(result: CampaignResult) -> str:
-    dated = (run for run in result.runs if run.date_known_to and run.hardware != "replay")
-    days = sorted({run.started_utc.astimezone().date() for run in dated})
-    return " to ".join(str(day) for day in dict.fromkeys(days[:1] + days[-1:]))
-
-
-def dates_and_water(result: CampaignResult) -> Iterator[Block]:
-    runs, rows = {run.name: run for run in result.runs}, []
-    temperature = QUANTITIES["water_temperature_c"]
-    properties = [QUANTITIES[key] for key in keys_shown_in(Where.WATER)]
-    for sequence in result.sequences:
-        first = runs[sequence.runs[0]]
-        rows.append(
-            [
-                started_text(first) or "Imported",
-                sequence.condition,
-                runs_text(sequence.runs),
-                temperature.text(sequence.start_temperature_c),
-                temperature.text(sequence.end_temperature_c),
-                *(quantity.cell(first.points[0].results) for quantity in properties),
-                TEMPERATURE_SOURCES[sequence.temperature_from],
-            ]
-        )
-    if rows:
-        yield Heading("Test dates and water")
-        headings = ["Started", "Condition", "Runs", f"Start, {temperature.unit}", f"End, {temperature.unit}"]
-        headings += [*(quantity.heading for quantity in properties), "Temperature"]
-        caption = "One row for each sequence of runs, with the density and viscosity at its start."
-        yield table(headings, rows, f"lLlrr{'r' * len(properties)}l", caption)
+def _rounded(value: float, figures: int = _SHIP_FIGURES) -> str:
+    return np.format_float_positional(float(value), figures, fractional=False, trim="-")

@@ -5,7 +5,9 @@ import io
 from collections.abc import Iterator, Sequence
 
 from daq_app.errors import InputError
+from daq_app.report.chapters.missing import MissingItem
 from daq_app.report.document.blocks import Block, Figure, Heading, Paragraph
+from daq_app.report.text.client_words import for_client
 from daq_app.report.text.display import origin_of
 from daq_app.report.text.pictures import RunPicture
 from daq_app.report.text.quantities import SPEED
@@ -14,20 +16,20 @@ from daq_app.storage.pictures.image import upright
 from daq_app.storage.pictures.library import read_picture
 
 # The frame is as wide as the text, and two fit on a page.
-_WIDTH, _HEIGHT = 1200, 720
+_WIDTH, _HEIGHT = 1200, 640
 _JPEG_QUALITY = 75
 
 
-def photographs(chosen: Sequence[RunPicture], missing: list[str]) -> Iterator[Block]:
+def photographs(chosen: Sequence[RunPicture], missing: list[MissingItem]) -> Iterator[Block]:
     """Yield the chapter, and add to `missing` each picture that cannot be shown."""
     figures = []
     for shown in chosen:
         try:
             figures.append(Figure(_drawn(shown), _caption(shown)))
         except InputError as error:
-            missing.append(f"A photograph of run {shown.run.name}: {error}")
+            missing.append(MissingItem(f"A photograph of run {shown.run.name}", str(error)))
     if figures:
-        yield Heading("Photographs")
+        yield Heading("Photographs", 2)
         if any(shown.lengths for shown in chosen):
             yield Paragraph(
                 "A circle is a station mark, with its distance from the transom. "
@@ -46,8 +48,8 @@ def _caption(shown: RunPicture) -> str:
         parts.append(f"{SPEED.text(speed)} {SPEED.unit}")
     sentences = [f"{', '.join(parts)}."]
     if lengths:
-        sentences += [f"Wetted {shown.lengths_text}.", *lengths.warnings]
-    if point and (warning := shown.time_warning(point)) and warning not in sentences:
+        sentences += [f"Wetted {shown.lengths_text}.", *map(for_client, lengths.warnings)]
+    if point and (warning := for_client(shown.time_warning(point) or "")) and warning not in sentences:
         sentences.append(warning)
     if run.excluded or (point and point.excluded):
         sentences.append("Excluded from the results.")

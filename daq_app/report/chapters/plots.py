@@ -1,65 +1,58 @@
 """The report's plots, as SVG."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure as Canvas
 
 from daq_app.analysis.curves.curve import Curve
 from daq_app.analysis.estimate import Values
-from daq_app.analysis.results import Study
+from daq_app.analysis.results import Plot, Study
+from daq_app.report.document.blocks import Figure
+from daq_app.report.document.symbols import spans
 from daq_app.report.text.display import COLOURS, axis_heading, colours_of, column, provisional_rows
 from daq_app.report.text.quantities import QUANTITIES, SPEED
+from daq_app.report.text.study_plot import PointSet, point_set, point_sets
 
 _SPEED_AXIS = f"Model speed, {SPEED.unit}"
+_MARKERS = "os^Dv"
 
 
-def curve_plots(curves: Sequence[Curve], keys: Sequence[str], with_points: bool = True) -> str | None:
-    """Plot a panel for each of `keys` that any curve has. Return None if there is nothing to plot."""
+def curve_figures(curves: Sequence[Curve], keys: Sequence[str], of_what: str) -> Iterator[Figure]:
+    """Yield figures of two panels, so that they fill a page well. Several curves are drawn without their points."""
     drawn = [(curve, curve.along(), curve.point_values()) for curve in curves]
     keys = [key for key in keys if any(row[key] is not None for _, _, rows in drawn for row in rows)]
-    if not keys:
-        return None
-    panels = new_panels(len(keys))
     colours = colours_of([curve.name for curve in curves])
-    for axes, key in zip(panels, keys, strict=True):
-        for curve, line, points in drawn:
-            _draw(axes, key, line, points if with_points or not line else [], colours[curve.name])
-        heading = axis_heading(key, *(rows for _, line, points in drawn for rows in (line, points)))
-        label(axes, _SPEED_AXIS, heading.replace(" (", "\n("))
-    return as_svg(panels)
+    for pair in (keys[start : start + 2] for start in range(0, len(keys), 2)):
+        panels, has_bands, has_bars = new_panels(len(pair), 2.2), False, False
+        for axes, key in zip(panels, pair, strict=True):
+            against = "ship_speed_m_s" if key.startswith("ship_") else SPEED.key
+            for curve, line, points in drawn:
+                has_bands |= draw_line(axes, line, against, key, colours[curve.name])
+                shown = point_set(points if len(curves) == 1 or not line else [], Plot(against, key))
+                has_bars |= _draw_points(axes, shown, colours[curve.name])
+            label(axes, axis_title(against), axis_title(key, *(rows for _, *both in drawn for rows in both)))
+        what = " and ".join(QUANTITIES[key].label for key in pair).capitalize()
+        key_to_marks = uncertainties(has_bands, has_bars)
+        yield Figure(as_svg(panels), f"{what}, {of_what}.{key_to_marks}", colours if len(curves) > 1 else {})
 
 
-def _draw(axes: Any, key: str, line: Sequence[Values], points: Sequence[Values], colour: str) -> None:
-    speed, (value, u95) = column(line, "speed_m_s")[0], column(line, key, QUANTITIES[key].factor)
-    axes.fill_between(speed, value - u95, value + u95, color=colour, alpha=0.2, linewidth=0)
-    is_dashed = provisional_rows(line, key)
-    axes.plot(speed, np.where(is_dashed, np.nan, value), color=colour, linewidth=0.9)
-    axes.plot(speed, np.where(is_dashed, value, np.nan), "--", color=colour, linewidth=0.9)
-    _draw_points(axes, points, "speed_m_s", key, colour)
-
-
-def _draw_points(axes: Any, rows: Sequence[Values], x_key: str, y_key: str, colour: str) -> None:
-    (x, _), (y, u95) = (column(rows, key, QUANTITIES[key].factor) for key in (x_key, y_key))
-    is_hollow = provisional_rows(rows, y_key)
-    style = {"markersize": 2.5, "elinewidth": 0.6, "capsize": 2, "capthick": 0.6}
-    if np.isfinite(y[~is_hollow]).any():
-        axes.errorbar(x[~is_hollow], y[~is_hollow], np.nan_to_num(u95[~is_hollow]), fmt="o", color=colour, **style)
-    axes.plot(x[is_hollow], y[is_hollow], "o", color=colour, markerfacecolor="white", markersize=3.5)
-
-
-def study_plot(study: Study) -> str | None:
-    if study.plot is None or sum(row.get(study.plot.y) is not None for row in study.rows) < 2:
+def study_figure(study: Study, of_what: str) -> Figure | None:
+    sets = point_sets(study)
+    if study.plot is None or max((len(drawn.x) for drawn in sets), default=0) < 2:
         return None
-    x_axis, y_axis = QUANTITIES[study.plot.x], QUANTITIES[study.plot.y]
-    (axes,) = panels = new_panels(1, height=2.1)
-    _draw_points(axes, study.rows, study.plot.x, study.plot.y, COLOURS[0])
-    if study.plot.line:
-        axes.plot(*(np.array(study.plot.line) * (x_axis.factor, y_axis.factor)).T, color=COLOURS[0], linewidth=0.8)
-    label(axes, x_axis.heading, axis_heading(study.plot.y, study.rows))
-    return as_svg(panels)
+    (axes,) = panels = new_panels(1, height=2.8 if study.plot.beside else 2.1)
+    colours, has_bars = colours_of([drawn.name for drawn in sets]), False
+    for number, drawn in enumerate(sets):
+        has_bars |= _draw_points(axes, drawn, colours[drawn.name], _MARKERS[number % len(_MARKERS)])
+    titles = [axis_title(plot.y, study.rows) for plot in (study.plot, *study.plot.beside)]
+    label(axes, axis_title(study.plot.x), (",\n" if sum(map(len, titles)) > 40 else ",  ").join(titles))
+    legend = colours if len(sets) > 1 else {}
+    return Figure(
+        as_svg(panels), f"{study.title}, {of_what}.{uncertainties(False, has_bars)}", legend, stays_with_next=True
+    )
 
 
 def budget_plot(speeds: Sequence[float], parts: Mapping[str, Sequence[float]]) -> str:
@@ -68,23 +61,64 @@ def budget_plot(speeds: Sequence[float], parts: Mapping[str, Sequence[float]]) -
     for (_, percent), colour in zip(parts.items(), colours_of(list(parts)).values(), strict=True):
         axes.plot(speeds, percent, "o-", color=colour, markersize=2.5, linewidth=0.6)
     axes.set_ylim(bottom=0)
-    label(axes, _SPEED_AXIS, "Standard uncertainty, % of R")
+    label(axes, _SPEED_AXIS, "Standard uncertainty, % of R_T")
     return as_svg(panels)
 
 
-def new_panels(count: int, height: float = 2.35) -> list[Any]:
-    columns = min(count, 2)
-    rows = -(-count // columns)
-    figure = Figure(figsize=(7.0, height * rows), layout="constrained")
-    return [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+def draw_line(axes: Any, rows: Sequence[Values], x_key: str, y_key: str, colour: str = COLOURS[0]) -> bool:
+    """Draw a curve, which is dashed where it is provisional. Return whether it has a band."""
+    (x, _), (y, u95) = (column(rows, key, QUANTITIES[key].factor) for key in (x_key, y_key))
+    axes.fill_between(x, y - u95, y + u95, color=colour, alpha=0.2, linewidth=0)
+    is_dashed = provisional_rows(rows, y_key)
+    axes.plot(x, np.where(is_dashed, np.nan, y), color=colour, linewidth=1.1)
+    axes.plot(x, np.where(is_dashed, y, np.nan), "--", color=colour, linewidth=1.1)
+    return bool((u95 > 0).any())
+
+
+def draw_rows(axes: Any, rows: Sequence[Values], x_key: str, y_key: str, colour: str = COLOURS[0]) -> bool:
+    return _draw_points(axes, point_set(rows, Plot(x_key, y_key)), colour)
+
+
+def _draw_points(axes: Any, drawn: PointSet, colour: str, marker: str = "o") -> bool:
+    """Return whether any point has an error bar."""
+    x, y, u95, is_hollow = drawn.x, drawn.y, drawn.u95, drawn.is_provisional
+    axes.plot(*drawn.line.T, color=colour, linewidth=0.8)
+    if (has_bar := u95 > 0).any():
+        style = {"elinewidth": 0.6, "capsize": 3, "capthick": 0.6}
+        axes.errorbar(x[has_bar], y[has_bar], u95[has_bar], fmt="none", color=colour, **style)
+    axes.plot(x[~is_hollow], y[~is_hollow], marker, color=colour, markersize=2.5)
+    axes.plot(x[is_hollow], y[is_hollow], marker, color=colour, markerfacecolor="white", markersize=3.5)
+    return bool(has_bar.any())
+
+
+def uncertainties(has_bands: bool, has_bars: bool) -> str:
+    """Return the caption's sentence on them. It promises only what is drawn."""
+    drawn = " and ".join(word for word, is_drawn in (("bands", has_bands), ("bars", has_bars)) if is_drawn)
+    return f" The {drawn} are 95% uncertainties{', some too small to see' if has_bars else ''}." if drawn else ""
+
+
+def axis_title(key: str, *drawn: Sequence[Values]) -> str:
+    """Return the title of an axis. It says if any of the rows that are drawn is provisional."""
+    quantity = QUANTITIES[key]
+    remark = axis_heading(key, *drawn).removeprefix(quantity.heading).replace(" (", "\n(")
+    name = ", ".join(filter(None, (quantity.report_name, quantity.unit)))
+    return _SPEED_AXIS if quantity is SPEED else name + remark
+
+
+def new_panels(count: int, height: float) -> list[Any]:
+    canvas = Canvas(figsize=(7.0, height), layout="constrained")
+    return [canvas.add_subplot(1, count, index + 1) for index in range(count)]
 
 
 def label(axes: Any, x: str, y: str) -> None:
-    axes.set_xlabel(x, fontsize=7.5)
-    axes.set_ylabel(y, fontsize=7.5)
+    """Give the axes their titles, which must be towdaq's own words: matplotlib reads them as markup."""
+    forms = {"plain": "{}", "symbol": "${}", "subscript": "_\\mathrm{{{}}}$"}
+    for set_title, title in ((axes.set_xlabel, x), (axes.set_ylabel, y)):
+        set_title("".join(forms[span.style].format(span.text) for span in spans(title)), fontsize=7.5)
     axes.tick_params(labelsize=7)
     axes.ticklabel_format(useOffset=False, scilimits=(-4, 7))
-    axes.grid(linewidth=0.3)
+    axes.grid(linewidth=0.3, color="#c8c8c8")
+    axes.spines[["top", "right"]].set_visible(False)
 
 
 def as_svg(panels: Sequence[Any]) -> str:

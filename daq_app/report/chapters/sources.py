@@ -10,6 +10,7 @@ from daq_app.analysis.model_check.tank_and_mass import ModelCheck
 from daq_app.config.campaign import CampaignConfig
 from daq_app.hull.lines import Lines
 from daq_app.report.text.pictures import RunPicture
+from daq_app.storage.setup import RunSetup
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Provenance:
     calibrations: list[UsedCalibration]
     sources: dict[str, tuple[str, str]]
     """The name and checksum of each imported run's source file."""
+    setups: Mapping[str, RunSetup]
+    """By the run's name."""
 
 
 @dataclass(frozen=True)

@@ -40,12 +40,12 @@
 // Each row is one cell, with the spaces that number_table.py measured.
 #let lines-of(item) = {
   set text(kerning: false)
-  let headings = grid(
+  let headings = pad(left: item.edge * 1pt, grid(
     columns: item.widths.map(width => width * 1pt),
+    column-gutter: item.gap * 1pt,
     align: sides(item),
-    inset: (x: (item.padding - 0.05) * 1pt),
     ..item.headings.map(rich).map(strong),
-  )
+  ))
   table(
     columns: 1fr, inset: (x: 0pt, y: 2.8pt), stroke: none, fill: stripes,
     header(headings),

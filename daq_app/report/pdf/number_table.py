@@ -15,7 +15,7 @@ SIZE_PT = 7.5
 """Of the text in every table."""
 
 _PAGE_WIDTH_PT = 175.9 / 25.4 * 72
-_LEAST_PADDING_PT = 2.5
+_EDGE_PT, _LEAST_GAP_PT = 3.5, 5.0
 _MEASURED_AT_PT = 100
 
 
@@ -26,22 +26,25 @@ def as_lines(headings: Sequence[str], rows: Sequence[Sequence[str]], align: str)
     """
     try:
         sizes = [[SIZE_PT * _width(cell, "DejaVuSans.ttf") for cell in row] for row in rows]
-        titles = [SIZE_PT * max(_width(line, "DejaVuSans-Bold.ttf") for line in text.split("\n")) for text in headings]
+        titles = [
+            SIZE_PT * max(_width(line.replace("_", ""), "DejaVuSans-Bold.ttf") + 0.1 for line in text.split("\n"))
+            for text in headings
+        ]
     except KeyError:
         return None
     widths = [max(column) for column in zip(titles, *sizes, strict=True)]
-    padding = (_PAGE_WIDTH_PT - sum(widths)) / (2 * len(widths))
-    if padding < _LEAST_PADDING_PT:
+    gap = (_PAGE_WIDTH_PT - 2 * _EDGE_PT - sum(widths)) / max(1, len(widths) - 1)
+    if gap < _LEAST_GAP_PT:
         return None
     lines = []
     for row, of_row in zip(rows, sizes, strict=True):
-        line, left_over = [], -padding
+        line, left_over = [], _EDGE_PT - gap
         for cell, size, width, side in zip(row, of_row, widths, align, strict=True):
             before = width - size if side == "r" else 0.0
-            line.append([round(left_over + 2 * padding + before, 2), cell])
+            line.append([round(left_over + gap + before, 2), cell])
             left_over = width - size - before
         lines.append(line)
-    return {"widths": [width + 2 * padding for width in widths], "padding": padding, "lines": lines}
+    return {"widths": widths, "gap": gap, "edge": _EDGE_PT, "lines": lines}
 
 
 def _width(text: str, font: str) -> float:

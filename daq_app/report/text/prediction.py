@@ -1,13 +1,33 @@
 """The prediction as tables and sentences, the same in the command, the window and the report."""
 
+from collections.abc import Iterable, Sequence
+
 from daq_app.analysis.prediction.results import ROW_KEYS, Comparison, Prediction
 from daq_app.report.text import tables
 from daq_app.report.text.quantities import QUANTITIES
 from daq_app.report.text.tables import TextTable
 
+_POWERS = ("brake_power_w", "delivered_power_w", "effective_power_w")
+
 
 def title_of(prediction: Prediction) -> str:
     return f"{prediction.condition}{'' if prediction.measured else ', from MADE-UP data'}"
+
+
+def known_keys(prediction: Prediction, keys: Iterable[str]) -> list[str]:
+    """Return those of `keys` for which any row has a value."""
+    return [key for key in keys if any(row[key] is not None for row in prediction.rows)]
+
+
+def main_power(predictions: Sequence[Prediction]) -> str:
+    """Return the last power in the chain that all the predictions have."""
+    return next(key for key in _POWERS if all(known_keys(prediction, [key]) for prediction in predictions))
+
+
+def plotted_powers(prediction: Prediction) -> list[str]:
+    """Return the powers of a plot. The delivered power lies too near the brake power to be drawn beside it."""
+    keys = (main_power([prediction]), "service_power_w", "effective_power_w")
+    return known_keys(prediction, dict.fromkeys(keys))
 
 
 def power_table(prediction: Prediction) -> TextTable:

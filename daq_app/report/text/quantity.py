@@ -109,7 +109,8 @@ class Quantity:
         if value is None or not u95:
             return self.text(value)
         u95 *= self.factor
-        decimals = min(1 - math.floor(math.log10(u95)), self._decimals_of(value) + 1)
+        # From 0.0991 on, rounding up gives 0.10.
+        decimals = min(1 - math.floor(math.log10(u95 / 0.99) - 1e-9), self._decimals_of(value) + 1)
         rounded_up = max(1, math.ceil(u95 * 10**decimals - 1e-9)) / 10**decimals
         return f"{_rounded(value * self.factor, decimals)} ± {_rounded(rounded_up, decimals)}"
 

@@ -59,9 +59,9 @@ def _logo(folder: CampaignFolder, config: CampaignConfig) -> bytes | None:
 
 def _provenance(result: CampaignResult, config: CampaignConfig) -> Provenance:
     used: dict[tuple[str, str, str], list[str]] = {}
-    sources = {}
+    sources, setups = {}, {}
     for run in result.runs:
-        setup = measurement_of(run.path, config).setup
+        setup = setups[run.name] = measurement_of(run.path, config).setup
         for channel in setup.channels:
             if channel.calibration and (text := setup.texts.get(f"calibrations/{channel.name}")):
                 used.setdefault((channel.name, channel.calibration, text), []).append(run.name)
@@ -72,4 +72,4 @@ def _provenance(result: CampaignResult, config: CampaignConfig) -> Provenance:
         UsedCalibration(channel, name, Calibration.parse(name, TomlFile(text, name)).record, runs)
         for (channel, name, text), runs in used.items()
     ]
-    return Provenance(calibrations, sources)
+    return Provenance(calibrations, sources, setups)
