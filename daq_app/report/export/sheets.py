@@ -10,6 +10,7 @@ import numpy as np
 from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.curves.budget import SOURCES
 from daq_app.analysis.estimate import provisional_keys
+from daq_app.analysis.prediction.results import Predictions
 from daq_app.analysis.results import Budget, Point, RunResult, StudyKey
 from daq_app.report.text.display import origin_of
 from daq_app.report.text.quantities import QUANTITIES
@@ -56,7 +57,7 @@ def unit_of(key: str) -> str:
 
 def first_headings(name: str) -> str | None:
     """Return how the headings of the table with this name begin in a CSV file, or None if no table has that name."""
-    if name in ("repeats", *get_args(StudyKey)):
+    if name in ("repeats", "prediction", *get_args(StudyKey)):
         return "condition,data,"
     return (
         "time [s]," if re.fullmatch(r"run_\w+", name) else {"points": "run,point,", "curves": "curve,data,"}.get(name)
@@ -89,6 +90,18 @@ def result_sheets(result: CampaignResult, with_curves: bool) -> list[Sheet]:
                 tables[key] = [*tables.get(key, ()), *(lead | row | end for row in study.rows)]
         sheets += [_sheet(name, rows) for name, rows in tables.items() if rows]
     return sheets
+
+
+def prediction_sheets(predictions: Predictions) -> list[Sheet]:
+    """Return the table of every condition's prediction, or none if there is no prediction."""
+    rows = [
+        {"condition": name, "data": _data(prediction.measured), **row}
+        | {f"{_SUMMARY_PREFIX}{key}": speed for key, speed in prediction.speeds.items()}
+        | {"remarks": "\n".join(flag.message for flag in prediction.flags)}
+        for name, prediction in predictions.conditions.items()
+        for row in prediction.rows
+    ]
+    return [_sheet("prediction", rows)] if rows else []
 
 
 def series_sheet(name: str, run: StoredRun, result: RunResult) -> Sheet:

@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 
 from daq_app.report.export.sheets import Cell, Sheet, SheetColumn
+from daq_app.report.export.text_cells import write_text
+from daq_app.report.export.workbook.blocks import Page
+from daq_app.report.export.workbook.page_writer import PageWriter
 from daq_app.storage.series import pieces
 
 _XLSX_ROWS = 1_048_575
-_XLSX_CELL_CHARACTERS = 32_767
 _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -30,8 +32,8 @@ def _csv_cell(cell: Cell) -> Cell:
     return f"'{cell}" if isinstance(cell, str) and cell.lstrip(" ").startswith(_STARTS_A_FORMULA) else cell
 
 
-def write_xlsx(path: Path, sheets: Iterable[Sheet]) -> None:
-    """Write one workbook. A table that is too long for Excel continues on another sheet."""
+def write_xlsx(path: Path, sheets: Iterable[Sheet], for_people: Sequence[Page] = ()) -> None:
+    """Write one workbook, with the tables first. A table that is too long for Excel continues on another sheet."""
     import xlsxwriter
 
     options = {"constant_memory": True, "strings_to_formulas": False, "strings_to_urls": False, "use_zip64": True}
@@ -52,11 +54,11 @@ def write_xlsx(path: Path, sheets: Iterable[Sheet]) -> None:
                 part, line = divmod(number, _XLSX_ROWS)
                 page = add_page(sheet, part) if part and not line else page
                 for index, cell in enumerate(row):
-                    # `write` would still treat {=1+1} as a formula.
-                    if isinstance(cell, str) and cell:
-                        page.write_string(line + 1, index, cell[:_XLSX_CELL_CHARACTERS])
+                    if isinstance(cell, str):
+                        write_text(page, line + 1, index, cell)
                     elif cell is not None:
                         page.write(line + 1, index, cell)
+        PageWriter(book).write_all(for_people)
 
 
 def write_mat(path: Path, sheets: Iterable[Sheet]) -> None:

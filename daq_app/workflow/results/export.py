@@ -7,10 +7,14 @@ from functools import partial
 from pathlib import Path
 
 from calibrations.file_retry import retry_if_locked
+from daq_app.analysis.prediction.predict import predict
+from daq_app.analysis.prediction.results import Predictions
 from daq_app.analysis.run.apply_review import read_reviewed
 from daq_app.errors import cause_of
-from daq_app.report.export.sheets import Sheet, first_headings, result_sheets, series_sheet
+from daq_app.report.export.sheets import Sheet, first_headings, prediction_sheets, result_sheets, series_sheet
+from daq_app.report.export.workbook.pages import people_pages, refused_formulas
 from daq_app.report.export.writers import write_csv, write_mat, write_xlsx
+from daq_app.storage.folder import CampaignFolder
 from daq_app.workflow.results.analyse import Track, analyse_path, is_run_file
 from daq_app.workflow.results.written import Written, check_has_runs, check_target, open_warnings, write_atomically
 
@@ -18,12 +22,14 @@ from daq_app.workflow.results.written import Written, check_has_runs, check_targ
 def export(source: Path, path: Path, with_series: bool = False, track: Track = iter) -> Written:
     """Export a campaign's results, with its time series if asked; or one run's time series and results.
 
-    A CSV file holds one table, so the further ones go into files beside it.
+    A CSV file holds one table, so the further ones go into files beside it. A campaign's workbook also gets the
+    sheets for people.
     """
     check_target(path, (".csv", ".xlsx", ".mat"))
     result, is_run = analyse_path(source, track=track), is_run_file(source)
     check_has_runs(result, source)
     tables = result_sheets(result, with_curves=not is_run)
+    predictions = Predictions({}, {}) if is_run else predict(result)
 
     def sheets() -> Iterator[Sheet]:
         yield from () if is_run else tables
@@ -33,11 +39,16 @@ def export(source: Path, path: Path, with_series: bool = False, track: Track = i
                 if not run.setup.means:
                     name = "series" if is_run else f"run_{re.sub(r'[^0-9A-Za-z]', '_', file.stem)}"
                     yield series_sheet(name, run, by_path[file])
-        yield from tables if is_run else ()
+        # Programs also find a table by its place, so a new one comes last.
+        yield from tables if is_run else prediction_sheets(predictions)
 
     remarks = (*(f"Skipped: {reason}" for reason in result.skipped), *open_warnings(result))
-    if path.suffix.lower() != ".csv":
-        write_atomically(path, partial(write_xlsx if path.suffix.lower() == ".xlsx" else write_mat, sheets=sheets()))
+    if path.suffix.lower() == ".xlsx":
+        pages = [] if is_run else people_pages(result, predictions, CampaignFolder.existing(source).config().report)
+        write_atomically(path, partial(write_xlsx, sheets=sheets(), for_people=pages))
+        return Written((path,), (*remarks, *refused_formulas(pages)))
+    if path.suffix.lower() == ".mat":
+        write_atomically(path, partial(write_mat, sheets=sheets()))
         return Written((path,), remarks)
     files: list[Path] = []
     for sheet in sheets():
