@@ -6,11 +6,13 @@ from math import sqrt
 
 from daq_app.analysis.curves.curve import Curve
 from daq_app.analysis.estimate import Estimate, Remarks, Values, is_provisional, with_twins
+from daq_app.analysis.point import attitude
 from daq_app.analysis.point.condition_inputs import ConditionInputs, OperatingPoint
 from daq_app.analysis.point.steps.calculation import Calculation
 from daq_app.analysis.prediction.power import PowerChain
 from daq_app.analysis.prediction.results import Prediction
 from daq_app.analysis.results import Point, RunResult
+from daq_app.config.campaign import Condition
 from daq_app.ittc.ship import KNOT_M_S
 from daq_app.report.export.workbook.columns import COLUMNS
 from daq_app.report.export.workbook.inputs import Inputs
@@ -43,10 +45,11 @@ def plain_row(results: Values, label: str = "") -> Row:
     return row
 
 
-def plain_point(run: RunResult, point: Point) -> Row:
+def plain_point(run: RunResult, point: Point, condition: Condition | None) -> Row:
     row = Row(_label(run, point), point.results, is_used=point.counts)
     for key in QUANTITIES:
-        row.result(key)
+        if not condition or condition.traits.has_hull or key not in attitude.KEYS:
+            row.result(key)
     _add_channels(row, point)
     return row
 

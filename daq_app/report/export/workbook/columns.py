@@ -10,6 +10,7 @@ WITH_EXPONENT = -1
 """In place of a number of decimals."""
 
 _STEPS = (
+    replace(QUANTITIES["speed_knots"], label="Ship speed"),
     Quantity("force", "Measured force", "", N, 2),
     Quantity("force_angle", "Angle of that force", "", DEG, 2),
     Quantity("plain_reynolds", "Reynolds number before blockage", "", RATIO, WITH_EXPONENT),

@@ -30,13 +30,14 @@ from daq_app.report.text.prediction import comparison_title
 
 MADE_UP = "MADE-UP DATA. These results say nothing about a real ship."
 _RESULTS = ("resistance_n", "ct", "cr", "sinkage_m", "trim_deg", "ship_resistance_n", "effective_power_w")
+_MOST_NAMED = 50
 _INPUTS = (
     "Change a yellow cell, and this sheet's formulas follow. Blue numbers were measured, or calculated by towdaq: "
     "they stay as they are, and so does each ±."
 )
 _FACTORS = (
-    "The propulsive factors were faired by towdaq from the self-propulsion test {}, and do not follow the inputs. So "
-    "after a change that moves the friction, such as of 1+k, the delivered power is only an estimate."
+    "The propulsive factors stay as towdaq faired them from the self-propulsion test. So after a change of the model's "
+    "sizes, the scale, 1+k, the water or the roughness, the delivered power is only an estimate."
 )
 _REFUSED = (
     "In some cells of the columns marked “mixed” or “by towdaq”, the usual formula does not give towdaq's result. They "
@@ -63,10 +64,10 @@ def condition_page(sheet_name: str, subject: Subject, result: CampaignResult) ->
     tows = [(run, point) for run in subject.runs for point in run.tows]
     is_live = bool(condition and condition.traits.is_hull_resistance)
     hull = _hull_curve(subject.basis)
-    shared = _shared_inputs(subject, result) if is_live else hull and hull.inputs
+    shared = _shared_inputs(subject, result) if is_live else hull.inputs if hull else None
     if shared:
         inputs.add_model(shared.condition, shared.one_plus_k.value if shared.one_plus_k else None)
-    points = [live_point(*tow, shared, inputs) if shared and is_live else plain_point(*tow) for tow in tows]
+    points = [live_point(*tow, shared, inputs) if shared and is_live else plain_point(*tow, condition) for tow in tows]
 
     answer: list[Block] = []
     steps: list[Block] = []
@@ -77,8 +78,8 @@ def condition_page(sheet_name: str, subject: Subject, result: CampaignResult) ->
         inputs.add_power(subject.basis.chain)
         rows = prediction_rows(subject.prediction, subject.basis.chain, hull, inputs)
         answer = list(_answer(subject.prediction, rows, result))
-        steps, working = list(_steps(subject.prediction, rows, hull)), list(_working(rows))
-    steps += _live_points(points) if is_live else _table("Measured points", points, None, "Run")
+        steps, working = list(_steps(rows, hull)), list(_working(rows))
+    steps += _live_points(points) if is_live else _table("Test points", points, None, "Run")
     steps += _remarks_on_runs(subject, result)
     studies = result.conditions[subject.name].studies.values() if subject.name in result.conditions else ()
     steps += [block for study in studies if study.measured == subject.measured for block in _study(study, result)]
@@ -86,18 +87,15 @@ def condition_page(sheet_name: str, subject: Subject, result: CampaignResult) ->
     page = Page(sheet_name, f"Condition {subject.name}", "" if subject.measured else MADE_UP, answer + steps, working)
     cells = list(page.cells())
     used = _used_inputs(inputs, cells)
-    between: list[Block] = [InputList(f"{_INPUTS} {_method(shared)}".strip(), used)] if used else []
+    between: list[Block] = [InputList(" ".join(_notes_on_inputs(subject, shared)), used)] if used else []
     between += [Text(_REFUSED, "warning")] if any(cell.is_refused for cell in cells) else []
     return replace(page, blocks=[*_doubts(subject, result), *answer, *between, *steps])
 
 
 def _hull_curve(basis: Basis | None) -> Curve | None:
     """Return the curve that gives the ship's resistance, if a tow in calm water does so alone."""
-    return (
-        next((curve for curve in basis.curves[:1] if curve.is_of_a_hull and curve.condition == basis.hull), None)
-        if basis
-        else None
-    )
+    curve = basis.curves[0] if basis and basis.curves else None
+    return curve if basis and curve and curve.is_of_a_hull and curve.condition == basis.hull else None
 
 
 def _shared_inputs(subject: Subject, result: CampaignResult) -> ConditionInputs:
@@ -116,18 +114,19 @@ def _used_inputs(inputs: Inputs, cells: Iterable[Cell]) -> list[Cell]:
     return [cell for cell in inputs.cells.values() if cell in used]
 
 
-def _method(shared: ConditionInputs | None) -> str:
-    if not shared:
-        return ""
-    analysis = shared.condition.analysis
-    text = f"C_F follows the {FRICTION_LINES[analysis.friction_line].name} line."
-    if analysis.friction_line == "schoenherr":
-        text += " Its equation is put into itself until it no longer changes."
-    return (
-        text
-        if analysis.blockage == "none"
-        else f"{text} Blockage is corrected by {analysis.blockage.capitalize()}'s formula."
-    )
+def _notes_on_inputs(subject: Subject, shared: ConditionInputs | None) -> Iterator[str]:
+    yield _INPUTS
+    if shared:
+        analysis = shared.condition.analysis
+        yield f"C_F follows the {FRICTION_LINES[analysis.friction_line].name} line."
+        if analysis.friction_line == "schoenherr":
+            yield "Its equation is put into itself until it no longer changes."
+        if analysis.blockage != "none":
+            yield f"Blockage is corrected by {analysis.blockage.capitalize()}'s formula."
+        if analysis.one_plus_k == "prohaska":
+            yield "1+k was fitted by Prohaska's method, and is not fitted again here."
+    if subject.basis and subject.basis.chain.test:
+        yield _FACTORS
 
 
 def _answer(prediction: Prediction, rows: PredictionRows, result: CampaignResult) -> Iterator[Block]:
@@ -145,14 +144,14 @@ def _answer(prediction: Prediction, rows: PredictionRows, result: CampaignResult
         yield from _table(title, list(map(plain_row, comparison.rows)), note="Calculated by towdaq.")
 
 
-def _steps(prediction: Prediction, rows: PredictionRows, hull: Curve | None) -> Iterator[Block]:
+def _steps(rows: PredictionRows, hull: Curve | None) -> Iterator[Block]:
     faired = "The model's speed and its faired resistance are towdaq's. So another scale or blockage moves the knots."
     given = "" if hull else "The ship's resistance was calculated by towdaq, from the results further down."
     for title, stage, note in (
         ("the model's faired resistance", Stage.TOW, faired),
         ("the model's coefficients", Stage.MODEL, ""),
         ("the ship's resistance", Stage.SHIP, given),
-        ("the propeller's working point", Stage.PROPELLER, _FACTORS.format(prediction.propulsion_test)),
+        ("the propeller's working point", Stage.PROPELLER, ""),
     ):
         yield from _by_knots(f"Prediction: {title}", rows.at_round_speeds, stage, note)
 
@@ -180,10 +179,10 @@ def _by_knots(
 
 def _live_points(points: Sequence[Row]) -> Iterator[Block]:
     for title, stage, with_u95 in (
-        ("Measured points", Stage.TOW, None),
-        ("Measured points: the model's coefficients", Stage.MODEL, _RESULTS),
-        ("Measured points: the ship", Stage.SHIP, _RESULTS),
-        ("Measured points: further results", Stage.FURTHER, None),
+        ("Test points", Stage.TOW, None),
+        ("Test points: the model's coefficients", Stage.MODEL, _RESULTS),
+        ("Test points: the ship", Stage.SHIP, _RESULTS),
+        ("Test points: further results", Stage.FURTHER, None),
     ):
         if keys := keys_of(points, stage):
             yield Table(title, points, keys, "Run", stage, with_u95=with_u95)
@@ -203,16 +202,17 @@ def _doubts(subject: Subject, result: CampaignResult) -> Iterator[Block]:
 
 
 def _remarks_on_runs(subject: Subject, result: CampaignResult) -> Iterator[Block]:
-    reasons: dict[str, list[str]] = {}
+    remarks: dict[tuple[str, str], list[str]] = {}
     for name, _, _, reason in left_out_rows(replace(result, runs=tuple(subject.runs))):
-        reasons.setdefault(f"is left out. {reason}", []).append(name)
+        remarks.setdefault(("Left out", reason), []).append(name)
     for (severity, message), names in grouped_flags(subject.runs, only_counted=True).items():
         if severity == "warning" and (finding := for_client(message, result.conditions)):
-            reasons.setdefault(f"has a warning (*). {finding}", []).extend(names)
-    for reason, names in reasons.items():
-        verb, _, rest = reason.partition(" ")
-        verb = verb if len(names) == 1 else {"is": "are", "has": "have"}[verb]
-        yield Text(f"{plural('Run', len(names))} {runs_text(names)} {verb} {rest}")
+            remarks.setdefault(("* Warning", finding), []).extend(names)
+    if remarks:
+        yield Text("Remarks on the runs", "heading")
+    for (kind, remark), names in remarks.items():
+        more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+        yield Text(f"{kind}, {plural('run', len(names))} {runs_text(names[:_MOST_NAMED])}{more}: {remark}")
 
 
 def _study(study: Study, result: CampaignResult) -> Iterator[Block]:

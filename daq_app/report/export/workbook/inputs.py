@@ -25,8 +25,12 @@ def appendages_of(condition: Condition, fitted: bool) -> Parts:
 
 
 class Inputs(Row):
-    def given(self, key: str, label: str, unit: str, value: float | None) -> None:
+    def fixed(self, key: str, label: str, unit: str, value: float | None) -> None:
+        """Add a number that is not offered for change, because towdaq's other numbers rest on it."""
         self.number(key, value, Quantity(key, label, "", DisplayUnit(unit), 0))
+
+    def given(self, key: str, label: str, unit: str, value: float | None) -> None:
+        self.fixed(key, label, unit, value)
         if key in self.cells:
             self.cells[key].is_input = True
 
@@ -53,7 +57,7 @@ class Inputs(Row):
         self._add_hull_area(condition)
         self.given("frontal_area", "Model's frontal area", "m²", model.frontal_area_m2)
         self.given("air_cd", "Model's air drag coefficient", "", model.air_drag_coefficient)
-        self.given("air_density", "Density of the air", "kg/m³", AIR_DENSITY_KG_M3)
+        self.fixed("air_density", "Density of the air", "kg/m³", AIR_DENSITY_KG_M3)
         self.given("gravity", "Acceleration of gravity", "m/s²", tank.local_gravity)
         self.given("width", "Width of the tank", "m", tank.width_m)
         self.given("depth", "Depth of the tank", "m", tank.depth_m)
@@ -117,12 +121,12 @@ class Inputs(Row):
 
         scale = shared("scale", "Scale of the propeller", "", driven.model.scale)
         shared("sea_density", "Density of the water at the propeller", "kg/m³", sea_of(driven.ship).density_kg_m3)
-        self.given("propellers", "Number of propellers", "", chain.test.propellers)
-        self.given("model_diameter", "Diameter of the model's propeller", "m", driven.propeller.diameter_m)
+        self.fixed("propellers", "Number of propellers", "", chain.test.propellers)
+        self.fixed("model_diameter", "Diameter of the model's propeller", "m", driven.propeller.diameter_m)
         self.derived("diameter", "Diameter of the ship's propeller", "m", f"model_diameter * {scale}")
         for key, symbol, terms in (("kt", "K_T", curves.kt_terms), ("kq", "K_Q", curves.kq_terms)):
             for power, term in enumerate(terms):
                 which = ("constant", "factor on J", "factor on J²", "factor on J³", "factor on J⁴")[power]
-                self.given(f"{key}{power}", f"{symbol} in open water, fitted by towdaq: {which}", "", term)
-        self.given("lowest_advance", "Lowest J of the open-water test", "", curves.advance_range[0])
-        self.given("highest_advance", "Highest J of the open-water test", "", curves.advance_range[1])
+                self.fixed(f"{key}{power}", f"{symbol} in open water, fitted by towdaq: {which}", "", term)
+        self.fixed("lowest_advance", "Lowest J of the open-water test", "", curves.advance_range[0])
+        self.fixed("highest_advance", "Highest J of the open-water test", "", curves.advance_range[1])

@@ -14,8 +14,8 @@ from daq_app.report.text.quantity import PROVISIONAL_MARK, PROVISIONAL_NOTE, Qua
 
 # Widths are in characters, and heights in points.
 FIRST_WIDTH, WIDTH, COLUMNS = 18, 11, 14
-LINE_HEIGHT = 13.5
-ROWS_OF_A_PAGE = 32
+LINE_HEIGHT = 12.75
+ROWS_OF_A_PAGE = 34
 VALUE_COLUMN, ISSUED_COLUMN = 4, 6
 """Of the inputs and facts."""
 
@@ -57,7 +57,9 @@ def _title(text: str, note: str = "") -> list[Line]:
 
 
 def _paragraph(text: str, style: str) -> Line:
-    return Line([Entry(0, text, f"{style} wrapped", last_column=COLUMNS)], _height(text, FIRST_WIDTH + COLUMNS * WIDTH))
+    # Running text has narrower letters than the digits by which widths are counted.
+    width = round((FIRST_WIDTH + COLUMNS * WIDTH) * (1.1 if style == "warning" else 1.2))
+    return Line([Entry(0, text, f"{style} wrapped", last_column=COLUMNS)], _height(text, width))
 
 
 def _height(text: str, width: int) -> float:
@@ -82,10 +84,10 @@ def _facts(block: Facts) -> list[Line]:
     for label, *values in block.rows:
         height = _label_height(str(label))
         if block.headings:
-            entries = [Entry(VALUE_COLUMN + n, value, "ruled right number") for n, value in enumerate(values)]
+            entries = [Entry(VALUE_COLUMN + n, value, "ruled right") for n, value in enumerate(values)]
         else:
             entries = [Entry(VALUE_COLUMN, values[0], "ruled wrapped", last_column=COLUMNS)]
-            height = max(height, _height(str(values[0]), (COLUMNS + 1 - VALUE_COLUMN) * WIDTH))
+            height = max(height, _height(str(values[0]), (COLUMNS + 2 - VALUE_COLUMN) * WIDTH))
         lines.append(Line([_label(str(label)), *entries], height))
     return lines
 
@@ -97,10 +99,15 @@ def _inputs(block: InputList) -> list[Line]:
     for cell in sorted(block.cells, key=lambda cell: not cell.is_input):
         digits = "0.0000E+00" if 0 < abs(float(cell.value)) < 1e-4 else "General"
         entries = [
-            _label(cell.quantity.label),
-            Entry(VALUE_COLUMN, cell, "ruled number" + (" input" if cell.is_input else ""), digits),
+            _label(cell.quantity.label, "ruled symbols"),
+            Entry(
+                VALUE_COLUMN,
+                cell,
+                f"ruled {'input' if cell.is_input else 'plain' if cell.formula else 'fixed'}",
+                digits,
+            ),
             Entry(VALUE_COLUMN + 1, cell.quantity.unit, "ruled indented"),
-            Entry(ISSUED_COLUMN, cell.value, "ruled number fixed", digits),
+            Entry(ISSUED_COLUMN, cell.value, "ruled fixed", digits),
         ]
         lines.append(Line(entries, _label_height(cell.quantity.label)))
     return lines

@@ -12,14 +12,15 @@ from daq_app.report.export.workbook.rows import Cell
 
 _NAVY, _BLUE, _RED, _GREY = "#1B365D", "#1F5FBF", "#B00020", "#666666"
 _STYLES: dict[str, dict[str, Any]] = {
-    "title": {"bold": True, "font_size": 15, "font_color": _NAVY},
-    "heading": {"bold": True, "font_size": 12, "font_color": _NAVY},
+    "title": {"bold": True, "font_size": 14, "font_color": _NAVY},
+    "heading": {"bold": True, "font_size": 11, "font_color": _NAVY},
     "plain": {},
+    "symbols": {},
     "note": {"font_color": _GREY},
     "warning": {"bold": True, "font_color": _RED},
     "head": {"bold": True, "bg_color": "#DCE4F0"},
     "unit": {"bg_color": "#DCE4F0"},
-    "source": {"bg_color": "#DCE4F0", "font_size": 8, "font_color": _GREY},
+    "source": {"bg_color": "#DCE4F0", "font_size": 7, "font_color": _GREY},
     "ruled": {"bottom": 1, "bottom_color": "#D9D9D9"},
     "wrapped": {"text_wrap": True},
     # A number that is too wide would show as ####.
@@ -35,7 +36,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 _A4, _TOP_LINES = 9, 2
 # What fits below the top lines of a landscape page, once the sheet is scaled to the page's width.
-_PAGE_HEIGHT = 575
+_PAGE_HEIGHT = 595
 _AS_ISSUED, _CHANGED = "The inputs are as issued.", "INPUTS WERE CHANGED. These are not the results that were issued."
 
 
@@ -95,7 +96,11 @@ class PageWriter:
 
     def _write_symbols(self, sheet: Any, row: int, entry: Entry, text: str) -> bool:
         """Write a text with subscripts, and return whether it has any. Only towdaq's headings and notes get them."""
-        if not ({"head", "unit", "note"} & set(entry.style.split()) and "_" in text and len(parts := spans(text)) > 1):
+        if not (
+            {"head", "unit", "note", "symbols"} & set(entry.style.split())
+            and "_" in text
+            and len(parts := spans(text)) > 1
+        ):
             return False
         fragments = []
         for part in parts:
@@ -117,7 +122,7 @@ class PageWriter:
 
     def _format(self, style: str, number_format: str = "General") -> Any:
         if (style, number_format) not in self._formats:
-            properties = {"font_size": 10, "valign": "top", "num_format": number_format}
+            properties = {"font_name": "Arial", "font_size": 9, "valign": "top", "num_format": number_format}
             for name in style.split():
                 properties |= _STYLES[name]
             self._formats[style, number_format] = self._book.add_format(properties)
