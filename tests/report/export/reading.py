@@ -38,8 +38,8 @@ POWERS = {
 }
 
 
-def six_figures(expected):
-    return pytest.approx(expected, rel=5e-7, abs=1e-12)
+def six_figures(expected, rel=5e-7):
+    return [pytest.approx(value, rel=rel, abs=1e-12) if isinstance(value, float) else value for value in expected]
 
 
 def exported(tank, path):
@@ -82,12 +82,12 @@ def engine_speeds(sheet):
     return values(columns(sheet, "Speed with the engines").get(("Speed with the engines' power", "knots"), ()))
 
 
-def assert_table(table, headings, rows, with_u95=False):
+def assert_table(table, headings, rows, with_u95=False, rel=5e-7):
     assert rows
     for heading, (key, factor) in headings.items():
         expected = [row[key] for row in rows]
         if heading in table or any(value is not None for value in expected):
-            assert values(table[heading], factor) == six_figures(expected), key
+            assert values(table[heading], factor) == six_figures(expected, rel), key
         if with_u95 and (*heading, "±") in table:
             assert values(table[*heading, "±"], factor) == six_figures([row[f"{key}_u95"] or None for row in rows]), key
 

@@ -61,13 +61,19 @@ KEYS = {
 OF_PARTS = {"wetted": "wetted_area_m2", "length": "length_m", "form": "one_plus_k"}
 SMALL_CHANGES = {"tank.gravity_m_s2": 1.003, "prediction.shaft_efficiency": 0.98}
 
-# What each trial changes. The fairing looks at the Froude number, so only the points can follow a length exactly.
+# What each trial changes. towdaq's fairing looks at the Froude number, and the sheet keeps the faired resistance. So
+# after a change of the lengths, or of anything that moves the blockage, the prediction agrees to four figures.
 TRIALS = {
     "all": lambda key: True,
-    "same_fairing": lambda key: not key.startswith(("model.length", "tank.gravity")),
+    "same_froude": lambda key: not key.startswith(("model.length", "tank.gravity")),
+    "same_blockage": lambda key: key.startswith(("prediction", "ship", "model.scale")),
     "same_factors": lambda key: key.startswith(("prediction", "ship.frontal", "ship.correlation", "ship.air")),
 }
-CHANGED = [(name, trial) for name in FOLLOWING for trial in ("all", "same_fairing")] + [("propeller", "same_factors")]
+CHANGED = [
+    *((name, "all") for name in FOLLOWING),
+    *((name, "same_blockage" if "blockage" in FOLLOWING[name][0]["analysis"] else "same_froude") for name in FOLLOWING),
+    ("propeller", "same_factors"),
+]
 
 
 def recalculate(files, folder):
@@ -121,7 +127,7 @@ def test_the_formulas_give_our_results_to_six_figures(folder, name):
     reading.assert_as_the_json(theirs, folder / name / "tank", reading.hulls_of(CASES[name][0]))
     for sheet in reading.people_sheets(ours):
         stored = {cell.coordinate: cell.value for row in sheet for cell in row if cell.value is not None}
-        assert {place: theirs[sheet.title][place].value for place in stored} == six_figures(stored)
+        assert [theirs[sheet.title][place].value for place in stored] == six_figures(stored.values())
 
 
 @pytest.mark.parametrize(("name", "trial"), CHANGED)
@@ -136,11 +142,14 @@ def test_changed_inputs_move_the_results_as_towdaq_does(folder, tmp_path, name, 
         points = reading.points_of(towdaq("analyze", tank, "--json").json, hull)
         assert_table(columns(sheet, "Test points"), reading.POINTS, points)
         assert sheet["O2"].value.startswith("INPUTS WERE CHANGED")
-        if trial != "all":
-            prediction = towdaq("predict", tank, "--json").json["conditions"][hull]
-            assert_table(powers, reading.POWERS, prediction["rows"])
-            speeds = [prediction[key] or "not tested" for key in ("trial_speed_knots", "service_speed_knots")]
-            assert reading.engine_speeds(sheet) == pytest.approx(speeds, abs=0.005)
+        prediction = towdaq("predict", tank, "--json").json["conditions"][hull]
+        assert_table(powers, reading.POWERS, prediction["rows"], rel=1e-4 if trial == "all" else 5e-7)
+        # The hydrofoil's curve has a corner, where interpolation is good only to the distance between two rows.
+        low, high = prediction["speed_range_knots"]
+        tolerance = (high - low) / 40 if name == "hydrofoil" else 0.005
+        speeds = [prediction[key] for key in ("trial_speed_knots", "service_speed_knots")]
+        expected = [pytest.approx(speed, abs=tolerance) if speed else "not tested" for speed in speeds]
+        assert reading.engine_speeds(sheet) == expected
 
 
 def test_schoenherrs_line_is_solved_without_iteration(tmp_path):
