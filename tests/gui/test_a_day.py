@@ -234,7 +234,7 @@ def test_curves_their_values_and_the_documents_agree(qtbot, window, towed_day, t
         answer(qtbot, tmp_path / name)
         click(qtbot, button)
         until(qtbot, lambda name=name: name in page.setup.notice.text())
-    assert " ".join(row[1:]) in pdf_text(tmp_path / "r.pdf")
+    assert " ".join(row[1:-2]) in pdf_text(tmp_path / "r.pdf")
     headings, *rows = openpyxl.load_workbook(tmp_path / "r.xlsx")["curves"].values
     (exported,) = [each for each in rows if each[headings.index("speed_m_s [m/s]")] == 1.5]
     assert exported[headings.index("resistance_n [N]")] == pytest.approx(value, abs=0.051)

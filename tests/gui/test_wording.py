@@ -23,7 +23,9 @@ from daq_app.gui.widgets.wording import RIG_FILE, in_window_words, settings_name
 from daq_app.workflow.campaign.create import starting_text
 from daq_app.workflow.campaign.settings_forms import PLACES, SettingsDraft, checked
 
-SECTIONS = "tank|model|analysis|ship|waves|captive|propeller|as_built|targets|uncertainty|camera|report|conditions"
+SECTIONS = (
+    "tank|model|analysis|ship|waves|captive|propeller|prediction|as_built|targets|uncertainty|camera|report|conditions"
+)
 KEY_OR_FLAG = re.compile(
     rf"\b({SECTIONS})\.[a-z]|\[({SECTIONS})\b|(?<![\w-])--[a-z]|as a TOML|(?<![/\\])campaign\.toml"
     r"|\b[a-z_]+_(m|m2|m3|mm|kg|deg|percent|m_s2|folder|with|line|plus_k|ratio)\b|\b(kind|method) = "
@@ -31,7 +33,8 @@ KEY_OR_FLAG = re.compile(
 )
 # Their texts reach only the command line, the report or a file; or are the halves of a message.
 NOT_IN_THE_WINDOW = re.compile(
-    r"^(cli|report/pdf|report/export|workflow/headless|gui/widgets/wording|workflow/campaign/create)"
+    r"^(cli|report/pdf|report/text/client_words|"
+    r"report/export|workflow/headless|gui/widgets/wording|workflow/campaign/create)"
 )
 
 
@@ -60,11 +63,14 @@ def assert_no_keys_in(top):
 
 
 def sentences_in_the_source():
-    """Every text of three words or more that the program holds, with 7 for what is filled in."""
     package = Path(daq_app.__file__).parent
-    for path in [*package.rglob("*.py"), *(package.parent / "drivers").rglob("*.py")]:
-        if path.is_relative_to(package) and NOT_IN_THE_WINDOW.match(path.relative_to(package).as_posix()):
-            continue
+    own = (path for path in package.rglob("*.py") if not NOT_IN_THE_WINDOW.match(path.relative_to(package).as_posix()))
+    return sentences_in([*own, *(package.parent / "drivers").rglob("*.py")])
+
+
+def sentences_in(paths):
+    """Every text of three words or more that the files hold, with 7 for what is filled in."""
+    for path in paths:
         nodes = list(ast.walk(ast.parse(path.read_bytes())))
         docstrings = {id(node.value) for node in nodes if isinstance(node, ast.Expr)}
         pieces = {id(piece) for node in nodes if isinstance(node, ast.JoinedStr) for piece in node.values}

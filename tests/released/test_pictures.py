@@ -31,4 +31,4 @@ def test_a_measured_picture_is_read_and_goes_into_the_report_until_it_is_damaged
     folder, missing = CampaignFolder(tank), []
     chosen, _ = chosen_for_report(folder, folder.config(), analyse_campaign(folder).runs)
     assert list(photographs(chosen, missing)) == []
-    assert "fails its checksum" in missing[0]
+    assert "fails its checksum" in missing[0].hint

@@ -95,6 +95,10 @@ class Bases:
             point for used in {name, *(curve.condition for curve in curves)} for point in self.points(used, measured)
         ]
         flags += sorted({flag for point in points for flag in point.flags if _is_about_the_ship(flag)}, key=str)
+        summary = self._result.conditions[name]
+        if condition.method == "displacement" and summary.one_plus_k and not summary.one_plus_k_u95:
+            message = "The form factor is stated, not measured, and the ± takes it as exact."
+            flags.append(note("assumed", f"{message} Give uncertainty.one_plus_k to include its error."))
         if "lcg" in studies:
             flags.append(note("assumed", "This is for the LCG as towed, and not for that of the driven ship (H4.2)."))
         return Basis(PowerChain(condition, resistance, None), measured, name, curves, tuple(flags))

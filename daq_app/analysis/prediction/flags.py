@@ -51,7 +51,7 @@ def input_flags(chain: PowerChain, rows: Sequence[Values], unused_tests: Sequenc
     elif not (test or chain.condition.uncertainty.propulsive_efficiency is not None):
         message = "The propulsive efficiency is stated, not measured, and the ± takes it as exact."
         yield note("assumed", f"{message} Give uncertainty.propulsive_efficiency to include its error.")
-    elif test and not test.has_uncertainties:
+    elif test and not test.has_uncertainties and any(row["delivered_power_w_u95"] for row in rows):
         message = (
             "The errors of the self-propulsion test are not known, so the ± holds only the scatter of its factors."
         )

@@ -138,4 +138,5 @@ def _why_none(condition: Condition, finder: Bases, result: CampaignResult) -> li
     flags = [flag for point in finder.points(condition.name, None) for flag in point.flags]
     flags += [flag for study in result.conditions[condition.name].studies.values() for flag in study.flags]
     reasons = [flag.message for flag in flags if flag.code in ("missing_input", "outside_method")]
+    reasons = [reason for reason in reasons if "no sinkage or trim" not in reason]
     return list(dict.fromkeys(reasons)) or ["It has no runs ahead that give the ship's resistance."]

@@ -32,7 +32,9 @@ def _budget(rows: Rows, result: CampaignResult, condition: Condition, measured: 
     name = condition.name + ("" if measured else " (made-up data)")
     budgets = [(point.results["speed_m_s"] or 0.0, point.budget) for _, point in rows if point.budget]
     if not budgets:
-        yield Paragraph(f"{name} has no budget: its points have no time series, calibrations or stated uncertainties.")
+        yield Paragraph(
+            f"There is no budget for “{name}”: its points have no time series, calibrations or stated uncertainties."
+        )
         return
     known = tables.known_sources([budget for _, budget in budgets])
     unknown: list[str] = [

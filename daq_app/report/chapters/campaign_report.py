@@ -1,11 +1,13 @@
 """The report that a lab sends to its client: the answer first, then every item of R3.7 and H3.7."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 
 from daq_app.analysis.prediction.predict import predict
 from daq_app.analysis.prediction.results import ASKS_FOR_A_SETTING, Predictions
+from daq_app.config.campaign import DEFAULT_CONDITION
 from daq_app.report.chapters import audit_trail, instruments, method
 from daq_app.report.chapters.budget import budgets
 from daq_app.report.chapters.condition_chapter import comparison, condition_chapter
@@ -58,7 +60,17 @@ def compose(sources: ReportSources) -> tuple[Report, list[str]]:
         *missing_appendix(missing),
     ]
     blocks = [*first_page, *body, *symbol_list([*first_page, *body, *appendices]), *appendices]
+    if names == [DEFAULT_CONDITION]:
+        blocks = list(map(_without_the_default_name, blocks))
     return _with_cover(sources, list(numbered(blocks))), list(_for_the_architect(sources, predictions, missing))
+
+
+def _without_the_default_name(block: Block) -> Block:
+    """A campaign with one unnamed condition calls it "default", which would tell the client nothing."""
+    if isinstance(block, Table | Figure):
+        caption = re.sub(rf"(,| of) {DEFAULT_CONDITION}\b", "", block.caption)
+        return replace(block, caption=caption.replace(f"{DEFAULT_CONDITION}: the", "The"))
+    return Heading("Results") if block == Heading(f"Condition {DEFAULT_CONDITION}") else block
 
 
 def _for_the_architect(

@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterator
 
 from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.curves.curve import Curve
-from daq_app.analysis.flags import gravest_first
 from daq_app.analysis.point.condition_inputs import grouped
 from daq_app.analysis.results import Study
 from daq_app.config.campaign import Condition
@@ -15,7 +14,7 @@ from daq_app.report.chapters.result_tables import fitted
 from daq_app.report.document.blocks import Banner, Block, Bullets, Heading, Table, facts
 from daq_app.report.text import tables
 from daq_app.report.text.attitude_zero import zero_lines
-from daq_app.report.text.client_words import for_client
+from daq_app.report.text.client_words import findings_of, for_client
 from daq_app.report.text.quantities import QUANTITIES, REPORTED_CHANNELS, SPEED, keys_shown_in
 from daq_app.report.text.quantity import Where
 from daq_app.report.text.tables import Rows
@@ -72,7 +71,9 @@ def _points(rows: Rows, condition: Condition) -> Iterator[Table]:
     notes = {
         "A run marked * has a warning, which the appendix gives.": any(row[0].endswith("*") for row in measured[1]),
         "The wetted area at rest is shown if the running one is missing.": "wetted_area_m2" in keys and any(at_rest),
-        "The resistance is the towed hull's, at this speed and temperature.": traits.is_self_propelled,
+        "The resistance is the towed hull's, at this speed and temperature.": (
+            traits.is_self_propelled and bool(tables.known_keys(rows, ["resistance_n"]))
+        ),
         " ".join(zero_lines(rows)): traits.has_hull,
     }
     yield from fitted(f"The runs of {name}", measured, "l", " ".join(text for text in notes if notes[text]).strip())
@@ -101,15 +102,12 @@ def _points(rows: Rows, condition: Condition) -> Iterator[Table]:
 
 def _study(study: Study, name: str, names: Collection[str]) -> Iterator[Block]:
     yield Heading(study.title, 2)
-    known = [QUANTITIES[key] for key, value in study.summary.items() if key in QUANTITIES and value is not None]
-    lines = ["; ".join(f"{q.report_name} {q.cell(study.summary)} {q.unit}".strip() for q in known)]
-    for flag in gravest_first(study.flags):
-        if finding := for_client(flag.message, names):
-            lines.append(f"Warning: {finding}" if flag.severity == "warning" else finding)
-    if lines := list(dict.fromkeys(filter(None, lines))):
-        yield Bullets(lines)
     yield from filter(None, [plots.study_figure(study, name)])
     yield from fitted(f"{study.title}, {name}", tables.values(study.rows))
+    known = [QUANTITIES[key] for key, value in study.summary.items() if key in QUANTITIES and value is not None]
+    summary = "; ".join(f"{q.report_name} {q.cell(study.summary)} {q.unit}".strip() for q in known)
+    if lines := list(filter(None, [summary, *findings_of(study.flags, names)])):
+        yield Bullets(lines)
 
 
 def comparison(result: CampaignResult) -> Iterator[Block]:

@@ -16,7 +16,7 @@ from daq_app.storage.pictures.image import upright
 from daq_app.storage.pictures.library import read_picture
 
 # The frame is as wide as the text, and two fit on a page.
-_WIDTH, _HEIGHT = 1200, 640
+_WIDTH, _HEIGHT = 1200, 720
 _JPEG_QUALITY = 75
 
 

@@ -58,8 +58,8 @@ def _basis(prediction: Prediction) -> dict[str, str]:
     stated = settings.propulsive_efficiency and f"{settings.propulsive_efficiency:g}, stated and not measured"
     rows = {
         "Tested speeds, knots": " to ".join(dict.fromkeys(f"{speed:.2f}" for speed in prediction.speed_range_knots)),
-        "Resistance": f"From the test {prediction.hull}",
-        "Propulsive efficiency η_D": f"From the self-propulsion test {test}" if test else stated,
+        "Resistance": f"From the test “{prediction.hull}”",
+        "Propulsive efficiency η_D": f"From the self-propulsion test “{test}”" if test else stated,
     }
     numbers = {
         "Correlation factor for power C_P": settings.power_correlation if test or stated else None,

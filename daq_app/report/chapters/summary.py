@@ -12,7 +12,7 @@ from daq_app.report.chapters.result_tables import fitted
 from daq_app.report.chapters.sources import ReportSources
 from daq_app.report.document.blocks import Banner, Block, Bullets, Heading, Paragraph
 from daq_app.report.text import tables
-from daq_app.report.text.client_words import for_client
+from daq_app.report.text.client_words import findings_of, for_client
 from daq_app.report.text.display import plural
 from daq_app.report.text.doubts import touched
 from daq_app.report.text.prediction import answer, known_keys, main_power
@@ -140,7 +140,7 @@ def remarks_for_client(prediction: Prediction, result: CampaignResult) -> list[s
     """Return the prediction's remarks, without the doubts, which the summary lists for all conditions."""
     doubts = tuple(doubt.flag.message for doubt in result.doubts)
     own = (flag for flag in prediction.flags if flag.code != ASKS_FOR_A_SETTING and not flag.message.endswith(doubts))
-    return list(dict.fromkeys(filter(None, (for_client(flag.message, result.conditions) for flag in own))))
+    return findings_of(own, result.conditions)
 
 
 def _powers(prediction: Prediction) -> list[float | None]:

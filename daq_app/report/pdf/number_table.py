@@ -15,7 +15,7 @@ SIZE_PT = 7.5
 """Of the text in every table."""
 
 _PAGE_WIDTH_PT = 175.9 / 25.4 * 72
-_EDGE_PT, _LEAST_GAP_PT = 3.5, 5.0
+_EDGE_PT, _LEAST_GAP_PT, _WIDEST_GAP_PT = 3.5, 5.0, 75.0
 _MEASURED_AT_PT = 100
 
 
@@ -34,6 +34,7 @@ def as_lines(headings: Sequence[str], rows: Sequence[Sequence[str]], align: str)
         return None
     widths = [max(column) for column in zip(titles, *sizes, strict=True)]
     gap = (_PAGE_WIDTH_PT - 2 * _EDGE_PT - sum(widths)) / max(1, len(widths) - 1)
+    gap = min(gap, _WIDEST_GAP_PT)
     if gap < _LEAST_GAP_PT:
         return None
     lines = []

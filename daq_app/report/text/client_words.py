@@ -5,8 +5,9 @@ finding, with each key in words.
 """
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
+from daq_app.analysis.flags import Flag, gravest_first
 from daq_app.config.condition_keys import Sections
 from daq_app.config.roles import ROLES
 from daq_app.config.sections import Ship
@@ -14,13 +15,15 @@ from daq_app.report.text.labels import choice_label, words_and_unit
 
 _ORDERS = (
     "accept|add|allow|arm|ask|average|calibrate|change|check|choose|consider|correct|do not|dry|enter|exclude|extend|"
-    "find|give|import|install|let|look|make|move|put|read|rebalance|record|release|repeat|report|reverse|run it|say|"
-    "see|set|slow down|start|stimulate|supply|take|test|treat|try|undo|use|wait"
+    "find|give|import|install|let|look|make|move the LCG|put|read|rebalance|record|release|repeat|report|reverse|run it|say|"
+    "see|set|slow down|start|stimulate|supply|take|test|treat|tow this|try|undo|use|wait|widen"
 )
 _LINK = r"(?:(?:and|or|so|then|otherwise) )*"
-_ORDER = re.compile(rf"(?:^|[,:;] ){_LINK}(?:{_ORDERS})(?=[ .,]|$)(?! \d| was | is )", re.IGNORECASE)
-_LEADS_TO_AN_ORDER = re.compile(r"(If|For|To|In following|Otherwise|Then|During|From then)\b")
-_IS_ADVICE = re.compile(r"\?$|(?<![\w-])--[a-z]|\btowdaq [a-z]+ [a-z]+ takes|may show it\.$|will not help")
+_ORDER = re.compile(rf"(?:^|[,:;] ){_LINK}(?:{_ORDERS})(?=[ .,]|$)(?! was | is )", re.IGNORECASE)
+_LEADS_TO_AN_ORDER = re.compile(r"(For|To|Otherwise|Then|During|From then)\b")
+_IS_ADVICE = re.compile(
+    r"^(If|Perhaps|In following waves) |\?$| would (be used|narrow)|(?<![\w-])--[a-z]|\btowdaq [a-z]+ [a-z]+ takes|may show it\.$|will not help"
+)
 _SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-Za-z\d])")
 _ACCEPTED = re.compile(r"(.*?Accepted.* \(The warning was: )(.*)\)", re.DOTALL)
 
@@ -33,6 +36,12 @@ _WORD_WITH_UNDERSCORE = re.compile(r"(?<![\w.])[a-z]+(?:_[a-z0-9]+)+\b")
 _PHRASES = {
     r"conditions\.[^\s.]+\.baseline": "the calm-water condition",
     r"With baseline, the": "The",
+    r", so the run needs a condition with .*": ".",
+    r"Runs with warnings count until they are excluded": "These runs have warnings, and are used",
+    r"a condition of kind open_water": "an open-water test",
+    r"(appendages|components) is missing": r"\1 are not described",
+    r"a different the model's": "a different",
+    r"\bthe (Scott's|Prohaska's)": r"\1",
     r"campaign\.toml (no longer has|still describes|has changed)": r"the description of the test \1",
     r"(campaign|rig)\.toml": "the description of the test",
     r"\[(\w+)\]": r"the \1's particulars",
@@ -47,6 +56,13 @@ def for_client(message: str, names: Collection[str] = ()) -> str:
         return f"{accepted[1]}{for_client(accepted[2], names)})"
     findings = filter(None, map(_finding, _SENTENCE_END.split(message)))
     return " ".join(_in_words(finding, names) for finding in findings)
+
+
+def findings_of(flags: Iterable[Flag], names: Collection[str]) -> list[str]:
+    """Return what the flags found, the most serious first."""
+    found = ((flag, for_client(flag.message, names)) for flag in gravest_first(flags))
+    lines = (f"Warning: {text}" if flag.severity == "warning" else text for flag, text in found if text)
+    return list(dict.fromkeys(lines))
 
 
 def _finding(sentence: str) -> str:

@@ -26,7 +26,7 @@ def accept_all(tank):
 
 def summary_of(tank):
     towdaq("report", tank)
-    return pdf_text(tank / "report/report.pdf").split("Missing from this report")[0]
+    return pdf_text(tank / "report/report.pdf").split("Reservations")[1].split("Table")[0]
 
 
 @pytest.fixture
@@ -42,7 +42,7 @@ def test_accepting_reporting_and_undoing(tank):
     assert {run["verdict"], *(point["verdict"] for point in run["points"])} == {"good"}
     assert [REASON in flag["message"] for flag in run["flags"] if flag["code"] == "doubtful_input"] == [True]
     assert REASON in towdaq("curve", tank).out
-    assert "Warnings about" not in (summary := summary_of(tank))
+    assert "OPEN WARNING" not in (summary := summary_of(tank))
     assert "Accepted by Ana on" in summary
     assert REASON in summary
     log = listed(tank, "--undo", "last")["log"]

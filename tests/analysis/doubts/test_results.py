@@ -31,8 +31,8 @@ def test_one_running_area_ten_times_too_large_gives_no_power_anywhere(tmp_path):
     assert min(filter(None, powers)) > 0
     towdaq("report", tank)
     text = pdf_text(tank / "report/report.pdf")
-    summary = text.split("Missing from this report")[0].split("Warnings about the inputs and results")[1]
-    assert "Condition default, run 1, point 4: The ship's resistance is not positive" in summary
+    summary = text.split("Reservations")[1].split("Ship and model")[0]
+    assert "OPEN WARNING, on default, run 1, point 4: The ship's resistance is not positive" in summary
     towdaq("export", tank, "-o", tmp_path / "out.csv")
     for printed in (text.replace("−", "-"), towdaq("analyze", tank).out, (tmp_path / "out.csv").read_text("utf-8")):
         assert not any(number in printed for number in ("-1144 ", "-11436", "-11437", "-11438", "-11439", "-11440"))

@@ -9,13 +9,15 @@ from matplotlib.figure import Figure
 from scipy.io import loadmat
 
 import daq_app
+from daq_app.report.chapters.condition_chapter import comparison
+from daq_app.report.document.blocks import Table
 from daq_app.report.export import writers
 from daq_app.report.export.sheets import Sheet, SheetColumn
-from daq_app.report.pdf import document, method
-from daq_app.report.chapters.condition_chapter import comparison
+from daq_app.report.pdf import writer
 from daq_app.workflow.campaign.create import create_campaign
 from daq_app.workflow.campaign.settings_forms import save_settings
 from daq_app.workflow.results.analyse import analyse_path
+from tests.report.pdf.test_method import printed
 from tests.support import AWKWARD_TEXTS, HULL, edit, import_means, pdf_text, towdaq, towed
 
 
@@ -57,7 +59,7 @@ def test_the_report_has_every_item_the_same_numbers_and_text_as_text(day, monkey
         "Uncertainty budget",
         "SIM-DYN-500N",
         "Excluded in review: weed on the bow",
-        "Check the carriage's drive for hunting",
+        "The speed strayed",
         "First of the day",
         "Nothing. It has every item",
     ):
@@ -133,7 +135,8 @@ def test_what_is_missing_is_listed_and_not_invented(tmp_path):
     told, text = towdaq("report", tank, "-o", tmp_path / "r.pdf").err, pdf_text(tmp_path / "r.pdf")
     for item in ("(model.turbulence_stimulation)", "(tank.depth_m)", "(analysis.one_plus_k)", "Sinkage", "Test date"):
         assert item in told
-        assert item in text.split("Missing from this report")[1].split("Model and tank")[0]
+    for item in ("Turbulence stimulation", "Depth", "Form factor", "Sinkage", "Test date"):
+        assert item in text.split("Missing from this report")[-1]
     assert "MADE-UP" not in text
     assert "table.csv" in text
 
@@ -195,9 +198,7 @@ def test_the_report_gives_the_values_that_were_used_and_no_unused_default(tmp_pa
 )
 def test_the_printed_formulas_have_the_terms_that_were_used(tmp_path, keys, columns, residuary, ship):
     tank = import_means(tmp_path, {"speed": [5], "resistance": [60]} | columns, campaign=FAST + keys)
-    result = analyse_path(tank)
-    printed = [block.get("math") for block in method.chapter(list(result.settings.values()), result)]
-    assert {f"C_R = {residuary}", f'C_"TS" = {ship}'} <= set(printed)
+    assert {f"C_R = {residuary}", f'C_"TS" = {ship}'} <= printed(tank).keys()
     towdaq("report", tank)
 
 
@@ -214,16 +215,16 @@ def test_refusals_name_their_cause_and_leave_no_file(new_campaign, tmp_path):
 
 
 def test_a_character_that_no_font_has_is_reported(monkeypatch):
-    monkeypatch.setattr(document, "findSystemFonts", list)
-    assert document.without_a_font({"title": "Ægir ρ 船"}, []) == "船"
+    monkeypatch.setattr(writer, "findSystemFonts", list)
+    assert writer.without_a_font("Ægir ρ 船") == "船"
 
 
 @pytest.mark.long
 def test_many_conditions_are_compared_in_tables_that_fit_the_page(tmp_path):
-    campaign, speeds = HULL + "".join(f"[conditions.c{n}]\n" for n in range(8)), np.linspace(1, 2, 5)
-    for n in range(8):
+    campaign, speeds = HULL + "".join(f"[conditions.c{n}]\n" for n in range(12)), np.linspace(1, 2, 5)
+    for n in range(12):
         columns = {"speed": speeds, "resistance": 15 * speeds**2 * (1 + n / 100)}
         tank = import_means(tmp_path, columns, "--condition", f"c{n}", campaign=campaign)
-    first, second = (block for block in comparison(analyse_path(tank)) if block["kind"] == "table")
-    assert first["headings"][1:] + second["headings"][1:] == [f"c{n}" for n in range(1, 8)]
-    assert float(second["lines"][0][1][1].split()[0]) == pytest.approx(7, abs=0.05)
+    first, second = (block for block in comparison(analyse_path(tank)) if isinstance(block, Table))
+    assert [text.strip() for text in (*first.headings[1:], *second.headings[1:])] == [f"c{n}" for n in range(1, 12)]
+    assert float(second.rows[0][-1].split()[0]) == pytest.approx(11, abs=0.05)

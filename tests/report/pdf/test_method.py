@@ -2,7 +2,9 @@
 
 import pytest
 
-from daq_app.report.pdf import method
+from daq_app.analysis.prediction.predict import predict
+from daq_app.report.chapters import method
+from daq_app.report.document.blocks import Equation
 from daq_app.workflow.results.analyse import analyse_path
 from tests.support import HULL, import_means, pdf_text, towdaq
 
@@ -21,7 +23,8 @@ def printed(tank):
     """Each formula, with the words beside it."""
     result = analyse_path(tank)
     tested = [result.settings[name] for name in dict.fromkeys(run.condition for run in result.runs)]
-    return {block["math"]: block["text"] for block in method.chapter(tested, result) if "math" in block}
+    blocks = method.chapter(tested, result, predict(result))
+    return {block.math: block.title for block in blocks if isinstance(block, Equation)}
 
 
 @pytest.mark.parametrize(

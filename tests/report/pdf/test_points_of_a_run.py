@@ -25,8 +25,8 @@ def test_a_dated_self_propulsion_test_without_a_towed_hull(tmp_path):
     campaign = HULL + '[conditions.driven]\nkind = "self_propulsion"\n'
     tank = import_means(tmp_path, loads, "--date", "2017-06-09", campaign=campaign)
     text = report_text(tank)
-    assert "driven 2 1.000" in text.split("Missing from this report")[0]
-    assert "Test date" not in text.split("Missing from this report")[1].split("Model and tank")[0]
+    assert "driven self propulsion 2 1.000" in text
+    assert "Test date" not in text.split("Missing from this report")[-1]
     assert "The resistance is the towed hull's" not in text
     import_means(tmp_path, loads | {"thrust": [3, 6]})
     assert "Test date of run 2:" in report_text(tank)

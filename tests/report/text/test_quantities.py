@@ -98,6 +98,6 @@ def test_a_cushion_craft_shows_both_zeros_and_names_the_main_one(new_campaign, z
 
 def test_the_report_gives_the_coefficients_of_a_run_in_waves(tmp_path):
     tank = import_means(tmp_path, MEANS, campaign=f'{HULL}[ship]\n[conditions.sea]\nkind = "waves"')
-    report = both_texts(tank)[1].split("Other results of these points.")[1]
+    report = both_texts(tank)[1].split("Other results of these points")[1]
     assert f"{2.0 / (9.81 * 6) ** 0.5:.3f}" in report
     assert f"{2.0 * 25**0.5 * 3600 / 1852:.2f}" in report
