@@ -117,19 +117,42 @@ class Setup:
         frequencies, amplitudes = self.components()
         return float(wave_response(craft, frequencies) @ amplitudes**2)
 
-    def in_waves(self, craft: Craft, t: np.ndarray, position: np.ndarray) -> Histories:
+    def in_waves(self, craft: Craft, speed: float, t: np.ndarray, position: np.ndarray) -> Histories:
         """Return what head waves add to the means, as a probe on the carriage meets them."""
         swings = {name: np.zeros_like(t) for name in ("wave_elevation", "resistance", "sinkage_fore", "sinkage_aft")}
         for number, (frequency, amplitude) in enumerate(zip(*self.components(), strict=True)):
-            k = frequency**2 / GRAVITY
-            for _ in range(20):
-                k = frequency**2 / GRAVITY / math.tanh(k * craft.tank_depth_m)
+            k = wave_number(craft, frequency)
             phase, follows = frequency * t + k * position + 2.4 * number**2, math.exp(-0.2 * k * craft.length_m)
             swings["wave_elevation"] += amplitude * np.cos(phase)
             swings["resistance"] += 0.3 * craft.mass_kg * GRAVITY * k * amplitude * follows * np.sin(phase)
-            swings["sinkage_fore"] -= amplitude * follows * np.cos(phase + 0.6)
-            swings["sinkage_aft"] -= amplitude * follows * np.cos(phase - 0.6)
+            heave, pitch = (
+                amplitude * (motion * np.exp(1j * phase)).real for motion in motions(craft, frequency, speed)
+            )
+            fore, aft = craft.at_gauges(-heave, np.degrees(pitch))
+            swings["sinkage_fore"] += fore
+            swings["sinkage_aft"] += aft
         return swings
+
+
+def wave_number(craft: Craft, frequency: float) -> float:
+    k = frequency**2 / GRAVITY
+    for _ in range(40):
+        k = math.sqrt(k * frequency**2 / GRAVITY / math.tanh(k * craft.tank_depth_m))
+    return k
+
+
+def motions(craft: Craft, frequency: float, speed: float) -> tuple[complex, complex]:
+    """Return the rise at midships and the pitch, bow up in radians, for each metre of the waves' amplitude.
+
+    Each is a damped spring. In long waves the hull follows the surface and its slope, and short ones cancel along it.
+    """
+    k = wave_number(craft, frequency)
+    tuning = (frequency + k * speed) / math.sqrt(GRAVITY / (0.07 * craft.length_m))
+
+    def follows(cancelling: float, stiffness: float, damping: float) -> complex:
+        return math.exp(-cancelling * k * craft.length_m) / (1 - tuning**2 / stiffness + 2j * damping * tuning)
+
+    return follows(0.28, 1.0, 0.18), 1j * k * follows(0.3, 1.2, 0.3)
 
 
 def wave_response(craft: Craft, frequency: np.ndarray) -> np.ndarray:

@@ -142,7 +142,7 @@ def plan_tow(
         histories["resistance"] += truth["resistance"] * family(Moment(t, since, free, plateau), rng)
     if setup.wave_amplitude_m:
         # The waves reach the model as it gathers speed, so the rest is calm.
-        for name, swing in setup.in_waves(craft, t, position).items():
+        for name, swing in setup.in_waves(craft, speed, t, position).items():
             histories[name] = histories.get(name, 0.0) + swing * towing
     histories["steady_drag"] = np.abs(settled["resistance"])
 

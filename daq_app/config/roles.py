@@ -40,6 +40,8 @@ ROLES: dict[str, Role] = {
     "wave_amplitude": Role("m", "none"),
     "wave_height": Role("m", "none"),
     "wave_period": Role("s", "none"),
+    "heave_amplitude": Role("m", "none"),
+    "pitch_amplitude": Role("deg", "none"),
     **dict.fromkeys(("advance_ratio", "kt", "kq", "ten_kq"), Role("", "none")),
     "wetted_area": Role("m2", "none"),
     **dict.fromkeys(("wetted_length", "keel_length", "chine_length"), Role("m", "none")),

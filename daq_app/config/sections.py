@@ -14,6 +14,8 @@ Length = Literal["wl", "pp", "os"]
 Craft = Literal["planing", "semi_displacement", "catamaran", "trimaran", "swath", "hydrofoil", "ses", "acv"]
 FormFactor = Annotated[float, Field(ge=0.5, le=5)]
 Angle = Annotated[float, Field(gt=-60, lt=60)]
+Spectrum = Literal["ittc", "jonswap"]
+PeakFactor = Annotated[float, Field(ge=1, le=10)]
 
 
 def _form_factor(value: Any) -> Any:
@@ -207,6 +209,19 @@ class Ship(WaterTable):
     vcg_m: float | None = None
 
 
+class Sea(TomlTable):
+    """A sea state at the ship's scale. Without a spectrum or a peak factor, it takes that of [waves]."""
+
+    height_m: Positive
+    period_s: Positive
+    spectrum: Spectrum | None = None
+    peak_factor: PeakFactor | None = None
+
+
+MAIN_SEA = "main"
+"""The name of the sea that sea_height_m and sea_period_s describe."""
+
+
 class WaveSettings(TomlTable):
     heading: Literal["head", "following"] = "head"
     probe: Literal["carriage", "tank"] = "carriage"
@@ -216,7 +231,30 @@ class WaveSettings(TomlTable):
     wetted_area_m2: Positive | None = None
     sea_height_m: Positive | None = None
     sea_period_s: Positive | None = None
+    spectrum: Spectrum = "ittc"
+    peak_factor: PeakFactor = 3.3
+    seas: dict[str, Sea] = Field(default_factory=dict)
     propulsive_efficiency: Annotated[float, Field(gt=0, le=1.2)] | None = None
+
+    @model_validator(mode="after")
+    def _seas_are_clear(self) -> "WaveSettings":
+        if MAIN_SEA in self.seas and (self.sea_height_m or self.sea_period_s):
+            raise ValueError(f"'{MAIN_SEA}' is the name of the sea of sea_height_m. Give the other sea another name")
+        for name, sea in self.seas.items():
+            if sea.peak_factor and (sea.spectrum or self.spectrum) != "jonswap":
+                raise ValueError(f"the sea '{name}' has a peak factor, which only JONSWAP uses. Choose that spectrum")
+        return self
+
+    @property
+    def all_seas(self) -> dict[str, Sea]:
+        """Every sea by its name, with its spectrum filled in. Only those of JONSWAP have a peak factor."""
+        height, period, seas = self.sea_height_m, self.sea_period_s, {}
+        main = {MAIN_SEA: Sea(height_m=height, period_s=period)} if height and period else {}
+        for name, sea in (main | self.seas).items():
+            spectrum = sea.spectrum or self.spectrum
+            peak_factor = (sea.peak_factor or self.peak_factor) if spectrum == "jonswap" else None
+            seas[name] = sea.model_copy(update={"spectrum": spectrum, "peak_factor": peak_factor})
+        return seas
 
 
 class Captive(TomlTable):

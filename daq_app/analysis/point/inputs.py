@@ -27,6 +27,11 @@ class ChannelMeans(NamedTuple):
     wave_amplitude: float | None = None
     wave_height: float | None = None
     wave_period: float | None = None
+    heave_amplitude: float | None = None
+    heave_at_lcg: float | None = None
+    heave_at_midships: float | None = None
+    pitch_amplitude: float | None = None
+    stated_efficiency: float | None = None
     advance_ratio: float | None = None
     kt: float | None = None
     kq: float | None = None

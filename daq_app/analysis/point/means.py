@@ -16,6 +16,12 @@ _KINDS: dict[str, tuple[SourceKind, SourceKind]] = {
     "speed": ("as_read", "as_read"),
     "water_speed": ("as_read", "as_read"),
 }
+# These are worked out from a channel, and have the error of its calibration.
+_WORKED_OUT_FROM = {
+    **dict.fromkeys(("wave_amplitude", "wave_height"), "wave_elevation"),
+    **dict.fromkeys(("heave_at_lcg", "heave_at_midships"), "sinkage"),
+    "pitch_amplitude": "trim",
+}
 CALIBRATION = "calibration"
 """The first item in the name of a calibration's source."""
 
@@ -26,8 +32,10 @@ def point_name(measurement: Measurement, point: MeasuredPoint) -> str:
 
 
 def point_means(measurement: Measurement, point: MeasuredPoint, condition: Condition) -> dict[str, Estimate]:
-    """Return the point's channel means, with its running wetted surface."""
+    """Return the point's channel means, with its running wetted surface and, in waves, the stated efficiency."""
     means = channel_means(point.channels, measurement, point, condition)
+    if condition.traits.has_waves and (efficiency := efficiency_in_waves(condition)):
+        means["stated_efficiency"] = efficiency
     return means | running_surface(means, measurement.review, point.number, condition)
 
 
@@ -42,8 +50,7 @@ def channel_means(
     for name, result in results.items():
         if (mean := result.mean) is None:
             continue
-        # The waves' amplitude and period are worked out, and are no channels of the run.
-        channel = channels.get(name, None if name == "wave_period" else channels.get("wave_elevation"))
+        channel = channels.get(name) or channels.get(_WORKED_OUT_FROM.get(name, name))
         record_kind, calibration_kind = _KINDS.get(name, ("other_record", "other"))
         calibration = 2 * channel.calibration_u(mean) if channel else 0.0
         if calibration_kind == "dynamometer":
@@ -60,6 +67,13 @@ def channel_means(
             parts[Source(calibration_kind, (CALIBRATION, name, sharers))] = calibration
         means[name] = Estimate(mean, u95_of(parts) if parts or result.u95 is not None else None)
     return means
+
+
+def efficiency_in_waves(condition: Condition) -> Estimate | None:
+    """Return the propulsive efficiency that is stated for waves, or else that of the prediction."""
+    efficiency = condition.waves.propulsive_efficiency or condition.prediction.propulsive_efficiency
+    u95 = condition.uncertainty.propulsive_efficiency
+    return Estimate(efficiency, u95_of({Source("other", "efficiency"): u95} if u95 else {})) if efficiency else None
 
 
 def water_speed_of(means: Mapping[str, Estimate], condition: Condition) -> Estimate | None:

@@ -10,6 +10,7 @@ from daq_app.analysis.run.apply_review import recomputed
 from daq_app.analysis.run.channel_average import average, results_of, with_todays_geometry
 from daq_app.analysis.run.checks import CHECKS
 from daq_app.analysis.run.checks.view import PointView
+from daq_app.analysis.run.motions import motions_in
 from daq_app.analysis.run.part_of_a_tow import is_cut_off, same_tow_flags
 from daq_app.analysis.run.recording_flags import run_flags
 from daq_app.analysis.run.steady_parts import SteadyPart, by_load, no_window, steady_parts
@@ -49,7 +50,8 @@ class MeasureSettings:
     def of(cls, condition: Condition) -> "MeasureSettings":
         # Local gravity would move a period by under 0.1%, and would make a change of it cost a new measurement.
         waterway = Waterway(STANDARD_GRAVITY_M_S2, condition.tank.depth_m)
-        gauges = condition.model.model_dump(include={"gauge_fore_x_m", "gauge_aft_x_m"})
+        places = {"gauge_fore_x_m", "gauge_aft_x_m", *(["lcg_m"] if condition.traits.has_waves else [])}
+        gauges = condition.model.model_dump(include=places)
         model, waves = (
             Model(length_pp_m=condition.model.length_pp_m or condition.model.length_wl_m, **gauges),
             condition.waves,
@@ -218,7 +220,8 @@ def _point(
     results = results_of(averaged)
     flags = tuple(flag for check in CHECKS for flag in check(view))
     if seaway and (waves := waves_in(window, grid, series.get("wave_elevation"), seaway, settings.waterway)):
-        results, flags = waves.channels | results, (*flags, *encounter_flags(waves))
+        motions = motions_in(averaged, waves.encounter_s, settings.gauges, seaway) if waves.encounter_s else {}
+        results, flags = waves.channels | motions | results, (*flags, *encounter_flags(waves))
     return MeasuredPoint(False, (window.start_s, window.end_s), results, flags, attitude_from)
 
 

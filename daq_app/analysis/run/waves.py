@@ -84,7 +84,7 @@ def waves_in(window: Window, grid: Grid, elevation: Series | None, seaway: Seawa
     moving = grid.get("speed")
     speed = 0.0 if moving is None else abs(float(moving[grid.part((window.start_s, window.end_s))].mean()))
     hz, power = power_spectrum(summary.bins, (len(summary.bins) - 1) / float(np.ptp(summary.bin_times)))
-    seen, tone = _tone(summary, hz[1 + np.argmax(power[1:])], hz[1])
+    seen, tone = best_tone(summary, hz[1 + np.argmax(power[1:])], hz[1])
     is_regular = np.var(tone) > _REGULAR * np.var(summary.bins)
 
     def own_frequency(met: float) -> float | None:
@@ -94,7 +94,7 @@ def waves_in(window: Window, grid: Grid, elevation: Series | None, seaway: Seawa
 
     if is_regular:
         frequency = own_frequency(seen)
-        envelope = np.sqrt(2 * np.convolve((summary.bins - summary.mean) ** 2, _one_period(summary, seen), "valid"))
+        envelope = np.sqrt(2 * np.convolve((summary.bins - summary.mean) ** 2, one_period(summary, seen), "valid"))
         channels = {"wave_amplitude": ChannelResult("m", mean=_amplitude(summary, seen), u95=u95_of(envelope))}
         # A tenth of a radian of phase, over the window, is about what real waves wander by.
         share = 0.1 / (seen * window.duration_s)
@@ -135,7 +135,7 @@ def encounter_flags(waves: Waves | None) -> Iterator[Flag]:
         yield note("few_encounters", f"{message} Add runs in other parts of the same sea.", "wave_elevation")
 
 
-def _tone(summary: Summary, near_hz: float, step_hz: float) -> tuple[float, np.ndarray]:
+def best_tone(summary: Summary, near_hz: float, step_hz: float) -> tuple[float, np.ndarray]:
     """Return the frequency, in rad/s, of the sine that fits best, and that sine."""
     t, frequency, reach = summary.bin_times, 2 * math.pi * near_hz, 2 * math.pi * min(step_hz, near_hz / 2)
     for _ in range(4):
@@ -150,13 +150,18 @@ def _tone(summary: Summary, near_hz: float, step_hz: float) -> tuple[float, np.n
 def _amplitude(summary: Summary, frequency: float) -> float:
     t = summary.bin_times
     shapes = np.column_stack([np.cos(frequency * t), np.sin(frequency * t), np.ones_like(t)])
-    # Averaging over a bin shaves the crests.
+    return math.hypot(*np.linalg.lstsq(shapes, summary.bins, rcond=None)[0][:2]) / kept_by_bins(summary, frequency)
+
+
+def kept_by_bins(summary: Summary, frequency: float) -> float:
+    """Return the share of a sine's amplitude that is left in the bins. Averaging over a bin shaves the crests."""
+    t = summary.bin_times
     step, per_bin = np.ptp(t) / (len(t) - 1) * frequency / (2 * math.pi), summary.count / len(t)
-    shaved = float(np.sinc(step) / np.sinc(step / per_bin))
-    return math.hypot(*np.linalg.lstsq(shapes, summary.bins, rcond=None)[0][:2]) / shaved
+    return float(np.sinc(step) / np.sinc(step / per_bin))
 
 
-def _one_period(summary: Summary, frequency: float) -> np.ndarray:
+def one_period(summary: Summary, frequency: float) -> np.ndarray:
+    """Return the weights that average the bins over one period."""
     width = int(
         np.clip(round(2 * math.pi / frequency / np.median(np.diff(summary.bin_times))), 1, len(summary.bins) // 2)
     )

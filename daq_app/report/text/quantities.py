@@ -1,7 +1,8 @@
 """The one table of quantities. The command, the window, the report and the exports all read it."""
 
+from daq_app.analysis.estimate import Values
 from daq_app.ittc.ship import KNOT_M_S
-from daq_app.report.text.quantity import DisplayUnit, Quantity, Where
+from daq_app.report.text.quantity import NO_VALUE, DisplayUnit, Quantity, Where
 
 RATIO = DisplayUnit("")
 TENTHS = DisplayUnit("", factor=10)
@@ -32,6 +33,14 @@ IN_KNOTS, IN_RPM = DisplayUnit("knots", "knots"), DisplayUnit("rpm", "rpm")
 MAIN, MEASURED, ATTITUDE, FURTHER = Where.MAIN, Where.MEASURED, Where.ATTITUDE, Where.FURTHER
 COEFFICIENTS, CORRECTIONS, PLOTS, FAIRED = Where.COEFFICIENTS, Where.CORRECTIONS, Where.PLOTS, Where.FAIRED
 WATER, REQUIRED, STUDY, PLAN, EXPORT = Where.WATER, Where.REQUIRED, Where.STUDY, Where.PLAN, Where.EXPORT
+
+
+class Words(Quantity):
+    """A column of text, such as a name that the user gave."""
+
+    def cell(self, results: Values) -> str:
+        return str(results.get(self.key) or NO_VALUE)
+
 
 # Key, label, symbol, unit, decimals, and where it is shown. Columns and plots appear in this order.
 _TABLE = (
@@ -117,16 +126,29 @@ _TABLE = (
     Quantity("wave_height_m", "Significant height", "", MM, 0, FURTHER),
     Quantity("wave_period_s", "Wave period", "", S, 3, FURTHER, hide_uncertainty=True),
     Quantity("encounter_period_s", "Encounter period", "", S, 3, FURTHER, hide_uncertainty=True),
+    Quantity("wave_length_m", "Wave length", "", M, 3, FURTHER, hide_uncertainty=True),
+    Quantity("wave_length_ratio", "Wave length over the hull's", "λ_W/L", RATIO, 3, FURTHER, hide_uncertainty=True),
+    Quantity("heave_amplitude_m", "Heave amplitude", "", MM, 1, FURTHER, after_label="z_a"),
+    Quantity("pitch_amplitude_deg", "Pitch amplitude", "", DEG, 2, FURTHER, after_label="θ_a"),
+    Quantity("heave_response", "Heave amplitude over the waves'", "Heave/a", RATIO, 3, FURTHER),
+    Quantity("pitch_response", "Pitch amplitude over the waves' slope", "Pitch/(ka)", RATIO, 3, FURTHER),
     Quantity("calm_resistance_n", "In calm water", "", N, 2, FURTHER),
     Quantity("added_resistance_n", "Added resistance", "", N, 2, FURTHER),
     Quantity("wave_response_n_m2", "Added / amplitude²", "", N_M2, 0, FURTHER),
+    Quantity("added_resistance_coefficient", "Added resistance over ρ g a² B²/L", "C_AW", RATIO, 2, FURTHER),
     Quantity("speed_loss_m_s", "Speed loss", "", M_S, 3, FURTHER),
     Quantity("ship_added_froude_n", "Ship added, by Froude", "", KN, 1, FURTHER),
     Quantity("ship_added_resistance_n", "Ship added", "", KN, 1, FURTHER),
     Quantity("ship_added_power_w", "Added power", "", KW, 0, FURTHER),
+    Words("sea", "Sea", "", RATIO, 0, STUDY),
+    Words("spectrum", "Spectrum", "", RATIO, 0, STUDY),
+    Quantity("peak_factor", "Peak factor", "", RATIO, 1, STUDY),
     Quantity("sea_height_m", "Significant height", "", M, 2, STUDY),
     Quantity("sea_period_s", "Mean period", "", S, 1, STUDY),
+    Quantity("sea_peak_period_s", "Peak period", "", S, 1, STUDY),
     Quantity("energy_share", "Energy covered", "", PERCENT, 0, STUDY),
+    Quantity("calm_speed_knots", "Speed in calm water", "", IN_KNOTS, 2, STUDY),
+    Quantity("speed_loss_knots", "Loss of speed", "", IN_KNOTS, 2, STUDY),
     # Propellers
     Quantity("advance_ratio", "Advance ratio", "J", RATIO, 3, FURTHER),
     Quantity("kt", "Thrust coefficient", "K_T", RATIO, 3, FURTHER),

@@ -67,10 +67,12 @@ EXAMPLES: dict[ExampleName, Example] = {
         },
     ),
     "waves": Example(
-        "Added resistance in head waves",
+        "Added resistance, motions and loss of speed in head waves",
         "displacement",
         {"conditions.design.speeds_m_s": [1.5, 2.0, 1.8, 2.2]}
         | {"waves.sea_height_m": 3.0, "waves.sea_period_s": 8.0, "waves.propulsive_efficiency": 0.7}
+        | {"waves.seas.moderate": {"height_m": 1.9, "period_s": 7.0}}
+        | {"waves.seas.rough": {"height_m": 4.0, "period_s": 8.5, "spectrum": "jonswap"}}
         | _condition("regular", {"kind": "waves", "speeds_m_s": [1.8] * 8})
         | _condition("irregular", {"kind": "waves", "speeds_m_s": [1.8]}),
         {

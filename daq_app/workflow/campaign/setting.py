@@ -72,7 +72,7 @@ class Setting:
 
 
 class NamedRows(Setting):
-    """A table with a row for each part of the model. A condition's row overrides the campaign's, cell by cell."""
+    """A table with a row for each part or sea. A condition's row overrides the campaign's, cell by cell."""
 
     def parse(self, text: str) -> Any:
         parts: dict[str, Any] = {}

@@ -102,6 +102,14 @@ def test_waves(tmp_path):
         (row, "wave_response_n_m2", truth) for row, truth in zip(studies["wave_response"].rows, responses, strict=True)
     ]
     found += [(row, "wave_period_s", truth) for row, truth in zip(studies["wave_response"].rows, periods, strict=True)]
+    for row, period in zip(studies["wave_motions"].rows[1:], periods[1:], strict=True):
+        k, (rise, pitch) = (
+            setups.wave_number(DISPLACEMENT, 2 * np.pi / period),
+            setups.motions(DISPLACEMENT, 2 * np.pi / period, 1.8),
+        )
+        # The LCG lies 0.1 m aft of midships.
+        found += [(row, "heave_response", abs(rise - 0.1 * pitch)), (row, "pitch_response", abs(pitch) / k)]
+        found += [(row, "wave_length_ratio", 2 * np.pi / k / 6)]
     sea = setups.Setup(wave_amplitude_m=0.06, wave_period_s=1.6, is_irregular=True)
     irregular = campaign.runs[-1].points[0].results
     found += [(irregular, "added_resistance_n", sea.added_resistance(DISPLACEMENT)), (irregular, "wave_height_m", 0.12)]
@@ -110,13 +118,23 @@ def test_waves(tmp_path):
     encounters = np.ptp(point.window_s) / point.results["encounter_period_s"]
     assert encounters == pytest.approx(round(encounters), abs=0.01)
     # An error in the calm resistance shifts every response by itself over 0.04², and the sea has Hs²/16 of energy.
-    (sea_state,), calm_u95 = studies["sea_state"].rows, point.results["calm_resistance_n_u95"]
+    sea_state, calm_u95 = studies["sea_state"].rows[0], point.results["calm_resistance_n_u95"]
     shared = calm_u95 / 0.04**2 * 25 * 1.027 * 2 * 3.0**2 / 16 * sea_state["energy_share"]
     assert shared < sea_state["ship_added_resistance_n_u95"] < 2 * shared
     # The same sea, summed from regular waves and met directly, at 25 times the size.
     assert studies["sea_state"].rows[0]["ship_added_resistance_n"] == pytest.approx(
         irregular["ship_added_resistance_n"], rel=0.25
     )
+    # The loss of speed, from the simulator's own response at all frequencies.
+    omega, curve = np.linspace(0.2, 10, 5000), campaign.curves["design"].along()
+    speeds, powers = ([row[key] for row in curve] for key in ("ship_speed_m_s", "ship_power_w"))
+    assert [row["sea"] for row in studies["sea_state"].rows] == ["main", "moderate", "rough"]
+    for row in studies["sea_state"].rows:
+        energy = ittc.wave_spectrum(omega, row["sea_height_m"], row["sea_period_s"], row["peak_factor"])
+        added = 2 * np.trapezoid(25 * 1.027 * setups.wave_response(DISPLACEMENT, 5 * omega) * energy, omega)
+        loss = (np.interp(np.interp(9, speeds, powers) + 9 * added, powers, speeds) - 9) * 3600 / 1852
+        print(loss, row["speed_loss_knots"], row["speed_loss_knots_u95"])
+        assert row["speed_loss_knots"] == pytest.approx(loss, abs=row["speed_loss_knots_u95"])
 
 
 @pytest.mark.parametrize(("keys", "into"), [('probe = "tank"', 1), ('probe = "tank"\nheading = "following"', -1)])

@@ -75,6 +75,7 @@ def test_every_key_of_a_driver_has_a_field_with_a_label(name):
 
 def test_every_role_that_a_sensor_can_have_is_offered():
     of_results = {"wave_amplitude", "wave_height", "wave_period", "advance_ratio", "kt", "kq", "ten_kq"}
+    of_results |= {"heave_amplitude", "pitch_amplitude"}
     observed = {"wetted_area", "wetted_length", "keel_length", "chine_length"}
     assert ROLES.keys() - ROLE_MEANINGS.keys() == of_results | observed
 
