@@ -212,8 +212,8 @@ class Ship(WaterTable):
 class Sea(TomlTable):
     """A sea state at the ship's scale. Without a spectrum or a peak factor, it takes that of [waves]."""
 
-    height_m: Positive
-    period_s: Positive
+    height_m: Annotated[float, Field(gt=0, le=30)]
+    period_s: Annotated[float, Field(ge=1, le=30)]
     spectrum: Spectrum | None = None
     peak_factor: PeakFactor | None = None
 
@@ -249,7 +249,7 @@ class WaveSettings(TomlTable):
     def all_seas(self) -> dict[str, Sea]:
         """Every sea by its name, with its spectrum filled in. Only those of JONSWAP have a peak factor."""
         height, period, seas = self.sea_height_m, self.sea_period_s, {}
-        main = {MAIN_SEA: Sea(height_m=height, period_s=period)} if height and period else {}
+        main = {MAIN_SEA: Sea.model_construct(height_m=height, period_s=period)} if height and period else {}
         for name, sea in (main | self.seas).items():
             spectrum = sea.spectrum or self.spectrum
             peak_factor = (sea.peak_factor or self.peak_factor) if spectrum == "jonswap" else None

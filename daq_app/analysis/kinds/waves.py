@@ -28,8 +28,8 @@ _WITH_FRICTION = Formula(_SHIP_TITLE, 'R_"AWS" = (R_"AW" - r R_F) lambda^3 rho_S
 _WAVE_LENGTH = Formula("Length of the waves", "omega^2 = (2 pi g) / lambda_W tanh((2 pi h) / lambda_W)")
 _PITCH = Formula("Pitch response, at the frequency of encounter", "theta_a / (k a)")
 _NO_MOTION = (
-    "The model's {} was not measured, so it has no response. It needs both sinkage gauges with their positions, or "
-    "the channel {}, read 3 times or more in each of 2 encounters or more. A table of means may give {}_amplitude."
+    "The model's {} was not measured in the waves. Record both sinkage gauges and give their positions, or record {}. "
+    "The window needs 2 encounters, and each encounter 3 readings. A table of means may give {}_amplitude."
 )
 
 

@@ -17,7 +17,7 @@ _KINDS: dict[str, tuple[SourceKind, SourceKind]] = {
     "water_speed": ("as_read", "as_read"),
 }
 # These are worked out from a channel, and have the error of its calibration.
-_WORKED_OUT_FROM = {
+WORKED_OUT_FROM = {
     **dict.fromkeys(("wave_amplitude", "wave_height"), "wave_elevation"),
     **dict.fromkeys(("heave_at_lcg", "heave_at_midships"), "sinkage"),
     "pitch_amplitude": "trim",
@@ -50,7 +50,7 @@ def channel_means(
     for name, result in results.items():
         if (mean := result.mean) is None:
             continue
-        channel = channels.get(name) or channels.get(_WORKED_OUT_FROM.get(name, name))
+        channel = channels.get(name) or channels.get(WORKED_OUT_FROM.get(name, name))
         record_kind, calibration_kind = _KINDS.get(name, ("other_record", "other"))
         calibration = 2 * channel.calibration_u(mean) if channel else 0.0
         if calibration_kind == "dynamometer":

@@ -8,7 +8,7 @@ import numpy as np
 
 from daq_app.analysis.results import ChannelResult
 from daq_app.analysis.run.channel_average import Averaged
-from daq_app.analysis.run.waves import Seaway, best_tone, kept_by_bins, one_period
+from daq_app.analysis.run.waves import Seaway, best_tone, kept_by_bins
 from daq_app.analysis.signal.mean_uncertainty import u95_of
 from daq_app.analysis.signal.spectrum import power_spectrum
 from daq_app.analysis.signal.statistics import Summary
@@ -28,7 +28,7 @@ _NEAR_ZERO = 1.25
 
 
 class _Swing(NamedTuple):
-    """One channel's complex amplitude, and how far each single encounter strays from it."""
+    """One channel's complex amplitude, and what each reading leaves over, turned back by the waves' phase."""
 
     amplitude: complex
     times: np.ndarray
@@ -85,9 +85,9 @@ def _met_frequency(sensors: list[Summary], expected: float) -> float:
         is_near = np.abs(hz - expected / (2 * math.pi)) <= max(_SEARCH * expected / (2 * math.pi), hz[1] / 2)
         line = int(np.argmax(power * is_near))
         peaks.append((power[line] / power.sum(), summary, hz[line], hz[1]))
-    share, *clearest = max(peaks, key=lambda peak: peak[0])
+    share, clearest, near_hz, step_hz = max(peaks, key=lambda peak: peak[0])
     # A search in mere noise would find a motion that is not there.
-    return best_tone(*clearest)[0] if share > 0.2 else expected
+    return best_tone(clearest, near_hz, step_hz)[0] if share > 0.2 else expected
 
 
 def _swing(summary: Summary, frequency: float) -> _Swing:
@@ -95,9 +95,8 @@ def _swing(summary: Summary, frequency: float) -> _Swing:
     shapes = np.column_stack([np.cos(frequency * t), np.sin(frequency * t), np.ones_like(t)])
     fit = np.linalg.lstsq(shapes, summary.bins, rcond=None)[0]
     strays = 2 * (summary.bins - shapes @ fit) * np.exp(-1j * frequency * t)
-    period, kept = one_period(summary, frequency), kept_by_bins(summary, frequency)
-    times, strays = np.convolve(t, period, "valid"), np.convolve(strays, period, "valid")
-    return _Swing(complex(fit[0], -fit[1]) / kept, times, strays / kept)
+    kept = kept_by_bins(summary, frequency)
+    return _Swing(complex(fit[0], -fit[1]) / kept, t, strays / kept)
 
 
 def _amplitude(weights: _Weights, swings: Mapping[str, _Swing]) -> tuple[float, float]:

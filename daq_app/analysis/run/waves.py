@@ -94,7 +94,7 @@ def waves_in(window: Window, grid: Grid, elevation: Series | None, seaway: Seawa
 
     if is_regular:
         frequency = own_frequency(seen)
-        envelope = np.sqrt(2 * np.convolve((summary.bins - summary.mean) ** 2, one_period(summary, seen), "valid"))
+        envelope = np.sqrt(2 * np.convolve((summary.bins - summary.mean) ** 2, _one_period(summary, seen), "valid"))
         channels = {"wave_amplitude": ChannelResult("m", mean=_amplitude(summary, seen), u95=u95_of(envelope))}
         # A tenth of a radian of phase, over the window, is about what real waves wander by.
         share = 0.1 / (seen * window.duration_s)
@@ -160,8 +160,7 @@ def kept_by_bins(summary: Summary, frequency: float) -> float:
     return float(np.sinc(step) / np.sinc(step / per_bin))
 
 
-def one_period(summary: Summary, frequency: float) -> np.ndarray:
-    """Return the weights that average the bins over one period."""
+def _one_period(summary: Summary, frequency: float) -> np.ndarray:
     width = int(
         np.clip(round(2 * math.pi / frequency / np.median(np.diff(summary.bin_times))), 1, len(summary.bins) // 2)
     )

@@ -58,4 +58,5 @@ def _wanted_periods(sea: Sea, tested: list[float]) -> list[float]:
         if high > _WIDEST_GAP * low and low < highest and high > lowest:
             steps = math.ceil(math.log(high / low, _WANTED_GAP))
             wanted += np.geomspace(low, high, steps + 1)[1:-1].tolist()
-    return sorted(2 * math.pi / frequency for frequency in wanted)
+    in_the_sea = (frequency for frequency in wanted if lowest / _WANTED_GAP <= frequency <= highest * _WANTED_GAP)
+    return sorted(2 * math.pi / frequency for frequency in in_the_sea)

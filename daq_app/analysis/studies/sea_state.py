@@ -131,11 +131,11 @@ def _row(name: str, sea: Sea, inputs: _SeaInputs, scale: float, calm: CalmWater,
     advice, share = f"Add regular waves of about {wanted} s at the model's scale.", results["energy_share"].value
     if share < ENOUGH_ENERGY:
         found = f"The waves that were tested cover only {share:.0%} of the energy {where}, so the mean is too low"
-        found += ", and there is no loss of speed" if inputs.ship_speed else ""
+        found += ", and the loss of speed is not known" if inputs.ship_speed else ""
         remarks.add(warning("outside_method", f"{found}. {advice}"))
     elif wanted and inputs.ship_speed:
-        found = f"The periods that were tested lie far apart {where}, so the mean is rough"
-        remarks.add(note("outside_method", f"{found}, and there is no loss of speed. {advice}"))
+        found = f"The periods that were tested lie far apart, so the mean {where} is rough"
+        remarks.add(note("outside_method", f"{found}, and the loss of speed is not known. {advice}"))
     elif inputs.ship_speed:
         added = weighted_sum([(1.0, results["ship_added_resistance_n"]), (1.0, Estimate(0.0, coverage.u95))])
         with suppress(Missing):

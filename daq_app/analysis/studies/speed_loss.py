@@ -44,7 +44,7 @@ class CalmWater:
         """Return the speed in calm water and the loss. Raise Missing, with a flag, if the runs do not reach them."""
         if not self._curve or len(self._table) < 2:
             message = (
-                "There is no loss of speed, because the ship's power in calm water is not known as a curve. "
+                "The loss of speed is not known, because the ship's power in calm water is not known as a curve. "
                 f"The condition {self._name} needs the ship's power at {FEWEST_SPEEDS} speeds or more."
             )
             remarks.add(note("missing_input", message))
@@ -88,9 +88,9 @@ class CalmWater:
         is_faster = speed > self._table[:, 0].mean()
         wanted = speed * (1 + (2 if is_faster else -2) * SAME_SPEED)
         message = (
-            f"There is no loss of speed {where}, because it needs a {'higher' if is_faster else 'lower'} speed "
-            f"than was run in calm water. Add runs to {self._name}, {'up' if is_faster else 'down'} to about "
-            f"{wanted:.3g} m/s."
+            f"The loss of speed {where} is not known, because it needs a {'higher' if is_faster else 'lower'} "
+            f"speed than was run in calm water. Add runs to {self._name}, {'up' if is_faster else 'down'} to "
+            f"about {wanted:.3g} m/s."
         )
         remarks.add(note("missing_input", message))
 

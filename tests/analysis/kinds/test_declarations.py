@@ -10,6 +10,7 @@ import daq_app
 from daq_app.analysis import kinds
 from daq_app.analysis.kinds.declaration import analysis_of
 from daq_app.analysis.point.inputs import ChannelMeans
+from daq_app.analysis.point.means import WORKED_OUT_FROM
 from daq_app.analysis.point.wetted import SURFACE_INPUTS
 from daq_app.config.campaign import Condition
 from daq_app.config.kinds import KINDS
@@ -79,4 +80,4 @@ def test_each_kind_has_its_line_and_its_module():
 
 
 def test_the_measured_inputs_are_roles_of_channels():
-    assert set(ChannelMeans._fields) <= {*ROLES, *SURFACE_INPUTS}
+    assert set(ChannelMeans._fields) <= {*ROLES, *SURFACE_INPUTS, *WORKED_OUT_FROM, "stated_efficiency"}

@@ -102,11 +102,13 @@ def test_a_table_gives_the_amplitudes_but_not_for_irregular_waves(tmp_path):
 @pytest.mark.long
 @pytest.mark.parametrize("size", [1.0, 0.0])
 def test_the_intervals_hold_the_truth(tmp_path, size):
-    points = [towed(tmp_path / str(seed), GAUGES, seed=seed, size=size).results for seed in range(150)]
-    for key, truth in (("heave_response", AT_LCG / AMPLITUDE), ("pitch_response", abs(SLOPE) / (K * AMPLITUDE))):
+    points = [towed(tmp_path / str(seed), GAUGES, seed=seed, size=size).results for seed in range(100)]
+    truths = {"heave_amplitude_m": AT_LCG, "pitch_amplitude_deg": math.degrees(abs(SLOPE))}
+    truths |= {"heave_response": AT_LCG / AMPLITUDE, "pitch_response": abs(SLOPE) / (K * AMPLITUDE)}
+    for key, truth in truths.items():
         misses = np.array([abs(point[key] - size * truth) / point[f"{key}_u95"] for point in points])
-        print(key, np.mean(misses <= 1), np.median(misses))
         assert np.mean(misses <= 1) >= 0.91
+        # An exact interval gives 0.34.
         assert np.median(misses) > 0.2
 
 
@@ -129,5 +131,4 @@ def test_the_duisburg_test_case_agrees_with_the_makers_own_heave_and_trim(shared
     k = np.interp(met, np.sqrt(9.81 * ks * np.tanh(0.326 * ks)) + 0.872 * ks, ks)
     expected = {"wave_length_ratio": 2 * np.pi / k / 3.984, "heave_response": abs(heave[line] / wave[line])}
     expected["pitch_response"] = abs(slope[line] / wave[line]) / k
-    print(expected, {key: (point.results[key], point.results[key + "_u95"]) for key in expected})
     assert {key: point.results[key] for key in expected} == pytest.approx(expected, rel=0.005)

@@ -158,6 +158,7 @@ def test_seas_are_typed_as_a_table_and_take_the_sections_spectrum():
         ("seas.a = {height_m = 2.0}", "period_s"),
         ("seas.a = {height_m = 2.0, period_s = 7.0, peak_factor = 2.0}", "only JONSWAP"),
         (MAIN + "seas.main = {height_m = 2.0, period_s = 7.0}", "another name"),
+        ("seas.a = {height_m = 250.0, period_s = 7.0}", "height_m"),
         ("peak_factor = 0.5", "peak_factor"),
     ],
 )
@@ -167,8 +168,9 @@ def test_an_unclear_sea_is_refused(keys, words):
 
 
 @pytest.mark.long
+@pytest.mark.timeout(600)
 def test_the_interval_holds_the_loss_of_a_peaked_response_from_any_periods(tmp_path):
-    rng, misses, sizes = np.random.default_rng(5), [], []
+    rng, misses = np.random.default_rng(5), []
     omega = np.linspace(0.15, 12, 20_000)
     for trial in range(200):
         peak, width, period = rng.uniform(1.6, 2.3), rng.uniform(0.12, 0.25), rng.uniform(6.5, 9)
@@ -185,21 +187,6 @@ def test_the_interval_holds_the_loss_of_a_peaked_response_from_any_periods(tmp_p
         truth = loss_knots(2 * np.trapezoid(25 * 1.025 * response(2 * np.pi / omega / 5) * energy, omega))
         if loss := (row := study(tank).rows[0])["speed_loss_knots"]:
             misses.append(abs(loss - truth) / row["speed_loss_knots_u95"])
-            sizes.append((len(periods), misses[-1], row["speed_loss_knots_u95"] / truth))
-    print(
-        len(misses),
-        np.mean(np.array(misses) <= 1),
-        np.median(misses),
-        max(misses),
-        [
-            (
-                n,
-                sum(s[0] == n for s in sizes),
-                sum(s[0] == n and s[1] > 1 for s in sizes),
-                np.median([s[2] for s in sizes if s[0] == n] or [0]).round(2),
-            )
-            for n in range(4, 13)
-        ],
-    )
     assert len(misses) > 100
     assert np.mean(np.array(misses) <= 1) >= 0.93
+    assert np.median(misses) > 0.2

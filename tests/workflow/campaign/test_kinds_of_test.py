@@ -133,7 +133,6 @@ def test_waves(tmp_path):
         energy = ittc.wave_spectrum(omega, row["sea_height_m"], row["sea_period_s"], row["peak_factor"])
         added = 2 * np.trapezoid(25 * 1.027 * setups.wave_response(DISPLACEMENT, 5 * omega) * energy, omega)
         loss = (np.interp(np.interp(9, speeds, powers) + 9 * added, powers, speeds) - 9) * 3600 / 1852
-        print(loss, row["speed_loss_knots"], row["speed_loss_knots_u95"])
         assert row["speed_loss_knots"] == pytest.approx(loss, abs=row["speed_loss_knots_u95"])
 
 
