@@ -363,4 +363,5 @@ class Report(TomlTable):
     author: str = ""
     approver: str = ""
     remarks: str = ""
+    signal_conditioning: str = ""
     word_template: str = ""

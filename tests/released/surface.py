@@ -20,6 +20,8 @@ from drivers import api, registry
 from drivers.clock import RigClock
 from drivers.emulation import Feed, TankClock
 from hardware_sim.emulators.serial_instruments import Instrument
+from tests.analysis.prediction.ships import STATED, tank_with, towed_hull
+from tests.analysis.studies.test_methods import SHIP
 from tests.support import edit, towdaq
 
 PINNED = Path(__file__).with_name("surface.txt")
@@ -163,6 +165,14 @@ def add_an_accepted_doubt(path):
     towdaq("doubts", path, "--accept", doubt["id"], "--reason", "a reason")
 
 
+def _with_air_lubrication(path):
+    path.mkdir()
+    text = (
+        SHIP + '[conditions.air_on]\nbaseline = "design"\nprediction.compressor_power_kw = 99.0\n' + STATED.format(8000)
+    )
+    return tank_with(path, text, design=towed_hull(), air_on=towed_hull(factor=0.94))
+
+
 def json_keys(path):
     add_an_accepted_doubt(path)
     (path / "points.csv").write_text("raw,known\n0,0\n1,2.1\n2,3.9\n3,6\n4,8\n")
@@ -170,6 +180,7 @@ def json_keys(path):
         "analyze": [path],
         "plan": [path],
         "curve": [path],
+        "predict": [_with_air_lubrication(path.with_name("predicted"))],
         "doubts": [path],
         "review": [path / "runs" / "0006.h5", "--note", "a note"],
         "verify": [path],

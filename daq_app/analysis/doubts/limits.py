@@ -31,8 +31,6 @@ _RANGES = {
     "ship.roughness_allowance": (-4e-4, 1e-3),
     "ship.appendage_coefficient": (1e-6, 1.2e-3),
     "ship.alpha": (0.4, 1.4),
-    "waves.sea_height_m": (0.1, 18),
-    "waves.sea_period_s": (2, 20),
     "waves.propulsive_efficiency": (0.25, 0.9),
     "propeller.diameter_m": (0.03, 0.6),
     "propeller.blades": (2, 11),
@@ -60,7 +58,7 @@ def limits_of(condition: Condition) -> Iterator[Limit]:
     else:
         yield from hull_limits(condition)
         yield from _ship(condition)
-        yield from _waves()
+        yield from _waves(condition)
 
 
 def _tank() -> Iterator[Limit]:
@@ -107,12 +105,18 @@ def _ship(condition: Condition) -> Iterator[Limit]:
         yield Limit("", itemgetter("ship.roughness_m"), 2e-5, 1e-3, advice)
 
 
-def _waves() -> Iterator[Limit]:
+def _waves(condition: Condition) -> Iterator[Limit]:
     yield ratio("waves.wetted_area_m2", "model.wetted_area_m2", 0.4, 1.6)
     yield Limit("the tow force over the model's weight", lambda n: n["waves.tow_force_n"] / n.weight, 1e-4, 0.5)
+    for prefix in ("waves.sea_", *(f"waves.seas.{name}." for name in condition.waves.seas)):
+        yield from _sea(f"{prefix}height_m", f"{prefix}period_s")
+
+
+def _sea(height: str, period: str) -> Iterator[Limit]:
+    yield from ranges(**{height: (0.1, 18), period: (2, 20)})
     yield Limit(
         "the sea's height over its wavelength",
-        lambda n: n["waves.sea_height_m"] / (9.81 * n["waves.sea_period_s"] ** 2 / (2 * math.pi)),
+        lambda n: n[height] / (9.81 * n[period] ** 2 / (2 * math.pi)),
         0.004,
         0.085,
     )

@@ -29,7 +29,7 @@ _UNITS = {
 # By the key's ending, the power of the scale that leads from the model to the ship.
 _SCALE_POWERS = {"_m": 1, "_m2": 2, "_m3": 3, "_kg": 3, "period_s": 0.5}
 _FOR_MANY = ("Millimetres", "Centimetres", "Feet", "Inches", "The ship's value")
-_OF_THE_SHIP = ("ship.", "waves.sea_")
+_OF_THE_SHIP = ("ship.", "waves.sea")
 
 
 class Slip(NamedTuple):

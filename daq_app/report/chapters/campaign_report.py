@@ -53,7 +53,7 @@ def compose(sources: ReportSources) -> tuple[Report, list[str]]:
     appendices = [
         *budgets(tested, result),
         *instruments.calibrations(sources.provenance),
-        *instruments.sampling(sources.provenance, getattr(sources.config.report, "signal_conditioning", "")),
+        *instruments.sampling(sources.provenance, sources.config.report.signal_conditioning),
         *instruments.model_checks(sources.checks, names),
         *audit_trail.left_out(result),
         *audit_trail.run_log(result),
@@ -84,7 +84,7 @@ def _for_the_architect(
     yield from dict.fromkeys(f"Prediction: {flag.message}" for flag in flags if flag.code in codes)
     items = (item for check in sources.checks for item in check.items if item.outcome == "unknown")
     yield from dict.fromkeys(f"Not checked: {item.subject}. {item.text.rstrip('.')}." for item in items)
-    if not getattr(sources.config.report, "signal_conditioning", ""):
+    if not sources.config.report.signal_conditioning:
         yield "The filters are not described, and R3.4.6 asks for that. Give report.signal_conditioning."
     if not sources.conclusions.strip():
         yield "The report has no conclusions."

@@ -106,6 +106,8 @@ def _study(study: Study, name: str, names: Collection[str]) -> Iterator[Block]:
     yield from fitted(f"{study.title}, {name}", tables.values(study.rows))
     known = [QUANTITIES[key] for key, value in study.summary.items() if key in QUANTITIES and value is not None]
     summary = "; ".join(f"{q.report_name} {q.cell(study.summary)} {q.unit}".strip() for q in known)
+    # The rows on a sea state repeat its summary.
+    summary = "" if study.key == "sea_state" else summary
     if lines := list(filter(None, [summary, *findings_of(study.flags, names)])):
         yield Bullets(lines)
 

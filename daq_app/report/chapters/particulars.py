@@ -14,7 +14,13 @@ from daq_app.report.text.quantity import NO_VALUE
 
 # These settings may not be used, so each condition's chapter gives the values that were used.
 _SHOWN_ELSEWHERE = ("tank.water_temperature_c", "propeller.open_water", "ship.air_drag_coefficient", "ship.roughness_m")
-_NOT_PARTICULARS = ("tank.carriage_acceleration_m_s2", "tank.carriage_top_speed_m_s", "propeller.wake_deduction")
+_NOT_PARTICULARS = (
+    "tank.carriage_acceleration_m_s2",
+    "tank.carriage_top_speed_m_s",
+    "propeller.wake_deduction",
+    "waves.spectrum",
+    "waves.peak_factor",
+)
 # The keys that have a value at both scales, and the power of the scale in each.
 _SCALED = {
     "model": SHIP_PARTICULARS

@@ -34,7 +34,7 @@ def curve_figures(curves: Sequence[Curve], keys: Sequence[str], of_what: str) ->
                 shown = point_set(points if len(curves) == 1 or not line else [], Plot(against, key))
                 has_bars |= _draw_points(axes, shown, colours[curve.name])
             label(axes, axis_title(against), axis_title(key, *(rows for _, *both in drawn for rows in both)))
-        what = " and ".join(QUANTITIES[key].label for key in pair).capitalize()
+        what = " and ".join(QUANTITIES[key].report_label for key in pair).capitalize()
         key_to_marks = uncertainties(has_bands, has_bars)
         yield Figure(as_svg(panels), f"{what}, {of_what}.{key_to_marks}", colours if len(curves) > 1 else {})
 

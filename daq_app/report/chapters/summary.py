@@ -35,7 +35,7 @@ def shown_first(predictions: Predictions) -> list[Prediction]:
 def summary(sources: ReportSources, predictions: Predictions) -> Iterator[Block]:
     shown = shown_first(predictions)
     yield Heading("Summary")
-    yield from _speed_and_power(shown) if shown else _model_only(sources.result)
+    yield from _speed_and_power(shown, sources.result) if shown else _model_only(sources.result)
     if conclusions := list(written_text(sources.conclusions)):
         yield Heading("Conclusions", 2)
         yield from conclusions
@@ -48,7 +48,7 @@ def written_text(text: str) -> Iterator[Paragraph]:
     return (Paragraph(part, is_verbatim=True) for part in parts if part)
 
 
-def _speed_and_power(shown: Sequence[Prediction]) -> Iterator[Block]:
+def _speed_and_power(shown: Sequence[Prediction], result: CampaignResult) -> Iterator[Block]:
     first, others = shown[0], shown[1:_MOST_CONDITIONS]
     if not first.measured:
         yield Banner("MADE-UP DATA. These results come from the simulator, and say nothing about a real ship.")
@@ -57,7 +57,9 @@ def _speed_and_power(shown: Sequence[Prediction]) -> Iterator[Block]:
         rest = [f"The chapter on the prediction has {more} more {plural('condition', more)}."] if more > 0 else []
         yield Bullets([*(f"{known.condition}: {_finding(known)}" for known in (first, *others)), *rest])
     else:
-        yield Paragraph(_finding(first))
+        yield Paragraph(_finding(first), is_lead=True)
+    if losses := list(_speed_losses(result, first.measured))[:_MOST_CONDITIONS]:
+        yield Bullets(losses)
     yield power_plots.speed_and_power(first)
     margin = first.settings.sea_margin_percent
     service = f" In service, the power is {margin:g}% more." if known_keys(first, _IN_SERVICE) else ""
@@ -82,6 +84,16 @@ def _change(comparison: Comparison) -> Iterator[str]:
     if net := [row for row in rows if row["net_saving"] is not None]:
         saving = f"{_range(net, 'net_saving')}{_significance(net, 'net_is_significant')}"
         yield f"After the compressors, the net saving is {saving}."
+
+
+def _speed_losses(result: CampaignResult, measured: bool) -> Iterator[str]:
+    studies = (condition.studies.get("sea_state") for condition in result.conditions.values())
+    for row in (row for study in studies if study and study.measured == measured for row in study.rows):
+        if row.get("speed_loss_knots") is not None:
+            keys = ("sea_height_m", "sea_period_s", "speed_loss_knots", "calm_speed_knots")
+            height, period, loss, calm = (QUANTITIES[key].cell(row) for key in keys)
+            sea = f"In the sea “{row['sea']}”, with H_s {height} m and T_1 {period} s"
+            yield f"{sea}, the ship loses {loss} knots at the power that gives {calm} knots in calm water."
 
 
 def _range(rows: Sequence[Values], key: str) -> str:
@@ -117,8 +129,8 @@ def _reservations(result: CampaignResult, predictions: Predictions, shown: Seque
         [f"{len(result.skipped)} of the test's files could not be read, and are not used."] if result.skipped else []
     )
     for doubt in sorted(doubts, key=lambda doubt: doubt.acceptance is not None):
-        kind = "A warning that was accepted" if doubt.acceptance else "OPEN WARNING"
-        lines.append(f"{kind}, on {touched(doubt)}: {for_client(doubt.flag.message, names)}")
+        kind = "On" if doubt.acceptance else "OPEN WARNING, on"
+        lines.append(f"{kind} {touched(doubt)}: {for_client(doubt.flag.message, names)}")
     if any(not doubt.acceptance for doubt in doubts):
         lines.append("Results that an open warning touches should not be relied on.")
     if provisional := [known.condition for known in shown if any(map(is_provisional, _powers(known)))]:

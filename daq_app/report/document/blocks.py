@@ -27,6 +27,8 @@ class Paragraph:
     text: str
     is_verbatim: bool = False
     """A person wrote it, so nothing in it is set as a symbol."""
+    is_lead: bool = False
+    """The answer, which is set larger."""
 
 
 @dataclass(frozen=True)

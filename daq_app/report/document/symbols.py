@@ -20,6 +20,7 @@ _OTHERS = {
     "C_P": "Correlation factor for the power",
     "D": "Propeller diameter, or drag in a captive test",
     "D_S": "Diameter of the ship's propeller",
+    "E": "Spectrum of the sea",
     "g": "Acceleration of gravity",
     "H_s": "Significant wave height",
     "h": "Depth of the water",
@@ -51,28 +52,42 @@ _OTHERS = {
     "S_BK": "Area of the bilge keels",
     "S_S": "Wetted area of the ship",
     "T": "Thrust",
+    "T_1": "Mean wave period",
     "V": "Speed of the model",
     "V_A": "Speed of the air at the model",
     "W": "Weight",
     "w_S": "Wake fraction of the ship",
     "α": "Friction, divided by the baseline's",
     "α_S": "Friction of the ship, divided by the baseline's",
+    "γ": "Peak factor of JONSWAP",
     "η_S": "Shaft efficiency",
     "θ": "Trim",
-    "λ": "Scale, or the wave length in λ/L",
+    "λ": "Scale",
+    "λ_W": "Wave length",
     "ρ_A": "Density of the air",
     "ρ_S": "Density of the sea water",
     "ω": "Wave frequency",
+    "ω_p": "Peak frequency of the sea",
 }
 _OF_QUANTITIES = {
-    symbol: quantity.label
+    symbol: quantity.report_label
     for quantity in QUANTITIES.values()
     if re.fullmatch(r"\w{1,2}(_\w+)?", symbol := quantity.symbol or quantity.after_label) and symbol.isprintable()
 }
-MEANINGS = _OF_QUANTITIES | _OTHERS | {"P_E": QUANTITIES["effective_power_w"].label, "V_S": "Speed of the ship"}
+MEANINGS = _OF_QUANTITIES | _OTHERS | {"V_S": "Speed of the ship"}
 
 _WITH_SUBSCRIPT = re.compile(r"(?<![\w.])([^\W\d_]{1,2})_([A-Za-z0-9]{1,4})(?!\.?\w)")
-_GREEK = {"alpha": "α", "eta": "η", "lambda": "λ", "nu": "ν", "omega": "ω", "rho": "ρ", "theta": "θ", "Delta C": "ΔC"}
+_GREEK = {
+    "alpha": "α",
+    "eta": "η",
+    "gamma": "γ",
+    "lambda": "λ",
+    "nu": "ν",
+    "omega": "ω",
+    "rho": "ρ",
+    "theta": "θ",
+    "Delta C": "ΔC",
+}
 
 
 class Span(NamedTuple):

@@ -128,7 +128,7 @@
     let number = if item.is_appendix [Appendix #item.number.] else { item.number }
     heading(level: item.level, [#number #h(0.3em) #item.text])
   } else if item.kind == "Paragraph" {
-    par(rich(item.text))
+    par(if item.is_lead { text(10.5pt, weight: "bold", rich(item.text)) } else { rich(item.text) })
   } else if item.kind == "Banner" {
     block(width: 100%, fill: made-up, inset: 6pt, sticky: true, text(white, weight: "bold", item.text))
   } else if item.kind == "Bullets" {

@@ -15,14 +15,15 @@ from daq_app.report.text.labels import choice_label, words_and_unit
 
 _ORDERS = (
     "accept|add|allow|arm|ask|average|calibrate|change|check|choose|consider|correct|do not|dry|enter|exclude|extend|"
-    "find|give|import|install|let|look|make|move the LCG|put|read|rebalance|record|release|repeat|report|reverse|run it|say|"
-    "see|set|slow down|start|stimulate|supply|take|test|treat|tow this|try|undo|use|wait|widen"
+    "find|give|import|install|let|look|make|move the LCG|put|read|rebalance|record|release|repeat|report|reverse|"
+    "run it|say|see|set|slow down|start|stimulate|supply|take|test|tow this|treat|try|undo|use|wait|widen"
 )
 _LINK = r"(?:(?:and|or|so|then|otherwise) )*"
 _ORDER = re.compile(rf"(?:^|[,:;] ){_LINK}(?:{_ORDERS})(?=[ .,]|$)(?! was | is )", re.IGNORECASE)
 _LEADS_TO_AN_ORDER = re.compile(r"(For|To|Otherwise|Then|During|From then)\b")
 _IS_ADVICE = re.compile(
-    r"^(If|Perhaps|In following waves) |\?$| would (be used|narrow)|(?<![\w-])--[a-z]|\btowdaq [a-z]+ [a-z]+ takes|may show it\.$|will not help"
+    r"^(If|Perhaps|In following waves) |\?$|(?<![\w-])--[a-z]|\btowdaq [a-z]+ [a-z]+ takes"
+    r"| would (be used|narrow)|may show it\.$|will not help"
 )
 _SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-Za-z\d])")
 _ACCEPTED = re.compile(r"(.*?Accepted.* \(The warning was: )(.*)\)", re.DOTALL)

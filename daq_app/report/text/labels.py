@@ -126,6 +126,7 @@ _WORDS = {
     "report.logo": "Logo file (PNG, JPEG or SVG)",
     "report.reference": "Report number",
     "report.approver": "Approved by",
+    "report.signal_conditioning": "Amplifiers, filters and converters",
     "report.word_template": "The lab's template for Word",
     "prediction.speeds_knots": "Speeds of the table",
     "prediction.propulsive_efficiency": "Propulsive efficiency, without self-propulsion",

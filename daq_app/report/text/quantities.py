@@ -88,7 +88,16 @@ _TABLE = (
     # The ship
     Quantity("ship_speed_m_s", "Ship speed", "", KNOTS, 2, COEFFICIENTS | FAIRED, hide_uncertainty=True),
     Quantity("ship_resistance_n", "Ship resistance", "", KN, 1, COEFFICIENTS, after_label="R_TS"),
-    Quantity("ship_power_w", "Ship power", "", KW, 0, MAIN | COEFFICIENTS | PLOTS | FAIRED, after_label="P_E"),
+    Quantity(
+        "ship_power_w",
+        "Ship power",
+        "",
+        KW,
+        0,
+        MAIN | COEFFICIENTS | PLOTS | FAIRED,
+        after_label="P_E",
+        in_report="Effective power",
+    ),
     Quantity(
         "ship_reynolds", "Reynolds number of the ship", "Ship Re", MILLIONS, 0, CORRECTIONS, hide_uncertainty=True
     ),
@@ -138,7 +147,7 @@ _TABLE = (
     Quantity("added_resistance_coefficient", "Added resistance over ρ g a² B²/L", "C_AW", RATIO, 2, FURTHER),
     Quantity("speed_loss_m_s", "Speed loss", "", M_S, 3, FURTHER),
     Quantity("ship_added_froude_n", "Ship added, by Froude", "", KN, 1, FURTHER),
-    Quantity("ship_added_resistance_n", "Ship added", "", KN, 1, FURTHER),
+    Quantity("ship_added_resistance_n", "Ship added", "", KN, 1, FURTHER, in_report="Added resistance of the ship"),
     Quantity("ship_added_power_w", "Added power", "", KW, 0, FURTHER),
     Words("sea", "Sea", "", RATIO, 0, STUDY),
     Words("spectrum", "Spectrum", "", RATIO, 0, STUDY),
@@ -147,8 +156,8 @@ _TABLE = (
     Quantity("sea_period_s", "Mean period", "", S, 1, STUDY),
     Quantity("sea_peak_period_s", "Peak period", "", S, 1, STUDY),
     Quantity("energy_share", "Energy covered", "", PERCENT, 0, STUDY),
-    Quantity("calm_speed_knots", "Speed in calm water", "", IN_KNOTS, 2, STUDY),
-    Quantity("speed_loss_knots", "Loss of speed", "", IN_KNOTS, 2, STUDY),
+    Quantity("calm_speed_knots", "Speed in calm water", "", IN_KNOTS, 1, STUDY),
+    Quantity("speed_loss_knots", "Loss of speed", "", IN_KNOTS, 1, STUDY),
     # Propellers
     Quantity("advance_ratio", "Advance ratio", "J", RATIO, 3, FURTHER),
     Quantity("kt", "Thrust coefficient", "K_T", RATIO, 3, FURTHER),
@@ -173,8 +182,8 @@ _TABLE = (
     Quantity("rate_rpm", "Propeller rate", "", IN_RPM, 1, STUDY),
     Quantity("service_power_w", "Brake power in service", "", KW, 0, STUDY),
     Quantity("service_rate_rpm", "Rate in service", "", IN_RPM, 1, STUDY),
-    Quantity("trial_speed_knots", "Speed on trial", "", IN_KNOTS, 2, STUDY),
-    Quantity("service_speed_knots", "Speed in service", "", IN_KNOTS, 2, STUDY),
+    Quantity("trial_speed_knots", "Speed on trial", "", IN_KNOTS, 1, STUDY),
+    Quantity("service_speed_knots", "Speed in service", "", IN_KNOTS, 1, STUDY),
     Quantity("power_w", "Power", "", KW, 0, STUDY),
     Quantity("net_saving_w", "Net saving", "", KW, 0, STUDY),
     Quantity("net_saving", "Net saving", "", PERCENT, 1, STUDY),

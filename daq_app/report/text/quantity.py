@@ -71,6 +71,8 @@ class Quantity:
     """For a quantity that only says where a point lies, such as the Froude number."""
     after_label: str = ""
     """A symbol that only the report prints, after the label."""
+    in_report: str = ""
+    """The label for the client, where the window's is too short to be exact."""
 
     @property
     def unit(self) -> str:
@@ -86,9 +88,13 @@ class Quantity:
         return self._with_factor(self.symbol or self.label).replace("_", "")
 
     @property
+    def report_label(self) -> str:
+        return self.in_report or self.label
+
+    @property
     def report_name(self) -> str:
         """The name with its subscripts marked, which the report sets as such."""
-        return self._with_factor(self.symbol or f"{self.label} {self.after_label}".strip())
+        return self._with_factor(self.symbol or f"{self.report_label} {self.after_label}".strip())
 
     @property
     def heading(self) -> str:

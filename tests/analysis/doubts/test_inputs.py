@@ -55,6 +55,12 @@ def test_a_typing_mistake_is_a_warning_on_every_point_and_curve(tmp_path, name, 
         ("full_ship", ("lcg_m = 2.9", "lcg_m = -2.9"), "model.lcg_m", "The wrong sign"),
         ("propulsion", ("0.24", "240"), "propeller.diameter_m", "Millimetres"),
         ("waves", ("= 8.0", "= 1.6"), "waves.sea_period_s", "The model's value"),
+        (
+            "waves",
+            ("= 8.0", "= 8.0\nseas.rough = {height_m = 4.0, period_s = 1.7}"),
+            "waves.seas.rough.period_s",
+            "The model's value",
+        ),
         ("planing", ("0.012", "1.2"), "model.appendages.rudder.wetted_area_m2", "The ship's value"),
     ],
 )
