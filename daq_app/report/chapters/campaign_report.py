@@ -36,9 +36,10 @@ def compose(sources: ReportSources) -> tuple[Report, list[str]]:
     predictions = predict(result)
     missing = [*missing_items(tested, result, sources.provenance), *map(MissingItem, sources.lost_pictures)]
     pictures = list(photographs(sources.pictures, missing))
-    first_page, introduction = list(summary(sources, predictions)), list(written_text(sources.introduction))
+    introduction = list(written_text(sources.introduction))
     described = [*ship_and_model(tested), *hull_drawings(tested, sources.lines), *pictures]
     body: list[Block] = [
+        *summary(sources, predictions),
         *([Heading("Introduction"), *introduction] if introduction else ()),
         *([Heading("Ship and model"), *described] if described else ()),
         *the_tests(tested, result),
@@ -47,9 +48,6 @@ def compose(sources: ReportSources) -> tuple[Report, list[str]]:
         *prediction_chapter(predictions, result),
         *method.chapter(tested, result, predictions),
     ]
-    # A summary without a figure is too short to have a page of its own.
-    if isinstance(body[0], Heading) and any(isinstance(block, Figure) for block in first_page):
-        body[0] = replace(body[0], starts_page=True)
     appendices = [
         *budgets(tested, result),
         *instruments.calibrations(sources.provenance),
@@ -59,7 +57,7 @@ def compose(sources: ReportSources) -> tuple[Report, list[str]]:
         *audit_trail.run_log(result),
         *missing_appendix(missing),
     ]
-    blocks = [*first_page, *body, *symbol_list([*first_page, *body, *appendices]), *appendices]
+    blocks = [*body, *symbol_list([*body, *appendices]), *appendices]
     if names == [DEFAULT_CONDITION]:
         blocks = list(map(_without_the_default_name, blocks))
     return _with_cover(sources, list(numbered(blocks))), list(_for_the_architect(sources, predictions, missing))
@@ -82,8 +80,8 @@ def _for_the_architect(
     flags = (flag for prediction in predictions.distinct for flag in prediction.flags)
     codes = (ASKS_FOR_A_SETTING, "assumed", "outside_range")
     yield from dict.fromkeys(f"Prediction: {flag.message}" for flag in flags if flag.code in codes)
-    items = (item for check in sources.checks for item in check.items if item.outcome == "unknown")
-    yield from dict.fromkeys(f"Not checked: {item.subject}. {item.text.rstrip('.')}." for item in items)
+    unknown = {item.subject: item.text for check in sources.checks for item in check.items if item.outcome == "unknown"}
+    yield from (f"Not checked: {subject}. {text.rstrip('.')}." for subject, text in unknown.items())
     if not sources.config.report.signal_conditioning:
         yield "The filters are not described, and R3.4.6 asks for that. Give report.signal_conditioning."
     if not sources.conclusions.strip():

@@ -29,7 +29,7 @@ _SCALED = {
     "propeller": dict.fromkeys(("diameter_m", "hub_diameter_m", "chord_m", "thickness_m"), 1)
     | dict.fromkeys(("blades", "pitch_ratio", "area_ratio"), 0),
 }
-_SHIP_FIGURES = 5
+_FIGURES = 5
 
 _Rows = dict[str, tuple[str, str]]
 
@@ -74,7 +74,7 @@ def _side_by_side(title: str, conditions: Sequence[Condition], section: str) -> 
 def _at_both_scales(condition: Condition, section: str) -> _Rows:
     model, ship, scale, powers = condition.model, condition.ship, condition.model.scale, _SCALED[section]
     rows = {
-        label_of(f"{section}.{key}"): (_text(value), _rounded(value * scale ** powers[key]) if scale else NO_VALUE)
+        label_of(f"{section}.{key}"): (_rounded(value), _rounded(value * scale ** powers[key]) if scale else NO_VALUE)
         for key, value in getattr(condition, section)
         if key in powers and value is not None
     }
@@ -115,5 +115,5 @@ def _text(value: Any) -> str:
     return _rounded(value, 8) if isinstance(value, float | int) else value if isinstance(value, str) else ""
 
 
-def _rounded(value: float, figures: int = _SHIP_FIGURES) -> str:
+def _rounded(value: float, figures: int = _FIGURES) -> str:
     return np.format_float_positional(float(value), figures, fractional=False, trim="-")

@@ -50,8 +50,10 @@ def study_figure(study: Study, of_what: str) -> Figure | None:
     titles = [axis_title(plot.y, study.rows) for plot in (study.plot, *study.plot.beside)]
     label(axes, axis_title(study.plot.x), (",\n" if sum(map(len, titles)) > 40 else ",  ").join(titles))
     legend = colours if len(sets) > 1 else {}
+    # A line that gives a result is judged with its points beside it.
+    is_a_fit = bool(study.plot.line and study.summary)
     return Figure(
-        as_svg(panels), f"{study.title}, {of_what}.{uncertainties(False, has_bars)}", legend, stays_with_next=True
+        as_svg(panels), f"{study.title}, {of_what}.{uncertainties(False, has_bars)}", legend, stays_with_next=is_a_fit
     )
 
 

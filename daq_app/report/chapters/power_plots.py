@@ -14,9 +14,9 @@ _SPEED = "speed_knots"
 _SPEED_AXIS = "Ship speed V_S, knots"
 
 
-def speed_and_power(prediction: Prediction) -> Figure:
+def speed_and_power(prediction: Prediction, height_in: float) -> Figure:
     """Return the curves of one condition, with the engines' power and the speeds that it gives."""
-    (axes,) = panels = new_panels(1, 3.1)
+    (axes,) = panels = new_panels(1, height_in)
     keys = plotted_powers(prediction)
     colours = colours_of(keys)
     for key in keys:

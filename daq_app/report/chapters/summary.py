@@ -1,7 +1,10 @@
 """The report's first page: the answer, the architect's conclusions, and the doubts that bear on them."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.estimate import Values, is_provisional
@@ -10,7 +13,7 @@ from daq_app.report.chapters import plots, power_plots
 from daq_app.report.chapters.condition_chapter import faired_table
 from daq_app.report.chapters.result_tables import fitted
 from daq_app.report.chapters.sources import ReportSources
-from daq_app.report.document.blocks import Banner, Block, Bullets, Heading, Paragraph
+from daq_app.report.document.blocks import Banner, Block, Bullets, Heading, Paragraph, Table
 from daq_app.report.text import tables
 from daq_app.report.text.client_words import findings_of, for_client
 from daq_app.report.text.display import plural
@@ -20,6 +23,8 @@ from daq_app.report.text.quantities import QUANTITIES
 from daq_app.report.text.quantity import PROVISIONAL_MARK
 
 _MOST_CONDITIONS = 4
+# The height is that of the text, less the plot's legend and caption.
+_PAGE_HEIGHT_IN, _PLOT_HEIGHTS_IN = 9.2, (1.9, 4.6)
 _COLUMNS = ("speed_knots", "effective_power_w", "delivered_power_w", "brake_power_w", "rate_rpm")
 _IN_SERVICE = ("service_power_w", "service_rate_rpm")
 _TRIAL = "On trial means a clean hull in calm water, without wind."
@@ -32,15 +37,30 @@ def shown_first(predictions: Predictions) -> list[Prediction]:
     return [prediction for prediction in distinct if prediction.measured] or distinct
 
 
-def summary(sources: ReportSources, predictions: Predictions) -> Iterator[Block]:
-    shown = shown_first(predictions)
-    yield Heading("Summary")
-    yield from _speed_and_power(shown, sources.result) if shown else _model_only(sources.result)
+def summary(sources: ReportSources, predictions: Predictions) -> list[Block]:
+    shown, closing = shown_first(predictions), list[Block]()
     if conclusions := list(written_text(sources.conclusions)):
-        yield Heading("Conclusions", 2)
-        yield from conclusions
+        closing += [Heading("Conclusions", 2), *conclusions]
     if reservations := _reservations(sources.result, predictions, shown[:_MOST_CONDITIONS]):
-        yield from (Heading("Reservations", 2), Bullets(reservations))
+        closing += [Heading("Reservations", 2), Bullets(reservations)]
+    if not shown:
+        return [Heading("Summary"), *_model_only(sources.result), *closing]
+    before, after = [Heading("Summary"), *_findings(shown, sources.result)], [*_power_table(shown[0]), *closing]
+    spare_in = _PAGE_HEIGHT_IN - sum(map(_height_in, (*before, *after)))
+    return [*before, power_plots.speed_and_power(shown[0], float(np.clip(spare_in, *_PLOT_HEIGHTS_IN))), *after]
+
+
+def _height_in(block: Block) -> float:
+    """Estimate a block's height, so that the plot can take the rest of the page."""
+    match block:
+        case Table():
+            return 0.16 * (len(block.rows) + 9)
+        case Paragraph() if block.is_lead:
+            return 0.2 * math.ceil(len(block.text) / 75) + 0.1
+        case Paragraph() | Bullets():
+            lines = block.text.splitlines() if isinstance(block, Paragraph) else block.items
+            return 0.165 * sum(math.ceil(len(line) / 105) for line in lines) + 0.1
+    return 0.42
 
 
 def written_text(text: str) -> Iterator[Paragraph]:
@@ -48,7 +68,7 @@ def written_text(text: str) -> Iterator[Paragraph]:
     return (Paragraph(part, is_verbatim=True) for part in parts if part)
 
 
-def _speed_and_power(shown: Sequence[Prediction], result: CampaignResult) -> Iterator[Block]:
+def _findings(shown: Sequence[Prediction], result: CampaignResult) -> Iterator[Block]:
     first, others = shown[0], shown[1:_MOST_CONDITIONS]
     if not first.measured:
         yield Banner("MADE-UP DATA. These results come from the simulator, and say nothing about a real ship.")
@@ -60,7 +80,9 @@ def _speed_and_power(shown: Sequence[Prediction], result: CampaignResult) -> Ite
         yield Paragraph(_finding(first), is_lead=True)
     if losses := list(_speed_losses(result, first.measured))[:_MOST_CONDITIONS]:
         yield Bullets(losses)
-    yield power_plots.speed_and_power(first)
+
+
+def _power_table(first: Prediction) -> Iterator[Table]:
     margin = first.settings.sea_margin_percent
     service = f" In service, the power is {margin:g}% more." if known_keys(first, _IN_SERVICE) else ""
     table = tables.values(first.rows, (*_COLUMNS, *_IN_SERVICE))

@@ -8,7 +8,7 @@ from typing import Literal
 
 from daq_app.report.text.quantity import PROVISIONAL_MARK, PROVISIONAL_NOTE
 
-_MOST_ROWS_KEPT_WHOLE = 14
+_MOST_LINES_KEPT_WHOLE = 14
 _MOST_CHARACTERS_KEPT_WHOLE = 1500
 
 
@@ -74,8 +74,9 @@ class Table:
     @property
     def is_short(self) -> bool:
         """Whether it stays on one page. A longer one would leave too much of the page before it empty."""
-        cells = [cell for row in self.rows for cell in row]
-        return len(self.rows) <= _MOST_ROWS_KEPT_WHOLE and sum(map(len, cells)) <= _MOST_CHARACTERS_KEPT_WHOLE
+        lines = sum(1 + max(cell.count("\n") for cell in row) for row in self.rows)
+        characters = sum(len(cell) for row in self.rows for cell in row)
+        return lines <= _MOST_LINES_KEPT_WHOLE and characters <= _MOST_CHARACTERS_KEPT_WHOLE
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,7 @@ def test_a_typing_mistake_is_a_warning_on_every_point_and_curve(tmp_path, name, 
         ("waves", ("= 8.0", "= 1.6"), "waves.sea_period_s", "The model's value"),
         (
             "waves",
-            ("= 8.0", "= 8.0\nseas.rough = {height_m = 4.0, period_s = 1.7}"),
+            ("= 8.0", "= 8.0\nseas.rough = {height_m = 3.0, period_s = 1.6}"),
             "waves.seas.rough.period_s",
             "The model's value",
         ),

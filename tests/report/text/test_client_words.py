@@ -8,7 +8,7 @@ from daq_app.report.text.client_words import for_client
 from tests.gui.test_wording import SECTIONS, sentences_in
 
 NOT_FOR_A_CLIENT = re.compile(
-    rf"\b({SECTIONS}|hull)\.[a-z]|\[[a-z_]+\]|(?<![\w-])--[a-z]|\.toml|\b[a-z_]+_(m|m2|m3|kg|deg|percent|kw)\b"
+    rf"\b({SECTIONS})\.[a-z]|\bhull\.(?!stl)[a-z]|\[[a-z_]+\]|(?<![\w-])--[a-z]|\.toml|\b[a-z_]+_(m|m2|m3|kg|deg|percent|kw)\b"
     r"|\btowdaq (init|calibrate|review|doubts)\b"
     r"|(^|[.:] )(Add|Check|Choose|Enter|Exclude|Give|Look|Record|Repeat|Set|Take|Undo|Use) [a-z]"
 )
