@@ -1,5 +1,7 @@
 """The ship's speed and power in one condition: the answer, its plot, its table, and the comparison."""
 
+from functools import partial
+
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
@@ -73,10 +75,10 @@ class PredictionView(QWidget):
             self.tabs.setEnabled(False)
             if self.isVisible():
                 self._asked_for = self._result
-                self._jobs.add_latest("prediction", self._show, predict, self._result)
+                self._jobs.add_latest("prediction", partial(self._show, self._result), predict, self._result)
 
-    def _show(self, predictions: Predictions) -> None:
-        if self._asked_for is not self._result:
+    def _show(self, result: CampaignResult, predictions: Predictions) -> None:
+        if result is not self._result:
             return
         chosen, self._predictions = self.choice.currentData(), predictions
         self.choice.clear()

@@ -187,7 +187,7 @@ _TABLE = (
     Quantity("power_w", "Power", "", KW, 0, STUDY),
     Quantity("net_saving_w", "Net saving", "", KW, 0, STUDY),
     Quantity("net_saving", "Net saving", "", PERCENT, 1, STUDY),
-    Quantity("net_is_significant", "Net is significant", "", RATIO, 0, STUDY),
+    Quantity("net_is_significant", "Significant", "", RATIO, 0, STUDY),
     # Other columns of the exports
     Quantity("std_n", "Standard deviation of the repeats", "", N, 2, EXPORT),
     Quantity("wait_s", "Wait before the run", "", S, 0, EXPORT),
