@@ -1,7 +1,10 @@
 """The report's first page: the answer, the architect's conclusions, and the doubts that bear on them."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.estimate import Values, is_provisional
@@ -10,9 +13,9 @@ from daq_app.report.chapters import plots, power_plots
 from daq_app.report.chapters.condition_chapter import faired_table
 from daq_app.report.chapters.result_tables import fitted
 from daq_app.report.chapters.sources import ReportSources
-from daq_app.report.document.blocks import Banner, Block, Bullets, Heading, Paragraph
+from daq_app.report.document.blocks import Banner, Block, Bullets, Heading, Paragraph, Table
 from daq_app.report.text import tables
-from daq_app.report.text.client_words import for_client
+from daq_app.report.text.client_words import findings_of, for_client
 from daq_app.report.text.display import plural
 from daq_app.report.text.doubts import touched
 from daq_app.report.text.prediction import answer, known_keys, main_power
@@ -20,6 +23,8 @@ from daq_app.report.text.quantities import QUANTITIES
 from daq_app.report.text.quantity import PROVISIONAL_MARK
 
 _MOST_CONDITIONS = 4
+# The height is that of the text, less the plot's legend and caption.
+_PAGE_HEIGHT_IN, _PLOT_HEIGHTS_IN = 9.2, (1.9, 4.6)
 _COLUMNS = ("speed_knots", "effective_power_w", "delivered_power_w", "brake_power_w", "rate_rpm")
 _IN_SERVICE = ("service_power_w", "service_rate_rpm")
 _TRIAL = "On trial means a clean hull in calm water, without wind."
@@ -32,15 +37,30 @@ def shown_first(predictions: Predictions) -> list[Prediction]:
     return [prediction for prediction in distinct if prediction.measured] or distinct
 
 
-def summary(sources: ReportSources, predictions: Predictions) -> Iterator[Block]:
-    shown = shown_first(predictions)
-    yield Heading("Summary")
-    yield from _speed_and_power(shown) if shown else _model_only(sources.result)
+def summary(sources: ReportSources, predictions: Predictions) -> list[Block]:
+    shown, closing = shown_first(predictions), list[Block]()
     if conclusions := list(written_text(sources.conclusions)):
-        yield Heading("Conclusions", 2)
-        yield from conclusions
+        closing += [Heading("Conclusions", 2), *conclusions]
     if reservations := _reservations(sources.result, predictions, shown[:_MOST_CONDITIONS]):
-        yield from (Heading("Reservations", 2), Bullets(reservations))
+        closing += [Heading("Reservations", 2), Bullets(reservations)]
+    if not shown:
+        return [Heading("Summary"), *_model_only(sources.result), *closing]
+    before, after = [Heading("Summary"), *_findings(shown, sources.result)], [*_power_table(shown[0]), *closing]
+    spare_in = _PAGE_HEIGHT_IN - sum(map(_height_in, (*before, *after)))
+    return [*before, power_plots.speed_and_power(shown[0], float(np.clip(spare_in, *_PLOT_HEIGHTS_IN))), *after]
+
+
+def _height_in(block: Block) -> float:
+    """Estimate a block's height, so that the plot can take the rest of the page."""
+    match block:
+        case Table():
+            return 0.16 * (len(block.rows) + 9)
+        case Paragraph() if block.is_lead:
+            return 0.2 * math.ceil(len(block.text) / 75) + 0.1
+        case Paragraph() | Bullets():
+            lines = block.text.splitlines() if isinstance(block, Paragraph) else block.items
+            return 0.165 * sum(math.ceil(len(line) / 105) for line in lines) + 0.1
+    return 0.42
 
 
 def written_text(text: str) -> Iterator[Paragraph]:
@@ -48,7 +68,7 @@ def written_text(text: str) -> Iterator[Paragraph]:
     return (Paragraph(part, is_verbatim=True) for part in parts if part)
 
 
-def _speed_and_power(shown: Sequence[Prediction]) -> Iterator[Block]:
+def _findings(shown: Sequence[Prediction], result: CampaignResult) -> Iterator[Block]:
     first, others = shown[0], shown[1:_MOST_CONDITIONS]
     if not first.measured:
         yield Banner("MADE-UP DATA. These results come from the simulator, and say nothing about a real ship.")
@@ -57,8 +77,12 @@ def _speed_and_power(shown: Sequence[Prediction]) -> Iterator[Block]:
         rest = [f"The chapter on the prediction has {more} more {plural('condition', more)}."] if more > 0 else []
         yield Bullets([*(f"{known.condition}: {_finding(known)}" for known in (first, *others)), *rest])
     else:
-        yield Paragraph(_finding(first))
-    yield power_plots.speed_and_power(first)
+        yield Paragraph(_finding(first), is_lead=True)
+    if losses := list(_speed_losses(result, first.measured))[:_MOST_CONDITIONS]:
+        yield Bullets(losses)
+
+
+def _power_table(first: Prediction) -> Iterator[Table]:
     margin = first.settings.sea_margin_percent
     service = f" In service, the power is {margin:g}% more." if known_keys(first, _IN_SERVICE) else ""
     table = tables.values(first.rows, (*_COLUMNS, *_IN_SERVICE))
@@ -82,6 +106,16 @@ def _change(comparison: Comparison) -> Iterator[str]:
     if net := [row for row in rows if row["net_saving"] is not None]:
         saving = f"{_range(net, 'net_saving')}{_significance(net, 'net_is_significant')}"
         yield f"After the compressors, the net saving is {saving}."
+
+
+def _speed_losses(result: CampaignResult, measured: bool) -> Iterator[str]:
+    studies = (condition.studies.get("sea_state") for condition in result.conditions.values())
+    for row in (row for study in studies if study and study.measured == measured for row in study.rows):
+        if row.get("speed_loss_knots") is not None:
+            keys = ("sea_height_m", "sea_period_s", "speed_loss_knots", "calm_speed_knots")
+            height, period, loss, calm = (QUANTITIES[key].cell(row) for key in keys)
+            sea = f"In the sea “{row['sea']}”, with H_s {height} m and T_1 {period} s"
+            yield f"{sea}, the ship loses {loss} knots at the power that gives {calm} knots in calm water."
 
 
 def _range(rows: Sequence[Values], key: str) -> str:
@@ -117,8 +151,8 @@ def _reservations(result: CampaignResult, predictions: Predictions, shown: Seque
         [f"{len(result.skipped)} of the test's files could not be read, and are not used."] if result.skipped else []
     )
     for doubt in sorted(doubts, key=lambda doubt: doubt.acceptance is not None):
-        kind = "A warning that was accepted" if doubt.acceptance else "OPEN WARNING"
-        lines.append(f"{kind}, on {touched(doubt)}: {for_client(doubt.flag.message, names)}")
+        kind = "On" if doubt.acceptance else "OPEN WARNING, on"
+        lines.append(f"{kind} {touched(doubt)}: {for_client(doubt.flag.message, names)}")
     if any(not doubt.acceptance for doubt in doubts):
         lines.append("Results that an open warning touches should not be relied on.")
     if provisional := [known.condition for known in shown if any(map(is_provisional, _powers(known)))]:
@@ -140,7 +174,7 @@ def remarks_for_client(prediction: Prediction, result: CampaignResult) -> list[s
     """Return the prediction's remarks, without the doubts, which the summary lists for all conditions."""
     doubts = tuple(doubt.flag.message for doubt in result.doubts)
     own = (flag for flag in prediction.flags if flag.code != ASKS_FOR_A_SETTING and not flag.message.endswith(doubts))
-    return list(dict.fromkeys(filter(None, (for_client(flag.message, result.conditions) for flag in own))))
+    return findings_of(own, result.conditions)
 
 
 def _powers(prediction: Prediction) -> list[float | None]:
