@@ -37,7 +37,9 @@ def write_xlsx(path: Path, sheets: Iterable[Sheet], for_people: Sequence[Page] =
     import xlsxwriter
 
     options = {"constant_memory": True, "strings_to_formulas": False, "strings_to_urls": False, "use_zip64": True}
-    with path.open("wb") as file, xlsxwriter.Workbook(file, options) as book:
+    # Widths are counted in this font's digits. Where the usual Calibri is missing, every column would grow.
+    font = {"default_format_properties": {"font_name": "Arial", "font_size": 10}}
+    with path.open("wb") as file, xlsxwriter.Workbook(file, options | font) as book:
         bold = book.add_format({"bold": True})
 
         def add_page(sheet: Sheet, part: int) -> Any:

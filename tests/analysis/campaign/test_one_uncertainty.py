@@ -132,7 +132,8 @@ def test_without_the_running_area_the_ships_results_are_marked_everywhere_and_ha
     towdaq("export", tank, "-o", tmp_path / "results.csv")
     for path in tmp_path.glob("results*.csv"):
         with path.open(encoding="utf-8-sig") as file:
-            assert all("ship_power_w" in row["provisional"] for row in csv.DictReader(file))
+            key = "effective_power_w" if path.stem.endswith("prediction") else "ship_power_w"
+            assert all(key in row["provisional"] for row in csv.DictReader(file))
 
     towdaq("review", tank / "runs/0001.h5", "--point", 4, "--wetted-area", 0.8, "--wetted-length", 1.6)
     assert (at(tank, 5.0).as_json()["provisional"], share(at(tank, 5.0).results, "ship_power_w") > 0.02) == ([], True)

@@ -103,6 +103,7 @@ FOLLOWING = {
     "given_appendages": fast(RUNNING | {"appendage_drag": 0.06 * U**2}, ship={"appendage_coefficient": 8e-5}),
     "unknown_appendages": fast(RUNNING | {"appendage_drag": 0.06 * U**2}),
     "trimaran": fast(QUICK, model={"components": merged(HULLS, **TABLED)}, analysis={"friction_line": "schoenherr"}),
+    "components_and_length": fast(model={"components": HULLS}),
     "hydrofoil": fast(
         RUNNING | {"wetted_area": [0.9, 0.6, 0.3, 0, 0], "appendage_drag": [1, 2, 20, 30, 40]},
         model=AIR | {"craft": "hydrofoil", "appendages": RUDDER},

@@ -39,7 +39,7 @@ POWERS = {
 
 
 def six_figures(expected, rel=5e-7):
-    return [pytest.approx(value, rel=rel, abs=1e-12) if isinstance(value, float) else value for value in expected]
+    return [pytest.approx(value, rel=rel, abs=1e-12) if isinstance(value, int | float) else value for value in expected]
 
 
 def exported(tank, path):

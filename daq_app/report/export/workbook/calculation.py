@@ -14,7 +14,6 @@ from daq_app.analysis.prediction.results import Prediction
 from daq_app.analysis.results import Point, RunResult
 from daq_app.config.campaign import Condition
 from daq_app.ittc.ship import KNOT_M_S
-from daq_app.report.export.workbook.columns import COLUMNS
 from daq_app.report.export.workbook.inputs import Inputs
 from daq_app.report.export.workbook.model_chain import add_model, add_tow
 from daq_app.report.export.workbook.power_chain import add_effective_power, add_power, engine_rows
@@ -40,15 +39,18 @@ class PredictionRows:
 def plain_row(results: Values, label: str = "") -> Row:
     """Return results as numbers, in their own order."""
     row = Row(label, results)
-    for key in filter(COLUMNS.__contains__, results):
-        row.result(key)
+    for key in results:
+        if key in QUANTITIES and QUANTITIES[key].where != Where.PLAN:
+            row.result(key)
     return row
 
 
 def plain_point(run: RunResult, point: Point, condition: Condition | None) -> Row:
     row = Row(_label(run, point), point.results, is_used=point.counts)
+    meaningless = [] if not condition or condition.traits.has_hull else [*attitude.KEYS]
+    meaningless += ["blockage_dv_v"] if not condition or condition.analysis.blockage == "none" else []
     for key in QUANTITIES:
-        if not condition or condition.traits.has_hull or key not in attitude.KEYS:
+        if key not in meaningless:
             row.result(key)
     _add_channels(row, point)
     return row

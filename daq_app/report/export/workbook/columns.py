@@ -40,7 +40,7 @@ _STEPS = (
 
 def shown(quantity: Quantity) -> Quantity:
     """Return a quantity as the workbook shows it. Coefficients are not scaled, so that formulas need no factors."""
-    unit = quantity.display_unit
+    quantity, unit = replace(quantity, label=quantity.report_label), quantity.display_unit
     if unit in (MILLIONS, MM2_S):
         return replace(quantity, display_unit=DisplayUnit("m²/s" if unit == MM2_S else ""), decimals=WITH_EXPONENT)
     if not unit.text and unit.factor != 1:

@@ -37,6 +37,9 @@ class Line(NamedTuple):
     height: float = LINE_HEIGHT
 
 
+_GAP = Line(height=5)
+
+
 def groups(block: Block, is_printed: bool) -> Iterator[list[Line]]:
     match block:
         case Text(text, "heading"):
@@ -52,7 +55,7 @@ def groups(block: Block, is_printed: bool) -> Iterator[list[Line]]:
 
 
 def _title(text: str, note: str = "") -> list[Line]:
-    lines = [Line(height=9), Line([Entry(0, text, "heading")], 18)]
+    lines = [_GAP, Line([Entry(0, text, "heading")], 18)]
     return [*lines, _paragraph(note, "note")] if note else lines
 
 
@@ -89,7 +92,7 @@ def _facts(block: Facts) -> list[Line]:
             entries = [Entry(VALUE_COLUMN, values[0], "ruled wrapped", last_column=COLUMNS)]
             height = max(height, _height(str(values[0]), (COLUMNS + 2 - VALUE_COLUMN) * WIDTH))
         lines.append(Line([_label(str(label)), *entries], height))
-    return lines
+    return [*lines, _GAP]
 
 
 def _inputs(block: InputList) -> list[Line]:
@@ -97,7 +100,7 @@ def _inputs(block: InputList) -> list[Line]:
     heading = [Entry(VALUE_COLUMN + n, text, f"head {side}") for n, (text, side) in enumerate(heads)]
     lines = [*_title("Inputs", block.note), Line([_label("Input", "head"), *heading])]
     for cell in sorted(block.cells, key=lambda cell: not cell.is_input):
-        digits = "0.0000E+00" if 0 < abs(float(cell.value)) < 1e-4 else "General"
+        digits = _input_digits(float(cell.value))
         entries = [
             _label(cell.quantity.label, "ruled symbols"),
             Entry(
@@ -110,7 +113,16 @@ def _inputs(block: InputList) -> list[Line]:
             Entry(ISSUED_COLUMN, cell.value, "ruled fixed", digits),
         ]
         lines.append(Line(entries, _label_height(cell.quantity.label)))
-    return lines
+    return [*lines, _GAP]
+
+
+def _input_digits(value: float) -> str:
+    """Show a typed number as it is, and a calculated one to seven figures."""
+    if 0 < abs(value) < 1e-4:
+        return "0.0000E+00"
+    if float(f"{value:.7g}") == value:
+        return "General"
+    return _digits(max(0, 6 - math.floor(math.log10(abs(value)))))
 
 
 @dataclass(frozen=True)
@@ -138,7 +150,7 @@ def _table(table: Table, is_printed: bool) -> Iterator[list[Line]]:
         for start in range(0, len(table.rows), size):
             title = _title(f"{table.title}, continued") if number or start else _title(table.title, note)
             body = [_body(table, row, lead, part, number == 0) for row in table.rows[start : start + size]]
-            yield [*title, *_headings(table.label_heading, lead, part, is_live), *body]
+            yield [*title, *_headings(table.label_heading, lead, part, is_live), *body, _GAP]
 
 
 def _column(table: Table, key: str) -> _Column:

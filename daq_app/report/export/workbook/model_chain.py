@@ -44,9 +44,9 @@ def add_tow(row: Row, c: Calculation, is_faired: bool) -> None:
         _add_resistance(row, c)
     for key in ("water_temperature_c", "water_density_kg_m3", "water_viscosity_m2_s"):
         row.result(key)
-    if c.is_fast and not c.model.components:
+    if c.is_fast:
         row.result("wetted_length_m")
-        if c.measured.wetted_area is not None:
+        if c.measured.wetted_area is not None and not c.model.components:
             row.result("wetted_area_m2")
 
 

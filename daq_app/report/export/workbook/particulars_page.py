@@ -3,18 +3,19 @@
 from collections.abc import Iterator, Mapping
 
 from daq_app.analysis.campaign.analyse import CampaignResult
-from daq_app.analysis.prediction.results import Predictions
+from daq_app.analysis.prediction.results import ROW_KEYS, Predictions
 from daq_app.config.sections import Report
 from daq_app.report.chapters.parameters import parameters
 from daq_app.report.chapters.particulars import section_facts, ship_and_model
 from daq_app.report.document import blocks as document
-from daq_app.report.export.workbook.blocks import Block, Facts, Page, Text
+from daq_app.report.export.workbook.blocks import Block, Facts, Page, Table, Text
+from daq_app.report.export.workbook.calculation import plain_row
 from daq_app.report.export.workbook.condition_page import MADE_UP, Subject
 from daq_app.report.text.client_words import for_client
 from daq_app.report.text.display import plural
 from daq_app.report.text.doubts import touched
 from daq_app.report.text.labels import choice_label
-from daq_app.report.text.prediction import answer, title_of
+from daq_app.report.text.prediction import answer, known_keys, title_of
 from daq_app.report.text.quantity import NO_VALUE
 from daq_app.version import __version__
 
@@ -50,6 +51,9 @@ def _findings(result: CampaignResult, predictions: Predictions) -> Iterator[Bloc
         rows.append((name, f"There is no prediction. {for_client(' '.join(reasons), names)}"))
     if rows:
         yield Facts("The ship's speed", rows)
+    if first := max(predictions.distinct, key=lambda known: known.measured, default=None):
+        keys, note = known_keys(first, ROW_KEYS), "Its sheet has the remarks on these results, and their calculation."
+        yield Table(f"Speed and power, {title_of(first)}", list(map(plain_row, first.rows)), keys, note=note)
     if result.skipped:
         yield Text(f"{len(result.skipped)} of the test's files could not be read, and are not used.", "warning")
     for doubt in result.doubts_of_its_runs:

@@ -73,11 +73,12 @@ class Row:
         if key not in self:
             self.number(key, self.results.get(key))
 
-    def number(self, key: str, value: float | None, quantity: Quantity | None = None) -> None:
-        if value is None or not math.isfinite(value):
+    def number(self, key: str, value: float | str | None, quantity: Quantity | None = None) -> None:
+        """Add a value that stays as it is. A few results are words, such as the name of a sea."""
+        if value is None or value == "" or (isinstance(value, float) and not math.isfinite(value)):
             return
         quantity, u95 = quantity or COLUMNS[key], self.results.get(f"{key}_u95")
-        shown = ("yes" if value else "no") if isinstance(value, bool) else float(value) * quantity.factor
+        shown = quantity.cell(dict(self.results)) if isinstance(value, bool | str) else float(value) * quantity.factor
         u95 = float(u95) * quantity.factor if u95 and math.isfinite(u95) and not quantity.hide_uncertainty else None
         self.cells[key] = Cell(quantity, self.stage, shown, shown, u95, is_provisional(value))
 
