@@ -37,7 +37,8 @@ class Line(NamedTuple):
     height: float = LINE_HEIGHT
 
 
-_GAP = Line(height=5)
+# A row without a cell would lose its height.
+_GAP = Line([Entry(0, "", "plain")], 6)
 
 
 def groups(block: Block, is_printed: bool) -> Iterator[list[Line]]:

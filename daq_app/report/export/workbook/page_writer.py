@@ -36,7 +36,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 _A4, _TOP_LINES = 9, 2
 # What fits below the top lines of a landscape page, once the sheet is scaled to the page's width.
-_PAGE_HEIGHT = 595
+_PAGE_HEIGHT = 585
 _AS_ISSUED, _CHANGED = "The inputs are as issued.", "INPUTS WERE CHANGED. These are not the results that were issued."
 
 
