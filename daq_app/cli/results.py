@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from daq_app.cli import options
+from daq_app.cli.safekeeping import update_mirror
 from daq_app.errors import InputError
 
 if TYPE_CHECKING:
-    from daq_app.workflow.results.written import Written
+    from daq_app.storage.folder import CampaignFolder
 
 
 def analyze(
@@ -99,15 +100,75 @@ def curve(
 def report(
     campaign: options.Campaign,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="The PDF file. Default: report/report.pdf in the campaign.")
+        Path | None,
+        typer.Option("--output", "-o", help="A .pdf or .docx file. Default: report/report.pdf in the campaign."),
     ] = None,
+    introduction: Annotated[str | None, typer.Option(metavar="TEXT", help="Store this introduction.")] = None,
+    conclusions: Annotated[str | None, typer.Option(metavar="TEXT", help="Store these conclusions.")] = None,
+    introduction_file: Annotated[Path | None, typer.Option(help="Store this text file as the introduction.")] = None,
+    conclusions_file: Annotated[Path | None, typer.Option(help="Store this text file as the conclusions.")] = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Print the texts, warnings and remarks, and write no report.")
+    ] = False,
+    revisions: Annotated[
+        bool, typer.Option("--revisions", help="List the issued revisions, and what has changed since the last.")
+    ] = False,
+    issue: Annotated[bool, typer.Option("--issue", help="Issue the next revision, and keep it for good.")] = False,
+    change: Annotated[str, typer.Option(metavar="TEXT", help="With --issue: what is new, for the client.")] = "",
+    despite_warnings: Annotated[
+        bool, typer.Option("--despite-warnings", help="With --issue: go on although warnings are open.")
+    ] = False,
+    person: options.Person = None,
+    as_json: options.Json = False,
 ) -> None:
-    """Write the test report as a PDF."""
+    """Write the test report as a PDF or for Word, or issue it."""
+    from daq_app.cli.terminal import report_output
     from daq_app.cli.terminal.output import track
     from daq_app.storage.folder import CampaignFolder
-    from daq_app.workflow.results.report import write_report
+    from daq_app.workflow.results import issuing
+    from daq_app.workflow.results.report import check_report, stored_state, write_report
 
-    _print_written(write_report(CampaignFolder.existing(campaign), output, track))
+    if check + revisions + (issue or output is not None) > 1:
+        raise InputError("--check and --revisions write no report. Give each without the other, --issue or --output.")
+    if (change or despite_warnings) and not issue:
+        raise InputError("--change and --despite-warnings are for a report that is issued. Add --issue.")
+    folder = CampaignFolder.existing(campaign)
+    texts = {"introduction": (introduction, introduction_file), "conclusions": (conclusions, conclusions_file)}
+    _store_texts(folder, texts, person)
+    if check or revisions:
+        state = (check_report if check else stored_state)(folder, track)
+        in_words = report_output.print_check if check else report_output.print_revisions
+        (report_output.print_json if as_json else in_words)(state)
+    elif issue:
+        try:
+            written = issuing.issue_report(folder, change, person, despite_warnings, output, track)
+        except issuing.OpenWarnings as error:
+            raise InputError(f"{error}\nCorrect or accept them, or add --despite-warnings.") from None
+        update_mirror(folder.path)
+        report_output.print_written(written, as_json, is_issued=True)
+    else:
+        report_output.print_written(write_report(folder, output, track), as_json)
+
+
+def _store_texts(
+    folder: "CampaignFolder", given: dict[str, tuple[str | None, Path | None]], person: str | None
+) -> None:
+    """Store the texts, each given as itself or as a file. If one is refused, none is stored."""
+    from daq_app.storage.report_texts import TEXT_NAMES
+    from daq_app.workflow.results.report_texts import check_length, save_text, text_in
+
+    texts = {}
+    for name in TEXT_NAMES:
+        typed, file = given[name]
+        if typed is not None and file:
+            raise InputError(f"Give either --{name} or --{name}-file.")
+        if (text := text_in(file) if file else typed) is not None:
+            check_length(name, text)
+            texts[name] = text
+    for name, text in texts.items():
+        save_text(folder, name, text, person)
+    if texts:
+        update_mirror(folder.path)
 
 
 def export(
@@ -118,15 +179,10 @@ def export(
     ] = False,
 ) -> None:
     """Write a campaign's results, or a run's time series and results."""
-    from daq_app.cli.terminal.output import track
+    from daq_app.cli.terminal.output import say, track
     from daq_app.workflow.results.export import export as write_export
 
-    _print_written(write_export(path, output, series, track))
-
-
-def _print_written(written: "Written") -> None:
-    from daq_app.cli.terminal.output import say
-
+    written = write_export(path, output, series, track)
     for remark in written.remarks:
         say(remark)
     for file in written.files:

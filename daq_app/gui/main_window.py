@@ -3,19 +3,28 @@
 import logging
 import sys
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QTimer, QUrl
-from PySide6.QtGui import QAction, QCloseEvent, QDesktopServices, QShowEvent
-from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QMenu, QMessageBox, QStackedWidget, QTabBar
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QAction, QCloseEvent, QShowEvent
+from PySide6.QtWidgets import (
+    QApplication,
+    QDialog,
+    QFileDialog,
+    QMainWindow,
+    QMenu,
+    QMessageBox,
+    QStackedWidget,
+    QTabBar,
+)
 
 from daq_app.errors import EXPECTED, explained
 from daq_app.gui import remembered
 from daq_app.gui.campaign_window import VIEWS, OperatorPage
 from daq_app.gui.closing import may_close
 from daq_app.gui.manual import show_manual
+from daq_app.gui.report.files import file_to_write, open_in_default_app
 from daq_app.gui.safekeeping import Safekeeping, restore_closed_campaign
 from daq_app.gui.setup.campaign_dialogs import NewCampaignDialog, SettingsDialog
 from daq_app.gui.welcome_page import WelcomePage
@@ -34,7 +43,6 @@ from daq_app.workflow.desktop.campaign_model import CampaignModel
 from daq_app.workflow.desktop.station import Station
 from daq_app.workflow.headless.demo import demo_campaign, tow_the_plan
 from daq_app.workflow.results.export import export
-from daq_app.workflow.results.report import write_report
 
 log = logging.getLogger(__name__)
 
@@ -81,7 +89,7 @@ class MainWindow(QMainWindow):
         self._actions_when_open = [
             self._add_action(menu, "&Settings…", "Ctrl+E", self._edit_settings),
             self._add_action(menu, "Ri&g…", "Ctrl+G", partial(self.open_setting, RIG_FILE)),
-            self._add_action(menu, "Write the re&port…", "Ctrl+P", self._report),
+            self._add_action(menu, "Re&port…", "Ctrl+P", self._report),
             self._add_action(menu, "E&xport the results…", "Ctrl+S", self._export),
             self._add_action(menu, "Export the selected r&un…", "Ctrl+U", lambda: self._export(selected_run=True)),
             self._add_action(menu, "Continue in another &folder…", "", self._move),
@@ -99,7 +107,7 @@ class MainWindow(QMainWindow):
 
         help_menu = self.menuBar().addMenu("&Help")
         self._add_action(help_menu, "&Manual", "F1", self._show_help)
-        self._add_action(help_menu, "Show the &log", "", lambda: _open_in_default_app(log_file().parent))
+        self._add_action(help_menu, "Show the &log", "", lambda: open_in_default_app(log_file().parent))
         about = f"towdaq {__version__}\nData acquisition and ITTC analysis for towing tanks."
         self._add_action(
             help_menu, "&About towdaq", "", lambda: message_box(self, QMessageBox.Icon.NoIcon, about).exec()
@@ -150,6 +158,8 @@ class MainWindow(QMainWindow):
             return False
         if page := self.page:
             self.page = self._station = None
+            for dialog in page.findChildren(QDialog, "report"):
+                dialog.close()  # It saves its texts while the worker is still there.
             warning = page.shut_down()
             self._pages.removeWidget(page)
             page.deleteLater()
@@ -261,27 +271,18 @@ class MainWindow(QMainWindow):
             dialog.deleteLater()
 
     def _report(self) -> None:
-        if self._station and (path := self._file_to_write("report.pdf", "PDF (*.pdf)")):
-            campaign = self._station.campaign
-            campaign.write_files(write_report, campaign.folder, path, on_done=_open_in_default_app)
+        if self.page and (station := self._station):
+            from daq_app.gui.report.dialog import show_report_dialog
+
+            show_report_dialog(self.page.controls, station.campaign, station.controller, station.jobs, station.notices)
 
     def _export(self, selected_run: bool = False) -> None:
         if self._station:
             campaign = self._station.campaign
             source = campaign.selected if selected_run and campaign.selected else campaign.folder.path
             name = "results.xlsx" if source == campaign.folder.path else f"run-{source.stem}.xlsx"
-            if path := self._file_to_write(name, "Excel (*.xlsx);;CSV (*.csv);;MATLAB (*.mat)"):
+            if path := file_to_write(self, campaign.folder, name, "Excel (*.xlsx);;CSV (*.csv);;MATLAB (*.mat)"):
                 campaign.write_files(export, source, path)
-
-    def _file_to_write(self, name: str, filters: str) -> Path | None:
-        assert self._station
-        suggested = self._station.campaign.folder.path / "report" / name
-        with suppress(OSError):
-            suggested.parent.mkdir(exist_ok=True)
-        chosen, chosen_filter = QFileDialog.getSaveFileName(self, "Save as", str(suggested), filters)
-        if not chosen:
-            return None
-        return Path(chosen if Path(chosen).suffix else chosen + chosen_filter[chosen_filter.index("*") + 1 : -1])
 
     def _show_title(self, campaign: CampaignModel) -> None:
         title = f"{campaign.config.title or campaign.folder.name} – {campaign.folder.path} – towdaq"
@@ -347,7 +348,3 @@ class MainWindow(QMainWindow):
         apply_palette(self._theme)
         if self.page:
             self.page.set_theme(self._theme)
-
-
-def _open_in_default_app(path: Path) -> None:
-    QDesktopServices.openUrl(QUrl.fromLocalFile(path.resolve()))

@@ -104,6 +104,14 @@ class CampaignFolder:
         return self.path / "held_zeros.json"
 
     @property
+    def report_texts_file(self) -> Path:
+        return self.path / "report_texts.json"
+
+    @property
+    def issued_reports(self) -> Path:
+        return self.path / "issued_reports"
+
+    @property
     def watch_file(self) -> Path:
         return self.path / ".watch.json"
 

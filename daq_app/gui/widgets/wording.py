@@ -119,6 +119,7 @@ _PHRASES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"--map (?=\S)", "the role "),
     (r' \(--role "[^\n]*="\)', ""),
     (r"; see --list|, as --list shows it", ""),
+    (r" with --change\b", " in the field beside “Issue”"),
     (r"--rate HZ", "the “Rate”"),
     (r"\b([Gg])ive (--(?:zeroed|transpose|means))", lambda match: f"{'T' if match[1] == 'G' else 't'}ick {match[2]}"),
     (r"Leave out --transpose", "Untick --transpose"),

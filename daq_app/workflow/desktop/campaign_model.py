@@ -151,10 +151,8 @@ class CampaignModel:
         self._notices.clear()
         self._jobs.add(lambda _: self.analyse(), as_operator, operator_name(), change, *arguments, on_error=on_refused)
 
-    def write_files(
-        self, job: Callable[..., Written], *arguments: object, on_done: Callable[[Path], object] | None = None
-    ) -> None:
-        """Write a report or an export in the background. `on_done` gets the first file."""
+    def write_files(self, job: Callable[..., Written], *arguments: object) -> None:
+        """Write an export in the background."""
 
         def on_written(written: Written) -> None:
             text = f"Wrote {', '.join(map(str, written.files[:3]))}."
@@ -163,8 +161,6 @@ class CampaignModel:
             if len(written.remarks) > 1:
                 text += f" ({len(written.remarks) - 1} more like it.)"
             self._notices.show(text)
-            if on_done:
-                on_done(written.files[0])
 
         self._notices.show("Writing…")
         self._jobs.add_long(on_written, job, *arguments)

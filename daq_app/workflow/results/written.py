@@ -1,5 +1,6 @@
 """What the report and the exports share. A file appears whole or not at all."""
 
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +9,7 @@ from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.errors import InputError
 from daq_app.report.text.doubts import doubt_line
 from daq_app.storage.durable import put_in_place, scratch_for
+from daq_app.storage.issued_reports import is_among_issued
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,9 @@ def open_warnings(result: CampaignResult) -> list[str]:
 def check_target(path: Path, suffixes: Sequence[str]) -> None:
     if path.suffix.lower() not in suffixes or path.is_dir():
         raise InputError(f"{path}: give the name of a file that ends in {' or '.join(suffixes)}.")
+    # Path's own resolve raises on a loop of links.
+    if is_among_issued(Path(os.path.realpath(path))):
+        raise InputError(f"{path} is among the issued reports, which are never changed. Choose another folder.")
 
 
 def check_has_runs(result: CampaignResult, source: Path) -> None:

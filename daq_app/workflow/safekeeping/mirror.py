@@ -29,7 +29,8 @@ from daq_app.workflow.safekeeping.small_files import (
     Difference,
     Read,
     difference,
-    picture_files,
+    final_files,
+    protect_if_issued,
     read_any_review,
     small_files,
 )
@@ -101,8 +102,8 @@ class _Update:
             with self._noting(InputError, IsADirectoryError):
                 self._copy_run(run, thoroughly)
                 self._copy_small_file(review_file(run).relative_to(self.folder.path), read_any_review)
-        for name, read in picture_files(self.folder).items():
-            # A picture never changes, and comparing them all would read gigabytes after each decision.
+        for name, read in final_files(self.folder).items():
+            # Comparing them all would read gigabytes after each decision.
             if thoroughly or not (self.mirror.path / name).exists():
                 with self._noting(InputError, IsADirectoryError):
                     self._copy_small_file(name, read)
@@ -125,7 +126,9 @@ class _Update:
 
     def _copy(self, source: Path, target: Path) -> None:
         self._take_over()
+        make_writable(target)
         copy_into_place(source, target)
+        protect_if_issued(target)
 
     def _copy_small_file(self, name: Path, read: Read) -> None:
         path, copy = self.folder.path / name, self.mirror.path / name
@@ -179,7 +182,6 @@ class _Update:
         if is_intact:
             self._keep_version(copy, copy.relative_to(self.mirror.path))
             self._move_to_versions(review_file(copy))
-            make_writable(copy)
         elif copy.exists():
             self.done.remarks.append(f"The copy {copy} was damaged, and is kept as {set_aside(copy)}.")
         self._copy(run, copy)

@@ -23,7 +23,8 @@ from daq_app.workflow.safekeeping.small_files import (
     add_entries,
     checked,
     difference,
-    picture_files,
+    final_files,
+    protect_if_issued,
     read_any_review,
     small_files,
 )
@@ -65,7 +66,7 @@ def restore(folder: CampaignFolder, source: CampaignFolder) -> Recovery:
     for name, read in small_files(folder, source).items():
         restoration.restore_small_file(folder.path / name, source.path / name, read)
     restoration.restore_runs()
-    for name, read in picture_files(folder, source).items():
+    for name, read in final_files(folder, source).items():
         restoration.restore_small_file(folder.path / name, source.path / name, read)
     with suppress(InputError, OSError):  # The next update of the mirror reports this.
         if (mirror := mirror_of(folder)) and _writes_to(source, mirror):
@@ -120,6 +121,7 @@ class _Restoration:
             copy_verified(copy, part)
             kept = f" The file that was there is kept as {set_aside(path).name}." if path.exists() else ""
             put_in_place(part, path)
+        protect_if_issued(path)
         self.remarks.append(f"Brought {copy} as {path}.{kept}")
 
     def restore_runs(self) -> None:

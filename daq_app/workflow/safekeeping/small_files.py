@@ -4,6 +4,7 @@ import heapq
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from enum import Enum, auto
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +13,14 @@ from calibrations.record import CalibrationRecord, CheckRecord
 from daq_app.config.rig import Rig
 from daq_app.config.toml_file import TomlFile
 from daq_app.errors import DamagedFile, InputError, NewerFormat
-from daq_app.storage import hull_copy
+from daq_app.storage import hull_copy, issued_reports
 from daq_app.storage.acceptances import add_acceptances, read_acceptances
 from daq_app.storage.copying import are_equal
+from daq_app.storage.durable import make_read_only
 from daq_app.storage.folder import CampaignFolder
 from daq_app.storage.json_file import read_json
 from daq_app.storage.pictures import library as pictures
+from daq_app.storage.report_texts import read_report_texts
 from daq_app.storage.review import Entry, Review, Undo, change_review
 from daq_app.storage.temperatures import TypedTemperature, change_temperatures, read_temperatures
 
@@ -50,6 +53,7 @@ def small_files(*folders: CampaignFolder) -> dict[Path, Read]:
         inside.rig_file: lambda path: Rig.parse(TomlFile.read(path)),
         inside.temperatures_file: read_temperatures,
         inside.acceptances_file: read_acceptances,
+        inside.report_texts_file: read_report_texts,
         inside.held_zeros_file: lambda path: CampaignFolder(path.parent).read_held_zeros(),
     }
     files = {name: read for name, read in files.items() if any((folder.path / name).exists() for folder in folders)}
@@ -72,6 +76,29 @@ def picture_files(*folders: CampaignFolder) -> dict[Path, Read]:
         for folder in folders
         for path in pictures.picture_files(folder)
     }
+
+
+def issued_files(*folders: CampaignFolder) -> dict[Path, Read]:
+    """Return the same for the issued reports. A file that a revision should have is listed even if it is lost."""
+    files: dict[Path, Read] = {}
+    for folder in folders:
+        for revision in issued_reports.issue_folders(folder):
+            name = revision.relative_to(folder.path)
+            with suppress(InputError, OSError):
+                for file, sha256 in issued_reports.read_record(revision / issued_reports.RECORD).files.items():
+                    files.setdefault(name / file, partial(issued_reports.check_report, sha256=sha256))
+            files[name / issued_reports.RECORD] = issued_reports.read_record
+    return files
+
+
+def final_files(*folders: CampaignFolder) -> dict[Path, Read]:
+    """Return the files that never change once they are written."""
+    return issued_files(*folders) | picture_files(*folders)
+
+
+def protect_if_issued(path: Path) -> None:
+    if issued_reports.is_among_issued(path):
+        make_read_only(path)
 
 
 def _library_inside(folder: CampaignFolder) -> Path | None:

@@ -16,13 +16,16 @@ from daq_app.storage.review import Review, read_review, review_file
 from daq_app.storage.run_file import read_run, verify
 from daq_app.storage.seal import seal_of
 from daq_app.workflow.results.analyse import Track
+from daq_app.workflow.results.revisions import numbering_problems
 from daq_app.workflow.safekeeping.mirror_owner import check_usable, mirror_of, restoring_command
 from daq_app.workflow.safekeeping.small_files import (
     Difference,
     Read,
     checked,
     difference,
+    final_files,
     is_cut_short,
+    issued_files,
     picture_files,
     read_any_review,
     small_files,
@@ -65,8 +68,12 @@ def verify_campaign(folder: CampaignFolder, track: Track = iter) -> Verification
     if gaps := [str(number + 1) for number in sorted(numbers)[:-1] if number + 1 not in numbers]:
         result.remarks.append(f"The numbers of the runs have a gap at {', '.join(gaps)}.")
     sides = [folder, mirror] if mirror else [folder]
-    for name, read in (small_files(*sides) | picture_files(*sides)).items():
+    for name, read in (small_files(*sides) | final_files(*sides)).items():
         check.small_file(name, read)
+    for name in issued_files(folder):
+        if not any((side.path / name).exists() for side in sides):
+            result.problems.append(f"{folder.path / name} is missing. Restore it from a copy.")
+    result.remarks += numbering_problems(folder)
     for name in picture_files(folder):
         problem = _problem_of(partial(check_pair, folder.path / name))
         if problem and not any(str(folder.path / name.with_suffix("")) in known for known in result.problems):

@@ -1,0 +1,1 @@
+"""The report's dialog, and the choice of a file to write."""
