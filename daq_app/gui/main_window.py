@@ -10,7 +10,6 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction, QCloseEvent, QShowEvent
 from PySide6.QtWidgets import (
     QApplication,
-    QDialog,
     QFileDialog,
     QMainWindow,
     QMenu,
@@ -24,6 +23,7 @@ from daq_app.gui import remembered
 from daq_app.gui.campaign_window import VIEWS, OperatorPage
 from daq_app.gui.closing import may_close
 from daq_app.gui.manual import show_manual
+from daq_app.gui.report.dialog import ReportDialog
 from daq_app.gui.report.files import file_to_write, open_in_default_app
 from daq_app.gui.safekeeping import Safekeeping, restore_closed_campaign
 from daq_app.gui.setup.campaign_dialogs import NewCampaignDialog, SettingsDialog
@@ -60,6 +60,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.page: OperatorPage | None = None
         self._station: Station | None = None
+        self._report_dialog: ReportDialog | None = None
         self.welcome = WelcomePage()
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
@@ -158,8 +159,9 @@ class MainWindow(QMainWindow):
             return False
         if page := self.page:
             self.page = self._station = None
-            for dialog in page.findChildren(QDialog, "report"):
-                dialog.close()  # It saves its texts while the worker is still there.
+            if dialog := self._report_dialog:
+                self._report_dialog = None
+                dialog.shut_down()
             warning = page.shut_down()
             self._pages.removeWidget(page)
             page.deleteLater()
@@ -272,9 +274,10 @@ class MainWindow(QMainWindow):
 
     def _report(self) -> None:
         if self.page and (station := self._station):
-            from daq_app.gui.report.dialog import show_report_dialog
-
-            show_report_dialog(self.page.controls, station.campaign, station.controller, station.jobs, station.notices)
+            self._report_dialog = self._report_dialog or ReportDialog(
+                self.page.controls, station.campaign, station.controller, station.jobs, station.notices
+            )
+            self._report_dialog.bring_up()
 
     def _export(self, selected_run: bool = False) -> None:
         if self._station:

@@ -37,7 +37,7 @@ def write_report_text(path: Path, name: TextName, new: ReportText, replaces: str
     """Store a text, unless `replaces` is given and is not the stored one. Return the text that the file then has."""
     with FileLock(path.with_name(".report_texts.lock")):
         texts = read_report_texts(path)
-        if replaces is not None and name in texts and texts[name].text not in ("", replaces, new.text):
+        if replaces is not None and name in texts and texts[name].text not in ("", replaces):
             return texts[name].text
         write_text(path, _File(texts=texts | {name: new}).model_dump_json(indent=1))
     return new.text

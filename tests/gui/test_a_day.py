@@ -6,6 +6,7 @@ from PySide6.QtGui import QDesktopServices, QMouseEvent
 from PySide6.QtWidgets import QApplication, QDialogButtonBox
 
 import daq_app
+from daq_app.gui.report.dialog import ReportDialog
 from daq_app.storage.folder import CampaignFolder
 from daq_app.workflow.campaign.create import create_campaign
 from hardware_sim.craft import DISPLACEMENT
@@ -230,10 +231,13 @@ def test_curves_their_values_and_the_documents_agree(qtbot, window, towed_day, t
     value, u95 = map(float, row[2].split("±"))
     assert value == pytest.approx(DISPLACEMENT.truth(1.5)["resistance"], abs=u95)
 
-    for button, name in ((curves.report, "r.pdf"), (curves.export, "r.xlsx")):
+    click(qtbot, curves.report)
+    report = page.findChild(ReportDialog)
+    for button, name in ((report.pdf, "r.pdf"), (curves.export, "r.xlsx")):
         answer(qtbot, tmp_path / name)
         click(qtbot, button)
         until(qtbot, lambda name=name: name in page.setup.notice.text())
+    report.close()
     assert " ".join(row[1:]) in pdf_text(tmp_path / "r.pdf")
     headings, *rows = openpyxl.load_workbook(tmp_path / "r.xlsx")["curves"].values
     (exported,) = [each for each in rows if each[headings.index("speed_m_s [m/s]")] == 1.5]

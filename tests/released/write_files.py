@@ -15,7 +15,7 @@ import h5py
 
 from daq_app.workflow.campaign.create import create_campaign
 from daq_app.workflow.headless import record
-from tests.support import edit, towdaq, with_fan_map
+from tests.support import edit, import_means, towdaq, with_fan_map
 
 WHO = ("--person", "tester")
 BRIDGE = '[channels.b{0}]\ndevice = "chassis"\ninput = "cDAQ1Mod1/ai{0}"\nkind = "bridge"\nexcitation_v = 5.0\n'
@@ -83,6 +83,20 @@ def air_cushion(path):
     calibrate(folder, "cushion_flow", "--sensor", "fan")
     towdaq("zero", path, "--fast")
     towdaq("record", path, "--speed", 4, "--fast")
+
+
+def issued_report(path):
+    """For tests/released/issued_report: the report's texts, and a revision that rests on most kinds of input."""
+    tank = import_means(path, {"speed": [1.0, 1.5, 2.0], "resistance": [15.5, 34.25, 65.0]})
+    edit(tank / "campaign.toml", "format = 1", "format = 1\n[report]\nclient = 'Ægir'")
+    towdaq("temperature", tank, 15.5, *WHO)
+    towdaq("review", tank / "runs/0001.h5", "--point", 1, "--exclude", "weed on the bow", *WHO)
+    towdaq("review", tank / "runs/0001.h5", "--note", "a note", *WHO)
+    texts = ("--introduction", "=1+1 <b> Ægir", "--conclusions", "It is fast.\n\nAnd frugal.")
+    towdaq("report", tank, *texts, "--issue", "--change", "For approval", *WHO)
+    for lock in tank.rglob(".*.lock"):
+        lock.unlink()
+    return tank
 
 
 def main(target):

@@ -7,8 +7,10 @@ from pathlib import Path
 from PySide6.QtCore import QPoint, QSignalBlocker, QTimer
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import (
+    QApplication,
     QDialog,
     QHBoxLayout,
+    QHeaderView,
     QLineEdit,
     QPlainTextEdit,
     QPushButton,
@@ -48,12 +50,13 @@ class ReportDialog(QDialog):
     """It does not block the window, so the curves can be read and the rig be worked. Closing only hides it."""
 
     def __init__(
-        self, controls: ControlBar, model: ReportModel, campaign: CampaignModel, controller: RigController
+        self, controls: ControlBar, campaign: CampaignModel, controller: RigController, jobs: JobQueue, notices: Notices
     ) -> None:
         super().__init__(controls.parentWidget())
-        self.model, self._campaign, self._controller, self._controls = model, campaign, controller, controls
+        self.model = ReportModel(campaign, jobs, notices)
+        self._campaign, self._controller, self._controls = campaign, controller, controls
         self._shown: tuple[ReportState | None, str] | None = None
-        self.setObjectName("report")
+        self._was_recording = controller.is_recording
         self.setWindowTitle("The report")
         self.setFont(sized_font(15))
         add_help_key(self, _HELP_PAGE)
@@ -70,7 +73,7 @@ class ReportDialog(QDialog):
         self.verdict, self.remarks = Label(bold=True).keep_narrow(), TextBox()
         self.remarks.setFont(sized_font(14))
         self.fix_remark = SettingButton(self.remarks)
-        self.since, self.revisions = Label(bold=True).keep_narrow(), TextTableWidget(wraps_last=True)
+        self.since, self.revisions = Label(bold=True).keep_narrow(), TextTableWidget()
         self.revisions.doubleClicked.connect(self._open_revision)
         self.open_revision = self._button("Open", self._open_revision)
         self.change = QLineEdit(placeholderText="what is new in the next revision, for the client")
@@ -99,6 +102,11 @@ class ReportDialog(QDialog):
         self.raise_()
         self.activateWindow()
 
+    def shut_down(self) -> None:
+        self._timer.stop()
+        self.hide()
+        self.model.close()
+
     def hideEvent(self, event: QHideEvent) -> None:
         self.model.save_now()
 
@@ -106,6 +114,7 @@ class ReportDialog(QDialog):
         model = self.model
         # Checking takes seconds of a core, which the recording needs more.
         model.poll(is_shown=self.isVisible() and not self._controller.is_recording)
+        self._make_way_for_a_run()
         if not self.isVisible():
             return
         self._show_tow()
@@ -157,6 +166,12 @@ class ReportDialog(QDialog):
             self.model.outcome = Notice(explained(error), is_problem=True)
         self.refresh()
 
+    def _make_way_for_a_run(self) -> None:
+        """Uncover the plots when a run begins, unless somebody is working in the dialog."""
+        was_recording, self._was_recording = self._was_recording, self._controller.is_recording
+        if self._was_recording and not was_recording and QApplication.activeWindow() is self._controls.window():
+            self.hide()
+
     def _show_tow(self) -> None:
         """Repeat the recorder's state and Stop, because the dialog may have been moved over them."""
         state, status = self._controls.state, self._controller.status
@@ -172,10 +187,10 @@ class ReportDialog(QDialog):
             if tidied(_typed_in(editor)) != tidied(model.text(name)):
                 with QSignalBlocker(editor):
                     editor.setPlainText(model.text(name))
-        is_empty = not any(map(model.text, TEXT_NAMES))
-        self.saving.setText(
-            "Not saved" if model.save_problem else "Saving…" if not model.is_saved else "" if is_empty else "Saved"
-        )
+        if model.is_saved:
+            self.saving.setText("Saved" if any(map(model.text, TEXT_NAMES)) else "")
+        else:
+            self.saving.setText("Not saved" if model.save_problem else "Saving…")
         self.still_hold.setVisible(bool(model.is_checked and model.state and model.state.outdated))
 
     def _show_cover(self) -> None:
@@ -205,6 +220,7 @@ class ReportDialog(QDialog):
         records = [each.record for each in reversed(issued)]
         rows = [[str(each.revision), f"{each.time:%Y-%m-%d %H:%M}", each.person, each.change] for each in records]
         self.revisions.show_rows(_HEADINGS, rows, text_columns=_HEADINGS)
+        self.revisions.horizontalHeader().setSectionResizeMode(len(_HEADINGS) - 1, QHeaderView.ResizeMode.Stretch)
         self.open_revision.setEnabled(bool(issued))
         if state and records and state.history.changes:
             self.since.show_text(f"Changed since revision {records[0].revision}", "caution")
@@ -253,15 +269,6 @@ class ReportDialog(QDialog):
     def _open_revision(self) -> None:
         if self._shown and (state := self._shown[0]) and state.history.issued:
             open_in_default_app(state.history.issued[-1 - max(0, self.revisions.currentRow())].pdf)
-
-
-def show_report_dialog(
-    controls: ControlBar, campaign: CampaignModel, controller: RigController, jobs: JobQueue, notices: Notices
-) -> None:
-    """Show the dialog of the campaign whose page has these controls."""
-    page = controls.parentWidget()
-    dialog = page.findChild(ReportDialog) if page else None
-    (dialog or ReportDialog(controls, ReportModel(campaign, jobs, notices), campaign, controller)).bring_up()
 
 
 def _typed_in(editor: QPlainTextEdit) -> str:

@@ -116,6 +116,10 @@ def mark_every_page(template: Template, mark: str, footer: str) -> None:
     """Add the mark to every header, and our line to every footer. A page that has no number gets one."""
     document, styles, page = template
     headers, footers = list(_margins_of(document, "header")), list(_margins_of(document, "footer"))
+    known = document.styles.element.xpath("w:style/@w:styleId")
+    for style in (style for margin in {*headers, *footers} for style in margin.xpath("w:p/w:pPr/w:pStyle")):
+        if style.val not in known:  # In a margin that python-docx has just made.
+            style.getparent().remove(style)
     for header in dict.fromkeys(headers) if mark else ():
         _add(header, paragraph(styles["Report Mark"], run(mark)), at_start=True)
     right = f"<w:tabs>{tag('tab', 'right', pos=page.width)}</w:tabs>"

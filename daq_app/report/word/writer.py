@@ -87,16 +87,19 @@ class _Writer:
         yield self._signatures()
 
     def blocks(self) -> Iterator[str]:
-        is_first = True
-        for is_equation, blocks in groupby(self._report.blocks, key=lambda block: isinstance(block, Equation)):
-            for block in () if is_equation else blocks:
-                if is_first and not isinstance(block, Heading):
-                    yield self._gap(_NEW_PAGE)
-                yield from self._block(block, is_first)
-                is_first = False
-            if is_equation:
-                yield self._formulas(block for block in blocks if isinstance(block, Equation))
-        yield self._gap()  # A document must not end with a table.
+        blocks = list(self._report.blocks)
+        if blocks and isinstance(blocks[0], Heading):
+            yield self._heading(blocks[0], starts_page=True)
+            del blocks[0]
+        elif blocks:
+            yield self._gap(_NEW_PAGE)
+        for are_equations, group in groupby(blocks, key=lambda block: isinstance(block, Equation)):
+            if are_equations:
+                yield self._formulas(block for block in group if isinstance(block, Equation))
+            else:
+                yield from (piece for block in group for piece in self._block(block))
+        if not blocks or isinstance(blocks[-1], Equation):
+            yield self._gap()  # A document must not end with a table.
 
     def _gap(self, properties: str = "", after: int = 0, keeps_with_next: bool = False) -> str:
         """Return a low, empty paragraph. Word joins two tables that have none between them."""
@@ -124,11 +127,11 @@ class _Writer:
         widths = [self._page.width // len(cells) for _ in cells]
         return grid(self._styles["Report Layout"], widths, [row(cells, widths, "bottom")]) if cells else ""
 
-    def _block(self, block: Block, is_first: bool) -> Iterator[str]:
+    def _block(self, block: Block) -> Iterator[str]:
         styles = self._styles
         match block:
             case Heading():
-                yield self._heading(block, is_first or block.starts_page)
+                yield self._heading(block, block.starts_page)
             case Paragraph():
                 yield paragraph(styles["Body Text"], (run if block.is_verbatim else with_symbols)(block.text))
             case Banner():

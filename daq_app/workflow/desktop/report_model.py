@@ -10,14 +10,14 @@ from daq_app.storage.report_texts import TEXT_NAMES, ReportText, TextName, read_
 from daq_app.workflow.desktop.campaign_model import CampaignModel
 from daq_app.workflow.desktop.job_queue import JobQueue
 from daq_app.workflow.desktop.notice import Notice, Notices
-from daq_app.workflow.results.issuing import issue_report
+from daq_app.workflow.results.issuing import OpenWarnings, issue_report
 from daq_app.workflow.results.report import ReportState, WrittenReport, check_report, stored_state, write_report
 from daq_app.workflow.results.report_texts import Edit, keep_unsaved, save_text, tidied, unsaved_edits
 from daq_app.workflow.user_name import this_user
 
 # The pauses in typing after which a text is saved, and the report is checked again.
 SAVE_AFTER_S, CHECK_AFTER_S = 1.0, 3.0
-RETRY_AFTER_S = 5.0
+RETRY_AFTER_S = _CLOSE_TIMEOUT_S = 5.0
 
 
 class ReportModel:
@@ -57,7 +57,7 @@ class ReportModel:
         """Read the texts and check the report again, since a command may have changed them."""
         self._needs_check, self._check_at = True, 0.0
         path = self._campaign.folder.report_texts_file
-        self._jobs.add(self._use_stored, read_report_texts, path, on_error=self._not_saved)
+        self._jobs.add(self._use_stored, read_report_texts, path, on_error=self._not_read)
 
     def edit(self, name: TextName, text: str) -> None:
         before = self._edits[name].before if name in self._edits else (self.stored or {}).get(name, "")
@@ -68,10 +68,17 @@ class ReportModel:
         self._save_at = self._check_at = 0.0
         self.poll(is_shown=False)
 
+    def close(self) -> None:
+        """Wait a little for the last text to be saved. If it is not, the user's folder still has it."""
+        deadline, self._after_saving, self.save_problem = time.monotonic() + _CLOSE_TIMEOUT_S, None, ""
+        while self._edits and not self.save_problem and time.monotonic() < deadline:
+            self.save_now()
+            time.sleep(0.02)
+            self._jobs.poll()
+        self._keep_edits()
+
     def poll(self, is_shown: bool) -> None:
-        if self._edits != self._kept:
-            self._kept = dict(self._edits)
-            keep_unsaved(self._campaign.folder, self._kept)
+        self._keep_edits()
         if self._edits and not self._is_saving and time.monotonic() >= self._save_at:
             self._save(next(iter(self._edits)))
         if self.is_saved and (job := self._after_saving):
@@ -102,7 +109,9 @@ class ReportModel:
             on_done(written.files[0])
 
         def on_error(error: Exception) -> None:
-            self._finish(Notice(explained(error), is_problem=True))
+            # The warnings themselves are listed once the report is checked again.
+            text = str(error).partition("\n")[0] if isinstance(error, OpenWarnings) else explained(error)
+            self._finish(Notice(text, is_problem=True))
             self._needs_check = True
 
         self.is_writing, self.outcome = True, Notice("Writing…")
@@ -114,14 +123,21 @@ class ReportModel:
     def _finish(self, outcome: Notice) -> None:
         """Say it on the window's line too, because the dialog may be closed by now."""
         self.is_writing, self.outcome = False, outcome
-        self._notices.show(outcome.text.partition("\n")[0], outcome.is_problem)
+        self._notices.show(outcome.text, outcome.is_problem)
+
+    def _keep_edits(self) -> None:
+        if self._edits != self._kept:
+            self._kept = dict(self._edits)
+            keep_unsaved(self._campaign.folder, self._kept)
 
     def _results_changed(self) -> None:
         self._needs_check = True
 
     def _use_stored(self, stored: dict[TextName, ReportText]) -> None:
         self.stored = {name: stored[name].text if name in stored else "" for name in TEXT_NAMES}
-        self.save_problem = ""
+
+    def _not_read(self, error: Exception) -> None:
+        self.outcome = Notice(explained(error), is_problem=True)
 
     def _save(self, name: TextName) -> None:
         edit, self._is_saving = self._edits[name], True
@@ -142,9 +158,7 @@ class ReportModel:
 
     def _not_saved(self, error: Exception) -> None:
         self._is_saving, self._save_at = False, time.monotonic() + RETRY_AFTER_S
-        text = explained(error)
-        if self._edits:
-            text = f"The report's text is not saved in the campaign yet, but is kept on this PC. {text}"
+        text = f"The report's text is not saved in the campaign yet, but is kept on this PC. {explained(error)}"
         if text != self.save_problem:
             self._notices.warn(text, holds=lambda: self.save_problem == text)
         self.save_problem = text
@@ -153,6 +167,8 @@ class ReportModel:
 
     def _checked(self, state: ReportState) -> None:
         self._is_checking, self.state, self.obstacle = False, state, ""
+        if self.is_checked:
+            self.stored = dict(state.texts)
 
     def _check_failed(self, error: Exception) -> None:
         def show(state: ReportState | None) -> None:

@@ -77,7 +77,7 @@ def _issue(
 ) -> tuple[list[Path], ReportState]:
     sources, state = reports.gather(folder, track)
     if unseen := [text for text in state.warnings if despite is not True and text not in (despite or ())]:
-        raise OpenWarnings("\n".join(["The report was not issued, because of these warnings:", *unseen]))
+        raise OpenWarnings("\n".join(["The report was not issued, because warnings are open.", *unseen]))
     record = IssueRecord(
         revision=state.history.next_revision,
         time=datetime.now().astimezone().replace(microsecond=0),

@@ -8,6 +8,7 @@ from daq_app.errors import InputError, cause_of
 from daq_app.storage.folder import CampaignFolder
 
 _LARGEST_MB = {"logo": 2, "word_template": 50}
+NAMED_FILES = tuple(_LARGEST_MB)
 
 
 def named_path(folder: CampaignFolder, config: CampaignConfig, key: str) -> Path:

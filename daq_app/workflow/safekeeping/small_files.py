@@ -1,6 +1,7 @@
 """A campaign's files other than its runs: which there are, whether one is intact, and how two copies differ."""
 
 import heapq
+import os
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from enum import Enum, auto
@@ -23,6 +24,9 @@ from daq_app.storage.pictures import library as pictures
 from daq_app.storage.report_texts import read_report_texts
 from daq_app.storage.review import Entry, Review, Undo, change_review
 from daq_app.storage.temperatures import TypedTemperature, change_temperatures, read_temperatures
+from daq_app.workflow.results.report_files import NAMED_FILES, named_path
+
+_LOGO_OR_TEMPLATE = (".png", ".jpg", ".jpeg", ".svg", ".docx", ".dotx")
 
 Read = Callable[[Path], Any]
 """Returns a file's content, or raises InputError."""
@@ -66,6 +70,9 @@ def small_files(*folders: CampaignFolder) -> dict[Path, Read]:
                 for path in sorted((folder.path / library).glob(pattern)):
                     if not path.name.startswith("."):
                         files.setdefault(path.relative_to(folder.path), read)
+    for name in (name for folder in folders for name in _report_files_inside(folder)):
+        if any((folder.path / name).is_file() for folder in folders):
+            files.setdefault(name, Path.read_bytes)
     return files
 
 
@@ -99,6 +106,20 @@ def final_files(*folders: CampaignFolder) -> dict[Path, Read]:
 def protect_if_issued(path: Path) -> None:
     if issued_reports.is_among_issued(path):
         make_read_only(path)
+
+
+def _report_files_inside(folder: CampaignFolder) -> list[Path]:
+    """Return the logo and the template for Word, unless they are outside the campaign."""
+    try:
+        config = folder.typed_config()
+    except InputError:
+        return []
+    names = (Path(os.path.normpath(named_path(CampaignFolder(Path()), config, key))) for key in NAMED_FILES)
+    return [
+        name
+        for name in names
+        if not name.anchor and ".." not in name.parts and name.suffix.lower() in _LOGO_OR_TEMPLATE
+    ]
 
 
 def _library_inside(folder: CampaignFolder) -> Path | None:
