@@ -59,9 +59,8 @@ def file_checksum(path: Path) -> str:
 
 
 def is_among_issued(path: Path) -> bool:
-    """Return whether the path leads into a folder of issued reports, of any campaign or mirror."""
-    name = CampaignFolder(Path()).issued_reports.name
-    return any(part.casefold() == name for part in path.parts[-3:-1]) or (path.parent / RECORD).exists()
+    """Return whether the path is in the folder of a revision, of any campaign or mirror."""
+    return bool(_FOLDER.match(path.parent.name)) or (path.parent / RECORD).exists()
 
 
 def issue_folders(campaign: CampaignFolder) -> list[Path]:

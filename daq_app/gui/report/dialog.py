@@ -63,6 +63,7 @@ class ReportDialog(QDialog):
 
         self.tow, self.stop = Label(pixels=18, bold=True).keep_narrow(), button(controls.stop.text(), "report_stop")
         self.stop.clicked.connect(controls.stop.click)
+        self.alarm = Label(bold=True, wrap=True).keep_narrow()
         self._tow_row = row_of(self.tow, self.stop, stretch=0)
         self.editors = {name: QPlainTextEdit(placeholderText=_HINTS[name], tabChangesFocus=True) for name in TEXT_NAMES}
         for name, editor in self.editors.items():
@@ -143,6 +144,7 @@ class ReportDialog(QDialog):
         middle.addSpacing(8)
         middle.addLayout(right, 1)
         column.addWidget(self._tow_row)
+        column.addWidget(self.alarm)
         column.addLayout(middle, 1)
         column.addWidget(row_of(self.message, SettingButton(self.message), stretch=0))
         help_button = self._button("Help", partial(show_manual, self, _HELP_PAGE))
@@ -173,11 +175,14 @@ class ReportDialog(QDialog):
             self.hide()
 
     def _show_tow(self) -> None:
-        """Repeat the recorder's state and Stop, because the dialog may have been moved over them."""
+        """Repeat the recorder's state, its alarm and Stop, because the dialog may have been moved over them."""
         state, status = self._controls.state, self._controller.status
-        self._tow_row.setVisible(status.state in ("armed", "recording", "fault") or status.is_unarmed_tow)
+        is_active = status.state in ("armed", "recording", "fault") or status.is_unarmed_tow
+        self._tow_row.setVisible(is_active or bool(status.alarms))
         self.tow.setText(state.text())
         self.tow.setStyleSheet(state.styleSheet())
+        self.alarm.show_text(f"⚠ ALARM: {status.alarms[-1].text}" if status.alarms else "", "alarm")
+        self.alarm.setVisible(bool(status.alarms))
         self.stop.setEnabled(self._controls.stop.isEnabled())
 
     def _show_texts(self) -> None:

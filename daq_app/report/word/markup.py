@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from copy import deepcopy
 from typing import Any
 
 from docx.oxml import parse_xml
@@ -17,7 +18,7 @@ _FORBIDDEN = re.compile("[\x00-\x08\x0e-\x1f\ufffe\uffff]")
 _LINE_END = re.compile("\r\n|[\r\x0b\x0c]")
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"})
 _SPAN_PROPERTIES = {"plain": "{}", "symbol": "<w:i/>{}", "subscript": '{}<w:vertAlign w:val="subscript"/>'}
-_TEXT = '<w:t xml:space="preserve">'
+_BREAKS = {"\n": "<w:br/>", "\t": "<w:tab/>"}
 
 
 def allowed(text: str) -> str:
@@ -30,7 +31,8 @@ def escaped(text: str) -> str:
 
 
 def elements(xml: str) -> list[Any]:
-    return list(parse_xml(f"<w:body {NAMESPACES}>{xml}</w:body>"))
+    # A copy declares its own namespaces. Without that, lxml's time to insert a table grows with the square of its size.
+    return list(map(deepcopy, parse_xml(f"<w:body {NAMESPACES}>{xml}</w:body>")))
 
 
 def attributes(values: Mapping[str, object]) -> str:
@@ -43,8 +45,14 @@ def tag(name: str, /, val: object = None, **values: object) -> str:
 
 
 def run(text: str, properties: str = "") -> str:
-    content = escaped(text).replace("\n", f"</w:t><w:br/>{_TEXT}").replace("\t", f"</w:t><w:tab/>{_TEXT}")
-    return f"<w:r>{properties and f'<w:rPr>{properties}</w:rPr>'}{_TEXT}{content}</w:t></w:r>" if text else ""
+    content = "".join(_BREAKS.get(piece) or _text(piece) for piece in re.split("([\n\t])", escaped(text)) if piece)
+    return f"<w:r>{properties and f'<w:rPr>{properties}</w:rPr>'}{content}</w:r>" if text else ""
+
+
+def _text(piece: str) -> str:
+    # Only where it is needed: each of these marks slows the insertion of all the others.
+    is_spaced = piece != piece.strip() or "  " in piece
+    return f'<w:t xml:space="preserve">{piece}</w:t>' if is_spaced else f"<w:t>{piece}</w:t>"
 
 
 def with_symbols(text: str, properties: str = "") -> str:

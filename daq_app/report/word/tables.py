@@ -15,6 +15,8 @@ _SIZES_PT = (TABLE_TEXT_PT, 7.5, 7.0, 6.5, 6.0)
 # In multiples of the font's size. The template's font is not known, so they are a little above Arial's.
 _NARROW, _USUAL, _CAPITAL, _FULL = 0.31, 0.59, 0.74, 1.0
 _BOLD = 1.07
+# What a column gets beyond its text, if another takes the spare width.
+_MOST_AIR = 1.5
 # A longer word, such as a path, may be broken.
 _LONGEST_WORD = 11.0
 
@@ -76,9 +78,10 @@ def _fitted(table: Table, width: int) -> tuple[float, list[int]]:
 
 def _shared(space: float, least: Sequence[float], wanted: Sequence[float], sides: str) -> list[float]:
     if space >= sum(wanted):
-        takers = [side == "L" or "L" not in sides for side in sides]
-        each = (space - sum(wanted)) / sum(takers)
-        return [length + (each if takes else 0) for length, takes in zip(wanted, takers, strict=True)]
+        spare, takers = space - sum(wanted), sides.count("L")
+        air = min(spare / len(sides), _MOST_AIR) if takers else spare / len(sides)
+        rest = (spare - air * len(sides)) / max(takers, 1)
+        return [length + air + (rest if side == "L" else 0) for length, side in zip(wanted, sides, strict=True)]
     # The columns that lack least are served first, so that only the long texts wrap.
     lengths, spare = list(least), max(0.0, space - sum(least))
     for served, index in enumerate(sorted(range(len(least)), key=lambda index: wanted[index] - least[index])):

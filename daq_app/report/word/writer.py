@@ -46,9 +46,12 @@ def as_docx(report: Report, template_file: bytes | None = None) -> bytes:
     """Return the report, after whatever the template's body holds. Raise BadTemplate if that cannot be used."""
     template = open_template(template_file)
     document, writer = template.document, _Writer(report, template)
-    for piece in (*writer.cover(), *writer.blocks()):
+    # A letterhead's picture could lie over the mark in the header.
+    marked = [paragraph(template.styles["Report Mark"], run(report.mark))] if report.mark and template_file else []
+    end = document.element.body.sectPr
+    for piece in (*marked, *writer.cover(), *writer.blocks()):
         for element in elements(piece):
-            document.element.body.sectPr.addprevious(element)
+            end.addprevious(element)
     mark_every_page(template, report.mark, report.footer)
     properties = document.core_properties
     properties.title, properties.author = (allowed(text)[:_LONGEST_PROPERTY] for text in (report.title, report.lab))

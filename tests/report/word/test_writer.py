@@ -114,7 +114,7 @@ def test_a_german_template_keeps_its_styles_page_margins_and_body():
     parts = {"styles": styles, "header1": line("Anstalt"), "footer1": page, "settings": "<w:evenAndOddHeaders/>"}
     word = written(template_file=template(body, last, "template.main", **parts))
 
-    assert word.text.startswith("Vertraulich")
+    assert word.text.startswith(f"Vertraulich\n\n{MARK}")
     used = [find(word.paragraph(text), "w:pPr/w:pStyle/@w:val")[0] for text in ("Summary", "Power")]
     assert (used, word.style_of("Table 2. The log.")) == (["berschrift1", "Zwei"], "caption")
     assert find(word.styles, "w:style[@w:styleId='berschrift1']/*[not(self::w:name)]") == []

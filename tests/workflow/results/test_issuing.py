@@ -83,6 +83,7 @@ def test_an_issue_is_kept_read_only_with_its_checksums(tank):
         assert ("First issue" in text, "She is fast enough." in text, "Draft" in text) == (True, True, False)
 
 
+@pytest.mark.long
 def test_the_next_revision_lists_both_and_a_draft_says_what_has_changed(tank, tmp_path):
     before = contents(tank / "issued_reports")
     assert "Nothing has changed since revision 1" in towdaq("report", tank, "--issue", expect=2).err
@@ -223,6 +224,7 @@ def test_a_deleted_revision_is_missed_and_keeps_its_number(tank, unformatted):
     assert "Issued revision 2." in towdaq("report", tank, "--issue", "--change", "Again").out
 
 
+@pytest.mark.long_after(3)
 @pytest.mark.parametrize("name", ["report-1.pdf", "report-1.docx", "revision.json"])
 @pytest.mark.parametrize("harm", ["edited", "deleted"])
 def test_verify_finds_a_harmed_issue_and_the_mirror_brings_it_back(tank, name, harm):
@@ -296,7 +298,8 @@ def test_a_word_file_is_replaced_only_while_nobody_has_edited_it(tank, tmp_path)
     assert path.read_bytes() == edited
 
 
-def test_a_bad_template_is_named_before_and_when_word_is_written(tank, tmp_path):
+def test_a_bad_template_is_named_before_and_when_word_is_written(tank, tmp_path, monkeypatch):
+    monkeypatch.setattr("daq_app.report.chapters.campaign_report.compose", lambda sources: (None, []))
     setting("[report]", "[report]\nword_template = 'logo.svg'")(tank)
     assert "report.word_template" in towdaq("report", tank, "--check").out
     assert "logo.svg, is damaged, or is not" in towdaq("report", tank, "-o", tmp_path / "r.docx", expect=2).err
