@@ -35,7 +35,6 @@ def stored(tank, name):
     return towdaq("report", tank, "--revisions", "--json").json[name]
 
 
-@pytest.mark.long
 def test_the_last_words_are_saved_when_the_campaign_is_closed(qtbot, window, tmp_path):
     tank = import_means(tmp_path, MEANS)
     opened(qtbot, window, CampaignFolder(tank))
