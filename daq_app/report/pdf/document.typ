@@ -40,12 +40,12 @@
 // Each row is one cell, with the spaces that number_table.py measured.
 #let lines-of(item) = {
   set text(kerning: false)
-  let headings = grid(
+  let headings = pad(left: item.edge * 1pt, grid(
     columns: item.widths.map(width => width * 1pt),
+    column-gutter: item.gap * 1pt,
     align: sides(item),
-    inset: (x: (item.padding - 0.05) * 1pt),
     ..item.headings.map(rich).map(strong),
-  )
+  ))
   table(
     columns: 1fr, inset: (x: 0pt, y: 2.8pt), stroke: none, fill: stripes,
     header(headings),
@@ -128,7 +128,7 @@
     let number = if item.is_appendix [Appendix #item.number.] else { item.number }
     heading(level: item.level, [#number #h(0.3em) #item.text])
   } else if item.kind == "Paragraph" {
-    par(rich(item.text))
+    par(if item.is_lead { text(10.5pt, weight: "bold", rich(item.text)) } else { rich(item.text) })
   } else if item.kind == "Banner" {
     block(width: 100%, fill: made-up, inset: 6pt, sticky: true, text(white, weight: "bold", item.text))
   } else if item.kind == "Bullets" {

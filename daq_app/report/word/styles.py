@@ -64,6 +64,7 @@ _PARAGRAPH_STYLES = (
     _Style("toc 1", _space(0, 40)),
     _Style("caption", "<w:keepLines/>" + _space(160, 100), font_size(8.5)),
     _Style("List Bullet", "{bullet}" + _space(0, 60)),
+    _Style("Report Lead", "", _BOLD + font_size(11.5), "Body Text", is_built_in=False),
     _Style("Report Lab", _space(0, 60) + _LEFT, _BOLD + _look(INK, 14), is_built_in=False),
     _Style("Report Figure", _KEEP + _space(120, 0) + _FLUSH + _CENTRE, font_size(TABLE_TEXT_PT), is_built_in=False),
     _Style("Report Cell", _space(45, 45) + _LEFT, font_size(TABLE_TEXT_PT), is_built_in=False),

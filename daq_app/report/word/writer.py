@@ -136,7 +136,8 @@ class _Writer:
             case Heading():
                 yield self._heading(block, block.starts_page)
             case Paragraph():
-                yield paragraph(styles["Body Text"], (run if block.is_verbatim else with_symbols)(block.text))
+                style = styles["Report Lead" if block.is_lead else "Body Text"]
+                yield paragraph(style, (run if block.is_verbatim else with_symbols)(block.text))
             case Banner():
                 yield paragraph(styles["Report Mark"], run(block.text), keeps_with_next=True)
             case Bullets():

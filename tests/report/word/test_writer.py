@@ -19,7 +19,7 @@ MARK = "MADE-UP DATA"
 LOG = Table("The log.", ["Run", "P_E\nkW"], [[str(run), f"{run}.5 ± 0.1"] for run in range(120)], "lr", "A note.")
 BLOCKS = [
     Heading("Summary"),
-    Paragraph("P_E is the power of air_on."),
+    Paragraph("P_E is the power of air_on.", is_lead=True),
     Paragraph("My P_E\nand a second line", is_verbatim=True),
     Banner("These runs are simulated."),
     Bullets(["One", "Two"]),
@@ -62,6 +62,7 @@ def word():
 def test_blocks_have_words_own_styles_and_fields(word):
     expected = {"Ferry": "Title", "Summary": "heading 1", "Power": "heading 2", "One": "List Bullet"}
     expected |= {"Table 2. The log.": "caption", "Figure 1. The curve.": "caption", "Appendix A. Log": "toc 1"}
+    expected["PE is the power of air_on."] = "Report Lead"
     assert {text: word.style_of(text) for text in expected} == expected
     codes = [code.split()[:2] for code in find(word.body, ".//w:instrText/text()")]
     assert codes == [["TOC", r"\o"], ["SEQ", "Figure"], ["SEQ", "Table"], ["SEQ", "Table"]]
