@@ -24,7 +24,7 @@ from daq_app.gui.campaign_window import VIEWS, OperatorPage
 from daq_app.gui.closing import may_close
 from daq_app.gui.manual import show_manual
 from daq_app.gui.report.dialog import ReportDialog
-from daq_app.gui.report.files import file_to_write, open_in_default_app
+from daq_app.gui.report.files import export_results, open_in_default_app
 from daq_app.gui.safekeeping import Safekeeping, restore_closed_campaign
 from daq_app.gui.setup.campaign_dialogs import NewCampaignDialog, SettingsDialog
 from daq_app.gui.welcome_page import WelcomePage
@@ -42,7 +42,6 @@ from daq_app.workflow.campaign import create
 from daq_app.workflow.desktop.campaign_model import CampaignModel
 from daq_app.workflow.desktop.station import Station
 from daq_app.workflow.headless.demo import demo_campaign, tow_the_plan
-from daq_app.workflow.results.export import export
 
 log = logging.getLogger(__name__)
 
@@ -281,11 +280,7 @@ class MainWindow(QMainWindow):
 
     def _export(self, selected_run: bool = False) -> None:
         if self._station:
-            campaign = self._station.campaign
-            source = campaign.selected if selected_run and campaign.selected else campaign.folder.path
-            name = "results.xlsx" if source == campaign.folder.path else f"run-{source.stem}.xlsx"
-            if path := file_to_write(self, campaign.folder, name, "Excel (*.xlsx);;CSV (*.csv);;MATLAB (*.mat)"):
-                campaign.write_files(export, source, path)
+            export_results(self, self._station.campaign, selected_run)
 
     def _show_title(self, campaign: CampaignModel) -> None:
         title = f"{campaign.config.title or campaign.folder.name} – {campaign.folder.path} – towdaq"
