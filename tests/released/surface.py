@@ -173,6 +173,12 @@ def _with_air_lubrication(path):
     return tank_with(path, text, design=towed_hull(), air_on=towed_hull(factor=0.94))
 
 
+def _changed_since_its_issue(path):
+    shutil.copytree(PINNED.with_name("issued_report"), path)
+    edit(path / "campaign.toml", "[model]", "[model]\ndepth_m = 0.6")
+    return path
+
+
 def json_keys(path):
     add_an_accepted_doubt(path)
     (path / "points.csv").write_text("raw,known\n0,0\n1,2.1\n2,3.9\n3,6\n4,8\n")
@@ -183,6 +189,7 @@ def json_keys(path):
         "predict": [_with_air_lubrication(path.with_name("predicted"))],
         "doubts": [path],
         "review": [path / "runs" / "0006.h5", "--note", "a note"],
+        "report": [_changed_since_its_issue(path.with_name("issued_report")), "--revisions"],
         "verify": [path],
         "hull": [shutil.copytree(PINNED.with_name("hull"), path.with_name("hull"))],
         "pictures": [shutil.copytree(PINNED.with_name("pictures"), path.with_name("pictures"))],

@@ -69,7 +69,7 @@ def _missing_in(condition: Condition, result: CampaignResult) -> Iterator[Missin
     for key in (*_OF_EVERY_TEST, *(_OF_FAST_CRAFT if is_fast else ())):
         section, name = key.split(".")
         if getattr(getattr(condition, section), name, None) in (None, ""):
-            yield MissingItem(words_and_unit(key)[0], key)
+            yield MissingItem(words_and_unit(key)[0] + (" of the tank" if section == "tank" else ""), key)
     condition_result = result.conditions[condition.name]
     if condition_result.one_plus_k is None:
         yield MissingItem("Form factor", "analysis.one_plus_k")

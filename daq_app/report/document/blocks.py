@@ -16,7 +16,6 @@ _MOST_CHARACTERS_KEPT_WHOLE = 1500
 class Heading:
     text: str
     level: Literal[1, 2] = 1
-    starts_page: bool = False
     is_appendix: bool = False
     """For level 1. It is then numbered with a letter."""
     number: str = ""

@@ -124,7 +124,6 @@
 
 #for item in data.blocks {
   if item.kind == "Heading" {
-    if item.starts_page { pagebreak(weak: true) }
     let number = if item.is_appendix [Appendix #item.number.] else { item.number }
     heading(level: item.level, [#number #h(0.3em) #item.text])
   } else if item.kind == "Paragraph" {

@@ -134,7 +134,7 @@ class _Writer:
         styles = self._styles
         match block:
             case Heading():
-                yield self._heading(block, block.starts_page)
+                yield self._heading(block)
             case Paragraph():
                 style = styles["Report Lead" if block.is_lead else "Body Text"]
                 yield paragraph(style, (run if block.is_verbatim else with_symbols)(block.text))
@@ -156,7 +156,7 @@ class _Writer:
                     yield paragraph(styles["Report Figure"], run("     ").join(map(_swatch, block.legend.items())))
                 yield self._caption("Figure", block, block.stays_with_next)
 
-    def _heading(self, heading: Heading, starts_page: bool) -> str:
+    def _heading(self, heading: Heading, starts_page: bool = False) -> str:
         content = run(heading.text)
         if number := self._bookmarks.get(heading):
             content = tag("bookmarkStart", id=number, name=_anchor(number)) + content + tag("bookmarkEnd", id=number)

@@ -27,7 +27,7 @@ BLOCKS = [
     Figure(SVG, "The curve.", {"design": "#0a55b5"}, stays_with_next=True),
     blocks.facts("The ship.", {"Length": "150 m", "Breadth": "25 m"}),
     Equation("Froude number", '"Fr" = V / sqrt(g L)'),
-    Heading("Log", is_appendix=True, starts_page=True),
+    Heading("Log", is_appendix=True),
     LOG,
 ]
 REPORT = Report(
@@ -67,7 +67,7 @@ def test_blocks_have_words_own_styles_and_fields(word):
     codes = [code.split()[:2] for code in find(word.body, ".//w:instrText/text()")]
     assert codes == [["TOC", r"\o"], ["SEQ", "Figure"], ["SEQ", "Table"], ["SEQ", "Table"]]
     assert find(word.body, ".//w:hyperlink/@w:anchor") == find(word.body, ".//w:bookmarkStart/@w:name") != []
-    assert find(word.paragraph("Log"), "w:pPr/w:pageBreakBefore")
+    assert len(find(word.body, ".//w:pageBreakBefore")) == 1, "only the cover has a page of its own"
     assert find(word.paragraph("Figure 1. The curve."), "w:pPr/w:keepNext")
     assert (word.margins("header"), word.margins("footer")) == ([MARK], ["Every ± is 95%.\tPage 1 of 1"])
     assert written(replace(REPORT, mark="", blocks=[])).margins("header") in ([], [""])
