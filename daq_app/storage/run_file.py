@@ -28,7 +28,9 @@ FORMAT_VERSION = 1
 SETUP_PARTS = {"devices": "streams", "channels": "channels", "held_zeros": "held_zeros"}
 
 # HDF5's default keeps megabytes for each open dataset. Samples are read and written in long pieces, which need none.
-CHUNK_CACHE_BYTES = 0
+_CHUNK_CACHE_BYTES = 0
+# HDF5 counts the index of the chunks at its size in the file, but in memory it is about ten times as large.
+_INDEX_CACHE_BYTES = 1 << 18
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,16 @@ class StoredRun:
         return max(series.end_s for series in self.series.values())
 
 
+def open_hdf5(source: Any, mode: str, **options: Any) -> Any:
+    """Open a run file with small caches, so that memory does not grow with its length."""
+    file = h5py.File(source, mode, rdcc_nbytes=_CHUNK_CACHE_BYTES, **options)
+    cache = file.id.get_mdc_config()
+    cache.set_initial_size = True
+    cache.initial_size = cache.min_size = cache.max_size = _INDEX_CACHE_BYTES
+    file.id.set_mdc_config(cache)
+    return file
+
+
 @contextmanager
 def read_run(path: Path, checked: bool = True) -> Iterator[StoredRun]:
     """Open a run file. Pass `checked=False` to skip the checksum, which reads the whole file."""
@@ -58,7 +70,7 @@ def read_run(path: Path, checked: bool = True) -> Iterator[StoredRun]:
         if checked and _is_broken_cached(path.resolve(), fingerprint(path)):
             raise _damaged(path, "it fails its checksum")
         # Finished runs never change, and locks fail on many network drives.
-        file = retry_if_locked(partial(h5py.File, path, "r", locking=False, rdcc_nbytes=CHUNK_CACHE_BYTES))
+        file = retry_if_locked(partial(open_hdf5, path, "r", locking=False))
     except OSError as error:
         raise _failure(path, error) from None
     try:

@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 
 from daq_app.storage.guarded_file import GuardedFile
-from daq_app.storage.run_file import CHUNK_CACHE_BYTES, FORMAT, FORMAT_VERSION, SETUP_PARTS
+from daq_app.storage.run_file import FORMAT, FORMAT_VERSION, SETUP_PARTS, open_hdf5
 from daq_app.storage.series import Samples
 from daq_app.storage.setup import Event, RunSetup, Status
 from daq_app.valid_text import valid_text
@@ -25,7 +25,7 @@ class RunWriter:
 
     def __init__(self, path: Path, setup: RunSetup) -> None:
         self._disk = GuardedFile(path, "w+")
-        self._file = h5py.File(self._disk, "w", rdcc_nbytes=CHUNK_CACHE_BYTES)
+        self._file = open_hdf5(self._disk, "w")
         self._datasets: dict[tuple[str, str], Any] = {}
         try:
             self._create_channels(setup)

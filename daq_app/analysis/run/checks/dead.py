@@ -11,7 +11,7 @@ from daq_app.analysis.run.checks.view import PointView
 from daq_app.analysis.signal.grid import length, scatter, steps, stretches, thinned
 from daq_app.analysis.signal.settling import ATTITUDE, FORCES
 from daq_app.config.roles import ROLES, default_zero
-from daq_app.storage.series import PIECE, pieces
+from daq_app.storage.series import PIECE, Series, pieces
 from daq_app.storage.setup import CONSTANT
 
 # As the live alarm has it.
@@ -56,16 +56,24 @@ def _stuck_part(averaged: Averaged) -> slice | None:
     for piece in pieces(part, max(PIECE, 4 * fewest)):
         # With enough on each side to see how the channel behaves while it lives.
         around = slice(max(0, piece.start - PIECE // 2 - fewest), min(len(series), piece.stop + fewest + 400))
-        values = series.value[around]
-        same = values[1:] == values[:-1]
-        if np.count_nonzero(same) < fewest:
+        if _repeats(series, around) < fewest:
             continue
-        for pause in stretches(same, fewest):
+        values = series.value[around]
+        for pause in stretches(values[1:] == values[:-1], fewest):
             stuck = slice(around.start + pause.start, around.start + pause.stop + 1)
             sides = values[: pause.start][-5 * fewest :], values[pause.stop + 1 :][: 5 * fewest]
             if stuck.start < part.stop and stuck.stop > part.start and any(_is_lively(s, length(pause)) for s in sides):
                 return stuck
     return None
+
+
+def _repeats(series: Series, part: slice) -> int:
+    """Count the samples that equal the one before. At a high rate, all of `part` at once would take much memory."""
+    count = 0
+    for piece in pieces(slice(part.start + 1, part.stop)):
+        values = series.value[piece.start - 1 : piece.stop]
+        count += int(np.count_nonzero(values[1:] == values[:-1]))
+    return count
 
 
 def _is_lively(values: np.ndarray, pause: int) -> bool:
