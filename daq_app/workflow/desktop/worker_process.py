@@ -13,7 +13,7 @@ from concurrent.futures.process import BrokenProcessPool
 from typing import Any, TypeVar
 
 from daq_app.logs import start_log
-from daq_app.quick_start import loading
+from daq_app.quick_start import loading, postpone_numpy_tools
 
 ResultT = TypeVar("ResultT")
 
@@ -58,6 +58,7 @@ def _prepare_process() -> None:
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     start_log()
     with loading():
+        postpone_numpy_tools()
         for name in _PRELOADED_MODULES:
             importlib.import_module(name)
 
