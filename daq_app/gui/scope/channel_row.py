@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QVBoxLayout, QWidget
 
-from daq_app.acquisition.live.envelope import SPAN_S
+from daq_app.acquisition.live.envelope import BIN_S, SPAN_S
 from daq_app.acquisition.live.monitor import Readout, Trace
 from daq_app.gui.scope.axes import LiveAxes
 from daq_app.gui.widgets.basic import Label, button, sized_font
@@ -19,6 +19,9 @@ from daq_app.workflow.scope.layout import Channels, PlotChoice
 _READOUT_WIDTH_PX = 215
 _READOUT_PX = 54
 _SMALL_READOUT_PX = 17
+_LARGEST_MOVE_PX = 1.5
+# A line whose newest value is older than this has stopped, or is that of a slow instrument.
+_FRESH_S = 0.25
 
 
 class ChannelRow(QWidget):
@@ -77,6 +80,7 @@ class ScopeRow(ChannelRow):
         super().__init__()
         self.choice = PlotChoice(channels=())
         self.shown_until_s: float | None = None
+        self._moved_s = 0.0
         self.legend: list[Label] = []
         self.edit = button("Edit", "edit_plot", 12)
         self.edit.setFixedSize(34, 18)
@@ -138,6 +142,33 @@ class ScopeRow(ChannelRow):
         self.axes.show_times(newest_s, oldest_s, "s earlier" if self.curve.is_paused else "s ago")
         self.axes.show_traces(traces)
         self.shown_until_s = history.now_s if len(traces[0][1].values) else None
+        self._moved_s = history.now_s
+
+    def advance(self, history: History, span_s: float) -> None:
+        """Show the newest samples. Until the lines are due to move by a pixel, only their tips are drawn."""
+        if tips := self._tips(history):
+            self.curve.show_tips(tips)
+            self.shown_until_s = history.now_s
+        else:
+            self.draw(history, 0.0, span_s)
+
+    def _tips(self, history: History) -> list[tuple[float, float]] | None:
+        """Return the extremes of what each line still lacks, or None if the whole plot must be drawn."""
+        pixel_s, passed_s = abs(self.curve.x_per_pixel), history.now_s - self._moved_s
+        if passed_s > _LARGEST_MOVE_PX * pixel_s or pixel_s < BIN_S or self.choice.smoothing_s:
+            return None
+        tips = []
+        for shown, line in zip(self._quantities, self.curve.lines, strict=False):
+            if not len(line.x) or (age_s := float(line.x[-1])) > _FRESH_S:
+                return None
+            # With the line's last pixel, so that the two are joined.
+            if not (ends := history.extremes(shown.key, passed_s + age_s + pixel_s)):
+                return None
+            low, high = sorted(end * shown.factor for end in ends)
+            if not self.axes.is_off_scale and (low < line.scale[0] or high > line.scale[1]):
+                return None
+            tips.append((low, high))
+        return tips
 
     def show_readings(self, readings: Mapping[str, Readout], channels: Channels) -> None:
         first = self._quantities[0]

@@ -1,10 +1,12 @@
 """The live plots that the operator has chosen, on one time axis and with one cursor."""
 
+import math
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QVBoxLayout, QWidget
 
 from daq_app.acquisition.live.monitor import Monitor, Readout
@@ -21,6 +23,11 @@ from daq_app.workflow.scope.layout import USUAL_CHANNELS, Channels, PlotChoice, 
 _MOST_LARGE = 4
 # From this span on, a plot moves too slowly to be worth drawing more often than the numbers.
 _SLOW_SPAN_S = 300.0
+# Devices deliver 25 to 30 blocks a second. A timer that is out of step with them would leave each waiting for up to a
+# whole frame. So the plots look for the next block from shortly before it is due.
+_SHORTEST_FRAME_S = 0.028
+_LONGEST_LOOK_S = 0.06
+_LOOK_EVERY_MS = 5
 
 
 class Scope(QWidget):
@@ -32,6 +39,9 @@ class Scope(QWidget):
         self._frozen: History | None = None
         self._cursor: tuple[ScopeRow, float] | None = None
         self._edited, self._drawn_s = 0, 0.0
+        self._advanced_at = 0.0
+        self._look = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
+        self._look.timeout.connect(self._look_for_samples)
         self._drawn_view: tuple[float, float] | None = None
         """The times that were last drawn. None if everything must be drawn again."""
         self._in_use: dict[int, ScopeRow] = {}
@@ -99,22 +109,37 @@ class Scope(QWidget):
         view = self.times.in_view_s
         # If drawing fails, the next frame tries all of it again.
         is_new, self._drawn_view = view != self._drawn_view, None
-        is_due = self._history.now_s != self._drawn_s and view[1] - view[0] < _SLOW_SPAN_S
-        self._drawn_s = self._history.now_s
+        is_due = self._history.now_s != self._drawn_s and time.monotonic() >= self._advanced_at + _SHORTEST_FRAME_S
+        is_due = is_due and self._frozen is None and view[1] - view[0] < _SLOW_SPAN_S
+        if is_due:
+            self._drawn_s, self._advanced_at = self._history.now_s, time.monotonic()
         # Plots that are scrolled out of sight are drawn only as often as the numbers.
         top = self.area.verticalScrollBar().value()
         bottom = top + self.area.height()
         for row in self._in_use.values():
-            is_moving = is_due and not row.choice.is_spectrum and top - row.height() < row.y() < bottom
-            if is_new or (self._frozen is None and (readings or is_moving)):
+            if is_new or (readings and self._frozen is None):
                 row.draw(self._frozen or self._history, *view)
+            elif is_due and not row.choice.is_spectrum and top - row.height() < row.y() < bottom:
+                row.advance(self._history, view[1])
             if readings:
                 row.show_readings(readings, self._channels)
         self._drawn_view = view
+        if is_due:
+            self._look.start(max(1, math.ceil(1000 * (self._advanced_at + _SHORTEST_FRAME_S - time.monotonic()))))
         self._show_cursor()
         if self._frozen:
             age = clock_text(self._history.now_s - self._frozen.now_s)
             self.paused_line.show_text(f"PLOTS PAUSED for {age}. Numbers and recording go on", "busy")
+
+    def _look_for_samples(self) -> None:
+        # After a failure, it is left to the page's own timer to try again.
+        if not (self._history and self._drawn_view and self.isVisible()):
+            return
+        if self._history.monitor.now_s != self._drawn_s:
+            self._history.update()
+            self.refresh(None)
+        if not self._look.isActive() and time.monotonic() < self._advanced_at + _LONGEST_LOOK_S:
+            self._look.start(_LOOK_EVERY_MS)
 
     @property
     def _channels(self) -> Channels:

@@ -1,12 +1,13 @@
 """The moving part of a live plot. It lies over the plot, so that a new frame does not redraw the axes."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from pyqtgraph.functions import arrayToQPolygonF
-from PySide6.QtCore import QEvent, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
@@ -35,6 +36,7 @@ class TraceView(QWidget):
         self._theme = LIGHT
         self.is_paused = False
         self.lines: Sequence[Line] = ()
+        self._tips: Sequence[tuple[float, float]] = ()
         self.x_range = (0.0, 1.0)
         """The values of x at the left and at the right."""
         self.cursor_x: float | None = None
@@ -61,8 +63,13 @@ class TraceView(QWidget):
         self.update()
 
     def show_lines(self, lines: Sequence[Line]) -> None:
-        self.lines = lines
+        self.lines, self._tips = lines, ()
         self.update()
+
+    def show_tips(self, tips: Sequence[tuple[float, float]]) -> None:
+        """Show each line's newest samples, given as their lowest and highest, just right of x = 0. Nothing moves."""
+        self._tips = tips
+        self.update(self._tip_column)
 
     def show_cursor(self, x: float | None, texts: Sequence[str] = ()) -> None:
         self.cursor_x, self.cursor_texts = x, texts
@@ -75,23 +82,31 @@ class TraceView(QWidget):
         self.pointed_at.emit(None)
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        column, ratio = self._tip_column, self.devicePixelRatioF()
+        has_only_tips, height = self._tips and column.contains(event.rect()), self.height() * ratio
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(self._theme.paused if self.is_paused else self._theme.panel))
-            ratio = self.devicePixelRatioF()
-            height = self.height() * ratio
+            painter.fillRect(event.rect(), QColor(self._theme.paused if self.is_paused else self._theme.panel))
             painter.scale(1 / ratio, 1 / ratio)
             for index, line in reversed(list(enumerate(self.lines))):
-                if len(line.y):
-                    bottom, top = line.scale
+                colour, (bottom, top) = QColor(self._theme.line_colour(index)), line.scale
+                pixels = height / (top - bottom)
+                # What is off a fixed scale runs along its edge.
+                if self._tips:
+                    low, high = (int(min(max((top - y) * pixels, 0), height - 1)) for y in self._tips[index])
+                    painter.fillRect(round(column.x() * ratio), high, 1, low - high + 1, colour)
+                if len(line.y) and not has_only_tips:
                     x = (line.x - self.x_range[0]) * (ratio / self.x_per_pixel)
-                    x, y = _one_stroke_per_column(x, (top - line.y) * (height / (top - bottom)))
+                    x, y = _one_stroke_per_column(x, (top - line.y) * pixels)
                     # A pen of width 0 is one pixel wide. A wider one takes Qt so long that it starves the readers.
-                    painter.setPen(QPen(QColor(self._theme.line_colour(index)), 0))
-                    # What is off a fixed scale runs along its edge.
+                    painter.setPen(QPen(colour, 0))
                     painter.drawPolyline(arrayToQPolygonF(x, np.minimum(np.maximum(y, 0), height - 1)))
-            painter.resetTransform()
             if self.cursor_x is not None:
+                painter.resetTransform()
                 self._paint_cursor(painter, round((self.cursor_x - self.x_range[0]) / self.x_per_pixel))
+
+    @property
+    def _tip_column(self) -> QRect:
+        return QRect(math.floor(-self.x_range[0] / self.x_per_pixel) + 1, 0, 1, self.height())
 
     def _paint_cursor(self, painter: QPainter, x: int) -> None:
         painter.setPen(QPen(QColor(self._theme.text), 0))

@@ -1,5 +1,7 @@
 """The recorder's state and condition, and the buttons that change the state."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
@@ -85,6 +87,7 @@ class ControlBar(QWidget):
     def set_large(self, is_large: bool) -> None:
         height, letters = _LARGE_PX if is_large else _SMALL_PX
         self._is_large = is_large
+        self._shown: tuple[RigStatus, bool, str] | None = None
         self.state.set_largest(letters)
         self.condition.setFont(sized_font(18 if is_large else 15, bold=True))
         for control in (self, self.sound, self.watch, self.zeros, self.zero, self.arm, self.start, self.stop):
@@ -97,11 +100,20 @@ class ControlBar(QWidget):
             self.state.show_text(*(_WATCH_FAILS if is_watch_failing else _WATCHING))
         else:
             self.state.show_text(*_state_text(status, bool(self._saver.disk_problem)))
+        # In most frames only the run's length has changed.
+        if (shown := (replace(status, recording=None), is_watching, self._campaign.condition.name)) != self._shown:
+            self._show_controls(*shown)
+            self._shown = shown
+        offer_stop_in_dialogs(self.stop, status.state in ("armed", "recording"))
+        is_disk_lost = bool(self._saver.disk_problem) or is_watch_failing
+        self.sound.refresh(bool(status.alarms) or status.state == "fault" or status.is_unarmed_tow or is_disk_lost)
+
+    def _show_controls(self, status: RigStatus, is_watching: bool, name: str) -> None:
         self.condition.setVisible(status.is_live or is_watching)
         for control in (self.zeros, self.zero, self.arm, self.start, self.stop):
             control.setHidden(is_watching)
         self.watch.setVisible(status.state == "no rig" and not is_watching)
-        name, metrics = self._campaign.condition.name, self.condition.fontMetrics()
+        metrics = self.condition.fontMetrics()
         self.condition.show_text(metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, _CONDITION_WIDTH_PX), "neutral")
         self.made_up.setVisible(bool(status.made_up_by))
         if status.made_up_by:
@@ -114,6 +126,3 @@ class ControlBar(QWidget):
         self.start.setEnabled(is_ready or status.is_unarmed_tow)
         # Also while idle: Arm may have been pressed a moment ago, or may be waiting for the disk.
         self.stop.setEnabled(status.state in ("idle", "armed", "recording"))
-        offer_stop_in_dialogs(self.stop, status.state in ("armed", "recording"))
-        is_disk_lost = bool(self._saver.disk_problem) or is_watch_failing
-        self.sound.refresh(bool(status.alarms) or status.state == "fault" or status.is_unarmed_tow or is_disk_lost)

@@ -72,6 +72,11 @@ class History:
         first, stop = times.searchsorted((self.now_s - oldest_s, self.now_s - newest_s + BIN_S / 2))
         return Trace(self.now_s - times[first:stop], values[first:stop] - self._zeros.get(name, 0.0), self.now_s)
 
+    def extremes(self, name: str, seconds: float) -> tuple[float, float] | None:
+        """Return the lowest and the highest value of the live view's last `seconds`, if it has any."""
+        ends, zero = self.monitor.extremes(name, seconds), self._zeros.get(name, 0.0)
+        return (ends[0] - zero, ends[1] - zero) if ends else None
+
     def spectrum(self, name: str, newest_s: float, oldest_s: float) -> Spectrum | None:
         """Return the spectrum of the span's last `SPECTRUM_S`, or None if too few of those samples are held."""
         end_s = self.now_s - newest_s
