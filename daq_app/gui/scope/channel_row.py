@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from daq_app.acquisition.live.envelope import BIN_S, SPAN_S
@@ -19,6 +20,9 @@ from daq_app.workflow.scope.layout import Channels, PlotChoice
 _READOUT_WIDTH_PX = 215
 _READOUT_PX = 54
 _SMALL_READOUT_PX = 17
+_REMARK_PX, _SMALL_REMARK_PX = 14, 12
+_SMALL_VALUE_WIDTH_PX = 70
+_GAP_PX = 8
 _LARGEST_MOVE_PX = 1.5
 # A line whose newest value is older than this has stopped, or is that of a slow instrument.
 _FRESH_S = 0.25
@@ -30,7 +34,7 @@ class ChannelRow(QWidget):
     def __init__(self, span_s: float = SPAN_S) -> None:
         super().__init__()
         self._span_s, self._largest_px = span_s, _READOUT_PX
-        self.title, self.remark = Label(pixels=18, bold=True).keep_narrow(), Label(pixels=14).keep_narrow()
+        self.title, self.remark = Label(pixels=18, bold=True).keep_narrow(), Label(pixels=_REMARK_PX).keep_narrow()
         self.value = Label(pixels=_READOUT_PX, bold=True).keep_narrow()
         self.value.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.axes = LiveAxes()
@@ -81,6 +85,7 @@ class ScopeRow(ChannelRow):
         self.choice = PlotChoice(channels=())
         self.shown_until_s: float | None = None
         self._moved_s = 0.0
+        self._shares: list[int] = []
         self.legend: list[Label] = []
         self.edit = button("Edit", "edit_plot", 12)
         self.edit.setFixedSize(34, 18)
@@ -116,6 +121,7 @@ class ScopeRow(ChannelRow):
         self._readout.setMaximumWidth(10_000 if is_small else _READOUT_WIDTH_PX)
         self._row.setDirection(QBoxLayout.Direction.TopToBottom if is_small else QBoxLayout.Direction.LeftToRight)
         self._row.setSpacing(0 if is_small else 6)
+        self._place_remark(may_share_line=False)
         self._column.removeWidget(self.value)
         self._heading.removeWidget(self.value)
         (self._heading if is_small else self._column).insertWidget(1, self.value, 2 if is_small else 0)
@@ -180,8 +186,33 @@ class ScopeRow(ChannelRow):
             side = "" if shown.unit == first.unit else " (right)"
             value = "" if self._is_small else f"{shown.text(readings[shown.key].value)} {shown.unit}  "
             label.setText(f"━ {value}{shown.label}{side}")
-        self.remark.show_text(*self._remark(readings, channels))
-        self.remark.setVisible(bool(self.remark.text()))
+        text, tone = self._remark(readings, channels)
+        self.remark.show_text(text, tone)
+        self.remark.setVisible(bool(text))
+        self._place_remark(self._is_small and bool(text) and not (tone or self.legend or self.choice.is_spectrum))
+
+    def _place_remark(self, may_share_line: bool) -> None:
+        """Put the remark beside the title if it fits. A line that comes or goes makes all plots change their size."""
+        shares = [3, 2]
+        if may_share_line:
+            title_px, value_px = (
+                label.fontMetrics().horizontalAdvance(label.text()) + _GAP_PX for label in (self.title, self.value)
+            )
+            remark_px = QFontMetrics(sized_font(_SMALL_REMARK_PX)).horizontalAdvance(self.remark.text()) + _GAP_PX
+            left_px = self._heading.geometry().width() - title_px - remark_px
+            if left_px >= max(value_px, _SMALL_VALUE_WIDTH_PX):
+                shares = [title_px, remark_px, left_px]
+        if shares != self._shares:
+            self._shares = shares
+            self._heading.removeWidget(self.remark)
+            self._notes.removeWidget(self.remark)
+            self.remark.setFont(sized_font(_SMALL_REMARK_PX if len(shares) == 3 else _REMARK_PX))
+            if len(shares) == 3:
+                self._heading.insertWidget(1, self.remark)
+            else:
+                self._notes.addWidget(self.remark, 1)
+            for place, share in enumerate(shares):
+                self._heading.setStretch(place, share)
 
     def _remark(self, readings: Mapping[str, Readout], channels: Channels) -> tuple[str, str | None]:
         """Return the text and tone for what the operator must know to read this plot rightly."""

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication
 
 from calibrations.curve import Polynomial
 from daq_app.acquisition.live.monitor import Monitor
+from daq_app.gui.scope import scope as scope_module
 from daq_app.gui.scope.scope import Scope
 from daq_app.gui.widgets.theme import LIGHT
 from daq_app.storage.setup import ChannelRecipe, Stream
@@ -27,10 +28,10 @@ def truth(t):
 
 
 class Bench:
-    def __init__(self, qtbot, path, units=UNITS):
+    def __init__(self, qtbot, path, units=UNITS, zero="none"):
         double = Polynomial(coefficients=(0, 2))
         channels = [
-            ChannelRecipe(name=name, unit=unit, stream="daq", zero="none", raw_unit="V", curve=double)
+            ChannelRecipe(name=name, unit=unit, stream="daq", zero=zero, raw_unit="V", curve=double)
             for name, unit in units.items()
         ]
         self.monitor = Monitor([Stream(name="daq", inputs=tuple(UNITS)[: len(units)], rate_hz=RATE_HZ)], channels)
@@ -48,6 +49,23 @@ class Bench:
             self.first += 4000
             self.scope.follow(self.monitor)
         self.draw()
+
+    def deliver(self, count):
+        data = truth((self.first + np.arange(count)) / RATE_HZ)[: self.inputs] / 2
+        self.monitor.add(0, Block(self.first, data))
+        self.first += count
+
+    def next_frame(self, count):
+        """Deliver samples, and wait until the plots have been given them between two readings."""
+        self.deliver(count)
+
+        def is_shown():
+            self.scope.follow(self.monitor)
+            self.scope.refresh(None)
+            return self.scope.rows[0].shown_until_s == self.monitor.now_s
+
+        self.qtbot.waitUntil(is_shown)
+        QApplication.processEvents()
 
     def draw(self):
         QApplication.processEvents()
@@ -218,3 +236,64 @@ def test_any_number_of_plots_is_remembered_for_its_campaign_alone(qtbot, bench, 
     other = tmp_path / "other"
     remember("live_plots", {"plots": [{"channels": ["lift"], "scales": {"N": [2, 2]}}], "span_s": -1}, other)
     assert Bench(qtbot, other).shown == usual
+
+
+def on_screen(row):
+    """Return the line's pixels as they were last painted. `grab` on the plot would paint all of it afresh."""
+    window, ink = row.window(), QColor(LIGHT.trace).rgb()
+    image = window.screen().grabWindow(window.winId()).toImage()
+    image = image.copy(row.curve.rect().translated(row.curve.mapTo(window, row.curve.rect().topLeft())))
+    return {(x, y) for x in range(image.width()) for y in range(image.height()) if image.pixel(x, y) == ink}
+
+
+@pytest.mark.parametrize("is_fixed", [True, False])
+def test_a_spike_is_on_the_screen_in_the_next_frame_though_the_line_has_not_moved_a_pixel(qtbot, bench, is_fixed):
+    row = bench.scope.rows[0]
+    if is_fixed:
+        click(qtbot, row.edit)
+        bench.scale("0", "200")
+        click(qtbot, bench.scope.editor.done)
+    bench.monitor.update_zeros({"resistance": 10.0})
+    bench.next_frame(17_990)
+    bench.draw()
+    QApplication.processEvents()
+    before = on_screen(row)
+
+    bench.next_frame(40)
+    (line,), after = row.curve.lines, on_screen(row)
+    x, y = min(after, key=lambda pixel: pixel[1])
+    now = row.plot.getViewBox().mapViewToScene(QPointF(0, 100 - 10))
+    assert (x + row.curve.x(), y + row.curve.y()) == pytest.approx((now.x(), now.y()), abs=2.5)
+    if is_fixed:
+        assert line.y.max() < 40  # So it is the tip that shows the spike.
+        assert before < after
+
+    bench.next_frame(400)
+    x_later, _ = min(on_screen(row), key=lambda pixel: pixel[1])
+    assert x_later + row.curve.x() == pytest.approx(row.plot.getViewBox().mapViewToScene(QPointF(0.43, 0)).x(), abs=2)
+
+
+def test_a_block_is_drawn_without_waiting_for_the_pages_timer(qtbot, bench, monkeypatch):
+    monkeypatch.setattr(scope_module, "_LONGEST_LOOK_S", 60.0)
+    bench.next_frame(40)
+    bench.deliver(40)
+    qtbot.waitUntil(lambda: bench.scope.rows[0].shown_until_s == pytest.approx(12.08))
+
+
+def test_small_plots_keep_their_size_when_they_are_zeroed_and_cut_off_no_remark(qtbot, tmp_path):
+    bench = Bench(qtbot, tmp_path, zero="rest")
+    for name in ("lift", "sinkage"):
+        bench.scope.toggle(name)
+    rows = bench.scope.rows
+    assert len(bench.shown) == 5
+    for width in (420, 900):
+        bench.scope.resize(width, 600)
+        for _ in range(4):
+            bench.draw()
+        for label in (rows[0].title, rows[0].remark, rows[0].value):
+            assert 0 < label.fontMetrics().horizontalAdvance(label.text()) <= label.width()
+    sizes = [row.plot.size() for row in rows]
+    bench.monitor.update_zeros(dict.fromkeys(UNITS, 0.1))
+    bench.run(4)
+    bench.draw()
+    assert (rows[0].remark.text(), [row.plot.size() for row in rows]) == ("", sizes)
