@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import daq_app
+from daq_app.analysis.run.checks import dead
+from daq_app.storage.series import pieces
 from tests.support import codes, import_columns, profile
 
 T, SPEED = profile((10, 0), (6, 1.5), (50, 1.5), (6, 0), (2, 0))
@@ -47,6 +49,13 @@ def test_a_short_freeze_is_given_with_its_times(tmp_path):
     run = import_columns(tmp_path, columns | {"resistance": frozen(columns["resistance"], 40, 44)})
     assert run.verdict == "look"
     assert "from 40.0 s to 44.0 s" in run.points[0].flags[0].message
+
+
+def test_a_freeze_that_is_just_long_enough_is_found_when_it_is_read_in_many_pieces(tmp_path, monkeypatch):
+    monkeypatch.setattr(dead, "pieces", lambda part, size=7: pieces(part, size))
+    columns = signals()
+    run = import_columns(tmp_path, columns | {"resistance": frozen(columns["resistance"], 40, 42.04)})
+    assert "from 40.0 s to 42.0 s" in run.points[0].flags[0].message
 
 
 def test_a_dead_speed_is_not_blamed_on_the_carriage(tmp_path):
