@@ -93,7 +93,7 @@ class TraceView(QWidget):
                 # What is off a fixed scale runs along its edge.
                 if self._tips:
                     low, high = (int(min(max((top - y) * pixels, 0), height - 1)) for y in self._tips[index])
-                    painter.fillRect(round(column.x() * ratio), high, 1, low - high + 1, colour)
+                    painter.fillRect(QRectF(column.x() * ratio, high, ratio, low - high + 1), colour)
                 if len(line.y) and not has_only_tips:
                     x = (line.x - self.x_range[0]) * (ratio / self.x_per_pixel)
                     x, y = _one_stroke_per_column(x, (top - line.y) * pixels)
