@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QVBoxLayout, QWidget
 
-from daq_app.acquisition.live.envelope import SPAN_S
+from daq_app.acquisition.live.envelope import BIN_S, SPAN_S
 from daq_app.acquisition.live.monitor import Readout, Trace
 from daq_app.gui.scope.axes import LiveAxes
 from daq_app.gui.widgets.basic import Label, button, sized_font
@@ -19,6 +20,12 @@ from daq_app.workflow.scope.layout import Channels, PlotChoice
 _READOUT_WIDTH_PX = 215
 _READOUT_PX = 54
 _SMALL_READOUT_PX = 17
+_REMARK_PX, _SMALL_REMARK_PX = 14, 12
+_SMALL_VALUE_WIDTH_PX = 70
+_GAP_PX = 8
+_LARGEST_MOVE_PX = 1.5
+# A line whose newest value is older than this has stopped, or is that of a slow instrument.
+_FRESH_S = 0.25
 
 
 class ChannelRow(QWidget):
@@ -27,7 +34,7 @@ class ChannelRow(QWidget):
     def __init__(self, span_s: float = SPAN_S) -> None:
         super().__init__()
         self._span_s, self._largest_px = span_s, _READOUT_PX
-        self.title, self.remark = Label(pixels=18, bold=True).keep_narrow(), Label(pixels=14).keep_narrow()
+        self.title, self.remark = Label(pixels=18, bold=True).keep_narrow(), Label(pixels=_REMARK_PX).keep_narrow()
         self.value = Label(pixels=_READOUT_PX, bold=True).keep_narrow()
         self.value.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.axes = LiveAxes()
@@ -77,6 +84,8 @@ class ScopeRow(ChannelRow):
         super().__init__()
         self.choice = PlotChoice(channels=())
         self.shown_until_s: float | None = None
+        self._moved_s = 0.0
+        self._shares: list[int] = []
         self.legend: list[Label] = []
         self.edit = button("Edit", "edit_plot", 12)
         self.edit.setFixedSize(34, 18)
@@ -112,6 +121,7 @@ class ScopeRow(ChannelRow):
         self._readout.setMaximumWidth(10_000 if is_small else _READOUT_WIDTH_PX)
         self._row.setDirection(QBoxLayout.Direction.TopToBottom if is_small else QBoxLayout.Direction.LeftToRight)
         self._row.setSpacing(0 if is_small else 6)
+        self._place_remark(may_share_line=False)
         self._column.removeWidget(self.value)
         self._heading.removeWidget(self.value)
         (self._heading if is_small else self._column).insertWidget(1, self.value, 2 if is_small else 0)
@@ -138,6 +148,33 @@ class ScopeRow(ChannelRow):
         self.axes.show_times(newest_s, oldest_s, "s earlier" if self.curve.is_paused else "s ago")
         self.axes.show_traces(traces)
         self.shown_until_s = history.now_s if len(traces[0][1].values) else None
+        self._moved_s = history.now_s
+
+    def advance(self, history: History, span_s: float) -> None:
+        """Show the newest samples. Until the lines are due to move by a pixel, only their tips are drawn."""
+        if tips := self._tips(history):
+            self.curve.show_tips(tips)
+            self.shown_until_s = history.now_s
+        else:
+            self.draw(history, 0.0, span_s)
+
+    def _tips(self, history: History) -> list[tuple[float, float]] | None:
+        """Return the extremes of what each line still lacks, or None if the whole plot must be drawn."""
+        pixel_s, passed_s = abs(self.curve.x_per_pixel), history.now_s - self._moved_s
+        if passed_s > _LARGEST_MOVE_PX * pixel_s or pixel_s < BIN_S or self.choice.smoothing_s:
+            return None
+        tips = []
+        for shown, line in zip(self._quantities, self.curve.lines, strict=False):
+            if not len(line.x) or (age_s := float(line.x[-1])) > _FRESH_S:
+                return None
+            # With the line's last pixel, so that the two are joined.
+            if not (ends := history.extremes(shown.key, passed_s + age_s + pixel_s)):
+                return None
+            low, high = sorted(end * shown.factor for end in ends)
+            if not self.axes.is_off_scale and (low < line.scale[0] or high > line.scale[1]):
+                return None
+            tips.append((low, high))
+        return tips
 
     def show_readings(self, readings: Mapping[str, Readout], channels: Channels) -> None:
         first = self._quantities[0]
@@ -149,8 +186,33 @@ class ScopeRow(ChannelRow):
             side = "" if shown.unit == first.unit else " (right)"
             value = "" if self._is_small else f"{shown.text(readings[shown.key].value)} {shown.unit}  "
             label.setText(f"━ {value}{shown.label}{side}")
-        self.remark.show_text(*self._remark(readings, channels))
-        self.remark.setVisible(bool(self.remark.text()))
+        text, tone = self._remark(readings, channels)
+        self.remark.show_text(text, tone)
+        self.remark.setVisible(bool(text))
+        self._place_remark(self._is_small and bool(text) and not (tone or self.legend or self.choice.is_spectrum))
+
+    def _place_remark(self, may_share_line: bool) -> None:
+        """Put the remark beside the title if it fits. A line that comes or goes makes all plots change their size."""
+        shares = [3, 2]
+        if may_share_line:
+            title_px, value_px = (
+                label.fontMetrics().horizontalAdvance(label.text()) + _GAP_PX for label in (self.title, self.value)
+            )
+            remark_px = QFontMetrics(sized_font(_SMALL_REMARK_PX)).horizontalAdvance(self.remark.text()) + _GAP_PX
+            left_px = self._heading.geometry().width() - title_px - remark_px
+            if left_px >= max(value_px, _SMALL_VALUE_WIDTH_PX):
+                shares = [title_px, remark_px, left_px]
+        if shares != self._shares:
+            self._shares = shares
+            self._heading.removeWidget(self.remark)
+            self._notes.removeWidget(self.remark)
+            self.remark.setFont(sized_font(_SMALL_REMARK_PX if len(shares) == 3 else _REMARK_PX))
+            if len(shares) == 3:
+                self._heading.insertWidget(1, self.remark)
+            else:
+                self._notes.addWidget(self.remark, 1)
+            for place, share in enumerate(shares):
+                self._heading.setStretch(place, share)
 
     def _remark(self, readings: Mapping[str, Readout], channels: Channels) -> tuple[str, str | None]:
         """Return the text and tone for what the operator must know to read this plot rightly."""
