@@ -168,6 +168,13 @@ def test_made_up_runs_have_their_own_sheet_and_doubtful_points_are_marked(new_ca
     reading.assert_speaks_to_the_client(book)
 
 
+def test_a_speed_beyond_the_tests_is_not_given_and_the_first_sheet_warns(tmp_path):
+    book = exported(make(tmp_path, *CASES["too_strong"]), tmp_path / "a.xlsx")
+    assert reading.engine_speeds(book["design"]) == ["not tested"] * 2
+    assert any(text.startswith("Warning: The speed on trial lies above") for text in texts(book["design"]))
+    assert any(text.startswith("Warnings bear on the prediction for design") for text in texts(book["Particulars"]))
+
+
 def test_provisional_values_are_marked_and_have_no_uncertainty(tmp_path):
     sheet = exported(make(tmp_path, *CASES["provisional"]), tmp_path / "a.xlsx")["design"]
     powers, points = columns(sheet, "Speed and power"), columns(sheet, "Test points")

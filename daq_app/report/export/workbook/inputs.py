@@ -116,7 +116,7 @@ class Inputs(Row):
             """Return the hull's input, unless the self-propulsion test has a value of its own."""
             if key not in self.cells or self.cells[key].value != value:
                 key = f"driven_{key}"
-                self.given(key, label, unit, value)
+                self.fixed(key, label, unit, value)
             return key
 
         scale = shared("scale", "Scale of the propeller", "", driven.model.scale)

@@ -163,6 +163,9 @@ def _column(table: Table, key: str) -> _Column:
         return _Column(key, quantity, "0.000E+00", "0.0E+00" if errors else "", source)
     sizes = [abs(cell.value) for cell in cells if not isinstance(cell.value, str)] or [0.0]
     decimals = len(quantity.text(median(sizes) / quantity.factor).partition(".")[2])
+    # Such a ± would show only zeros.
+    if errors and max(errors) < 10.0 ** -(decimals + 3):
+        errors = []
     # Two figures of a usual ±, and one of the smallest.
     if errors and median(errors) < 10.0 ** (1 - decimals):
         decimals += 1

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from daq_app.analysis.campaign.analyse import CampaignResult
-from daq_app.analysis.prediction.results import ROW_KEYS, Predictions
+from daq_app.analysis.prediction.results import ASKS_FOR_A_SETTING, ROW_KEYS, Predictions
 from daq_app.config.sections import Report
 from daq_app.report.chapters.parameters import parameters
 from daq_app.report.chapters.particulars import section_facts, ship_and_model
@@ -54,6 +54,13 @@ def _findings(result: CampaignResult, predictions: Predictions) -> Iterator[Bloc
     if first := max(predictions.distinct, key=lambda known: known.measured, default=None):
         keys, note = known_keys(first, ROW_KEYS), "Its sheet has the remarks on these results, and their calculation."
         yield Table(f"Speed and power, {title_of(first)}", list(map(plain_row, first.rows)), keys, note=note)
+    doubted = [
+        known.condition
+        for known in predictions.distinct
+        if any(flag.severity == "warning" and flag.code != ASKS_FOR_A_SETTING for flag in known.flags)
+    ]
+    if doubted:
+        yield Text(f"Warnings bear on the prediction for {', '.join(doubted)}. See the condition's sheet.", "warning")
     if result.skipped:
         yield Text(f"{len(result.skipped)} of the test's files could not be read, and are not used.", "warning")
     for doubt in result.doubts_of_its_runs:
