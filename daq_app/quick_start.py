@@ -21,7 +21,7 @@ def loading() -> Iterator[None]:
         gc.enable()
 
 
-def stand_in(name: str) -> ModuleType:
+def _stand_in(name: str) -> ModuleType:
     """Return a module that passes each request on to the module `name`, which it imports only then."""
     module = ModuleType(name)
 
@@ -36,4 +36,4 @@ def postpone_numpy_tools() -> None:
     """scipy touches every part of numpy, which would load its Fortran compiler and its tools for tests."""
     parts = vars(importlib.import_module("numpy"))
     for name in ("f2py", "testing"):
-        parts.setdefault(name, stand_in(f"numpy.{name}"))
+        parts.setdefault(name, _stand_in(f"numpy.{name}"))

@@ -3,27 +3,23 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
 from daq_app.cli.main import main
-
-# The command loads the window, in its own order.
-if TYPE_CHECKING:
-    from daq_app.gui.campaign_window import OperatorPage
+from daq_app.gui.campaign_window import OperatorPage
+from daq_app.gui.main_window import MainWindow
 
 T = TypeVar("T")
 
 
-def in_the_window(campaign: str, act: Callable[["OperatorPage"], T]) -> T:
+def in_the_window(campaign: str, act: Callable[[OperatorPage], T]) -> T:
     """`act` is called once the event loop runs, and the window closes when it returns."""
     outcome: Future[T] = Future()
 
     def begin() -> None:
-        from daq_app.gui.main_window import MainWindow
-
         try:
             (page,) = (each.page for each in QApplication.topLevelWidgets() if isinstance(each, MainWindow))
             if not (page and page.station.controller.live):
@@ -69,7 +65,7 @@ class Paints(QObject, Generic[T]):
         return False
 
 
-def live_paints(page: "OperatorPage", clock: Callable[[], float] = time.time) -> Paints[float | None]:
+def live_paints(page: OperatorPage, clock: Callable[[], float] = time.time) -> Paints[float | None]:
     """Of the top plot, with the time up to which it shows samples."""
     row = page.live.rows[0]
     return Paints(row.curve, lambda: row.shown_until_s, clock)

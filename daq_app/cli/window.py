@@ -36,9 +36,6 @@ def load_window() -> Callable[["CampaignFolder | None", bool], None]:
             # PySide6 reads the source of each module that is imported after it.
             for name in _BEFORE_QT:
                 importlib.import_module(f"daq_app.workflow.{name}")
-            from daq_app.gui.lazy_qt import import_pyqtgraph
-
-            import_pyqtgraph()
             from daq_app.gui.application import run
     except ImportError as error:
         raise TowdaqError(

@@ -10,6 +10,7 @@ import numpy as np
 from benchmarks.speed.campaigns import plug_in
 from benchmarks.speed.device import Device, Signals
 from benchmarks.speed.window import in_the_window, live_paints, wait_until
+from daq_app.gui.campaign_window import OperatorPage
 from daq_app.storage.journal import StreamBlock, read_entries
 from daq_app.workflow.desktop.station import Station
 from drivers.ni.source import READ_INTERVAL_S
@@ -26,7 +27,7 @@ def record_the_device(
     def read() -> tuple[int, np.ndarray] | None:
         return device.read() if device.started_at else time.sleep(0.005)
 
-    def act(page: Any) -> Found:
+    def act(page: OperatorPage) -> Found:
         station, paints = page.station, live_paints(page)
         wait_until(lambda: station.campaign.snapshot)
         station.controller.start()
