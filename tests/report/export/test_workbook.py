@@ -187,7 +187,10 @@ def test_another_kind_has_its_points_and_studies_in_peoples_units(tmp_path):
     sea = {"speed": [SLOW["speed"][3]] * 2, "wave_period": [1.2, 1.6], "wave_amplitude": [0.05, 0.04]}
     tank = make(tmp_path, *beside(slow(), sea=({"kind": "waves"}, sea | {"resistance": [60, 55]})))
     sheet, analysed = exported(tank, tmp_path / "a.xlsx")["sea"], towdaq("analyze", tank, "--json").json
-    headings = {("Amplitude", "mm"): ("wave_amplitude_m", 1e-3), ("Added resistance of the ship", "kN"): ("ship_added_resistance_n", 1e3)}
+    headings = {
+        ("Amplitude", "mm"): ("wave_amplitude_m", 1e-3),
+        ("Added resistance of the ship", "kN"): ("ship_added_resistance_n", 1e3),
+    }
     reading.assert_table(columns(sheet, "Test points"), headings, reading.points_of(analysed, "sea"), with_u95=True)
     assert values(columns(sheet, "Test points")["Amplitude", "mm"]) == pytest.approx([50, 40])
     studies = analysed["conditions"]["sea"]["studies"].values()
