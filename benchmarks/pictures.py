@@ -3,6 +3,8 @@
 import argparse
 import os
 import shutil
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -10,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pypdfium2
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -22,6 +25,7 @@ from daq_app.gui.hull.dialog import HullDialog
 from daq_app.gui.importing.dialog import ImportDialog
 from daq_app.gui.importing.watch_dialog import WatchDialog
 from daq_app.gui.main_window import MainWindow
+from daq_app.gui.report.dialog import ReportDialog
 from daq_app.gui.setup.campaign_dialogs import NewCampaignDialog
 from daq_app.gui.widgets.theme import LIGHT
 from daq_app.importers.options import ImportOptions
@@ -39,6 +43,7 @@ _MANUAL_SIZE = (1366, 700)
 _SCREENS = ((1366, 768), (1920, 1080))
 _PATIENCE_S = 120.0
 _HEADING = "Time [s],Speed [m/s],Resistance [N],Trim [deg]"
+_CONCLUSIONS = "The ship meets its contract speed of 17.5 knots on trial. In service, 17 knots is within reach."
 _PLOTS = [
     PlotChoice(channels=("resistance", "speed")),
     PlotChoice(channels=("sinkage_fore", "sinkage_aft"), smoothing_s=0.5),
@@ -74,6 +79,8 @@ def main() -> None:
                     _save(widget, MANUAL / f"{scene}.png")
         finally:
             window.close_campaign(ask=False)
+        if not options.pages:
+            _draw_the_summary(home)
 
 
 def _pictures_in_the_manual() -> set[str]:
@@ -94,6 +101,7 @@ def _scenes(window: Any, home: Path, craft: Any) -> Scenes:
             next(action for action in page.review.plot.more_menu.actions() if action.data() == "speed").trigger()
         _wait_until(lambda: page.station.jobs.is_idle)
         yield title.lower(), window
+    yield from _prediction(window)
     yield from _hull(window)
     yield from _rig_check(window)
     yield from _import(window, home)
@@ -127,6 +135,28 @@ def _dialog(name: str, dialog: QWidget) -> Scenes:
     dialog.show()
     yield name, dialog
     dialog.close()
+
+
+def _prediction(window: Any) -> Scenes:
+    _go_to(window, "Curves")
+    curves, jobs = window.page.curves, window.page.station.jobs
+    curves.tabs.setCurrentWidget(curves.prediction)
+    _wait_until(lambda: jobs.is_idle)
+    yield "prediction", window
+    curves.report.click()
+    dialog = window.page.findChild(ReportDialog)
+    _wait_until(lambda: jobs.is_idle and not dialog.editors["conclusions"].isReadOnly())
+    yield from _dialog("report-dialog", dialog)
+
+
+def _draw_the_summary(home: Path) -> None:
+    folder = demo_campaign(home / "driven", None, "self_propulsion")
+    for _ in tow_the_plan(folder):
+        pass
+    towdaq = [sys.executable, "-m", "daq_app"]
+    subprocess.run([*towdaq, "report", folder.path, "--conclusions", _CONCLUSIONS], check=True, capture_output=True)
+    with pypdfium2.PdfDocument(folder.path / "report" / "report.pdf") as report:
+        report[1].render(scale=1.2).to_pil().save(MANUAL / "report.png")
 
 
 def _hull(window: Any) -> Scenes:

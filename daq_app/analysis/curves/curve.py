@@ -112,7 +112,7 @@ class Curve:
     def before_blockage(self, corrected_m_s: float) -> float:
         """Return the speed that the blockage correction turns into this one."""
         speed = corrected_m_s
-        for _ in range(0 if self.inputs.condition.analysis.blockage == "none" else 4):
+        for _ in range(0 if self.inputs.condition.analysis.blockage == "none" else 8):
             nearest = min((mean.speed_m_s for mean in self.means), key=lambda tested: abs(tested - speed))
             results = self.near(speed, is_faired=True) or self.near(nearest) or {}
             speed = corrected_m_s / (1 + (results.get("blockage_dv_v") or 0.0))

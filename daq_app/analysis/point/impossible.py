@@ -36,6 +36,9 @@ _SHIP_POWER = ("ship_resistance_n", "ship_power_w")
 # The messages hold no numbers, because an impossible value is never printed.
 _POSSIBLE = {
     "reynolds": _Possible(_FROM_ZERO, math.inf, "The Reynolds number is negative", "Check the wetted length's sign."),
+    "ship_reynolds": _Possible(
+        _FROM_ZERO, math.inf, "The Reynolds number is negative", "Check the wetted length's sign."
+    ),
     "wetted_area_m2": _Possible(_FROM_ZERO, math.inf, "The wetted area is negative", _SIGN),
     "wetted_length_m": _Possible(_FROM_ZERO, math.inf, "The wetted length is negative", _SIGN),
     "wave_amplitude_m": _Possible(0, math.inf, "The waves' amplitude is not positive", _SIGN),

@@ -21,6 +21,7 @@ from daq_app.report.chapters.summary import summary, written_text
 from daq_app.report.chapters.symbol_list import symbol_list
 from daq_app.report.chapters.tests_chapter import dates_tested, the_tests
 from daq_app.report.document.blocks import Block, Figure, Heading, Report, Table, numbered
+from daq_app.report.text.display import runs_text
 from daq_app.report.text.prediction import problem_lines
 from daq_app.version import __version__
 
@@ -74,11 +75,14 @@ def _without_the_default_name(block: Block) -> Block:
 def _for_the_architect(
     sources: ReportSources, predictions: Predictions, missing: Sequence[MissingItem]
 ) -> Iterator[str]:
+    used = [run for run in sources.result.runs if any(point.counts and point.verdict != "good" for point in run.points)]
+    if names := [run.name for run in used]:
+        yield f"Runs with warnings are used in the results: {runs_text(names)}. Review them, or exclude them."
     yield from (f"Missing, and listed as such: {item.with_hint}" for item in missing)
     yield from problem_lines(predictions.problems)
     # The client reads what these found. Only the architect reads what to do about them.
     flags = (flag for prediction in predictions.distinct for flag in prediction.flags)
-    codes = (ASKS_FOR_A_SETTING, "assumed", "outside_range")
+    codes = (ASKS_FOR_A_SETTING, "assumed", "outside_range", "outside_method", "missing_input")
     yield from dict.fromkeys(f"Prediction: {flag.message}" for flag in flags if flag.code in codes)
     unknown = {item.subject: item.text for check in sources.checks for item in check.items if item.outcome == "unknown"}
     yield from (f"Not checked: {subject}. {text.rstrip('.')}." for subject, text in unknown.items())

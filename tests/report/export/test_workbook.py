@@ -95,7 +95,7 @@ def test_the_tables_for_programs_stay_in_front_and_get_the_prediction(tmp_path):
         towdaq("predict", tank, "--json").json["conditions"]["design"],
     )
     assert book.sheetnames == ["points", "curves", "prediction", "Particulars", "design"]
-    assert [sheet.title for sheet in book if sheet.sheet_view.tabSelected] == [book.active.title] == ["Particulars"]
+    assert [sheet.title for sheet in book if sheet.sheet_view.tabSelected] == [book.active.title] == ["points"]
     for suffix in ("csv", "mat"):
         towdaq("export", tank, "-o", tmp_path / f"a.{suffix}")
     with (tmp_path / "a-prediction.csv").open(encoding="utf-8-sig", newline="") as file:

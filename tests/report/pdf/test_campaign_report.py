@@ -40,7 +40,7 @@ def day(tmp_path_factory):
 
 def test_the_report_has_every_item_the_same_numbers_and_text_as_text(day, monkeypatch):
     monkeypatch.setattr(socket, "socket", None)
-    towdaq("report", day.path)
+    assert "Runs with warnings are used in the results: 2." in towdaq("report", day.path).err
     path = day.path / "report" / "report.pdf"
     text, pages = pdf_text(path), pypdf.PdfReader(path).pages
     for item in (
@@ -82,7 +82,7 @@ def test_an_export_agrees_with_the_json_and_keeps_text_as_text(day, tmp_path, su
         columns["notes"][0] = "=1+1"
     elif suffix == ".xlsx":
         book = openpyxl.load_workbook(path)
-        assert book.sheetnames == ["points", "curves", "repeats"]
+        assert book.sheetnames == ["points", "curves", "repeats", "prediction", "Particulars", "design"]
         assert "f" not in {cell.data_type for row in book["points"] for cell in row}
         columns = {name: cells for name, *cells in book["points"].iter_cols(values_only=True)}
     else:

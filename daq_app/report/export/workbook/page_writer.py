@@ -46,12 +46,9 @@ class PageWriter:
         self._formats: dict[tuple[str, str], Any] = {}
 
     def write_all(self, pages: Sequence[Page]) -> None:
-        """Add the pages to the workbook, which then opens at the first of them."""
+        """Add the pages to the workbook. Its active sheet stays the first, because programs read that one."""
         for page in pages:
             self._write(self._book.add_worksheet(page.name), page)
-        for page in pages[:1]:
-            self._book.get_worksheet_by_name(page.name).activate()
-            self._book.get_worksheet_by_name(page.name).set_first_sheet()
 
     def _write(self, sheet: Any, page: Page) -> None:
         lines = [Line([Entry(0, page.title, "title")], 22), Line([Entry(0, page.warning, "warning")], 15)]
