@@ -1,4 +1,4 @@
-"""Suggested speeds against evenly spaced ones, and the band's coverage. Prints the table of docs/curves.md."""
+"""Suggested speeds against evenly spaced ones, and the band's coverage. Prints the figures of docs/curves.md."""
 
 from collections.abc import Callable
 from pathlib import Path

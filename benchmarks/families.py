@@ -1,4 +1,4 @@
-"""Coverage and false warnings on sound tows whose signals the analysis does not assume. A table of docs/analysis.md.
+"""Coverage and false warnings on sound tows whose signals the analysis does not assume. For docs/analysis.md.
 
 The real residuals are read in place from ../shared/data, and are left out where that is missing.
 """

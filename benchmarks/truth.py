@@ -1,4 +1,4 @@
-"""Results against the simulator's truth, at random speeds. Prints the table of docs/simulator.md."""
+"""Results against the simulator's truth, at random speeds. Prints the figures of docs/simulator.md."""
 
 import tempfile
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""How often u95 covers the true mean, and how wide it is. Prints the table of docs/analysis.md."""
+"""How often u95 covers the true mean, and how wide it is. Prints the figures of docs/analysis.md."""
 
 import numpy as np
 from scipy.signal import butter, lfilter

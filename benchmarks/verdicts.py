@@ -1,4 +1,4 @@
-"""How well verdicts tell good runs from spoiled ones, over simulated days. Prints the table of docs/analysis.md.
+"""How well verdicts tell good runs from spoiled ones, over simulated days. Prints the figures of docs/analysis.md.
 
 Each mishap is grown until it moves C_T, against the same tow without it, by 1% or three times that tow's u95.
 With --untidy, the tows take the families of benchmarks/families.py in turn.

@@ -1,4 +1,4 @@
-"""The stated uncertainties against a Monte Carlo run of the whole chain. Prints the table of docs/curves.md.
+"""The stated uncertainties against a Monte Carlo run of the whole chain. Prints the figures of docs/curves.md.
 
 The tank's physics is written out here, apart from the water's properties. Each trial draws every error that
 campaign.toml states, and the noise of each record. Its results are then compared with the truth.
