@@ -95,8 +95,9 @@ def _slips(key: str, values: Mapping[str, float]) -> Iterator[Slip]:
     for ending, units in _UNITS.items():
         if key.endswith(ending):
             yield from (instead(question, value * factor, rarity) for question, factor, rarity in units)
+    is_scaled = not key.startswith("tank.") and not key.endswith("roughness_m")
     for ending, power in _SCALE_POWERS.items():
-        if key.endswith(ending) and scale and 1 < scale < 1e4 and not key.startswith("tank.") and "rough" not in key:
+        if key.endswith(ending) and is_scaled and scale and 1 < scale < 1e4:
             if key.startswith(_OF_THE_SHIP):
                 yield instead("The model's value", value * scale**power, -_COMMON)
             else:
