@@ -11,6 +11,7 @@ from daq_app.hull.results import Afloat, Loading
 
 _USUAL_TEMPERATURE_C = 15.0
 _DIGITS = 7
+_SAME_SIZE = 0.007
 NOT_USED = " is not used: "
 """In a hull's problem, this stands before the reason."""
 _LOADINGS = {"draught_m", "volume_m3", "mass_kg"}
@@ -102,6 +103,12 @@ def loading_of(keys: ConditionKeys, metres: float, aft_perpendicular_m: float | 
     return Loading(volume_m3=volume[0], lcg_m=model.lcg_m, vcg_m=model.vcg_m, **common) if volume else None
 
 
+def _has_other_sizes(model: Model, afloat: Afloat) -> bool:
+    keys = ("breadth_m", "volume_m3") if model.length_pp_m else ("breadth_m", "volume_m3", "length_wl_m")
+    typed = {key: value for key in keys if (value := getattr(model, key))}
+    return any(abs(value / getattr(afloat.particulars, key) - 1) > _SAME_SIZE for key, value in typed.items())
+
+
 def _from_hull(keys: ConditionKeys, float_hull: FloatHull, aft_perpendicular_m: float | None) -> FromHull:
     model, name = keys.model, f"The hull {keys.hull.file}{NOT_USED}"
     if not (keys.hull.file and keys.traits.has_hull):
@@ -118,9 +125,9 @@ def _from_hull(keys: ConditionKeys, float_hull: FloatHull, aft_perpendicular_m: 
         for key, particular in FROM_THE_HULL.items()
         if getattr(model, key) is None
     }
-    # A dome or a keel below the baseline can take it over 1, and it would then mean nothing.
-    if values.get("block_coefficient", 0.0) > 1:
-        del values["block_coefficient"]
+    # A dome or a keel below the baseline can take it over 1. And it must fit the sizes that stand beside it.
+    if values.get("block_coefficient", 0.0) > 1 or _has_other_sizes(model, afloat):
+        values.pop("block_coefficient", None)
     filled = tuple(values)
     if "wetted_area_m2" in values and model.fitted_appendages:
         values["appendages_in_area"] = bool(model.appendages_in_area)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from daq_app import ittc
 from daq_app.config.toml_file import TomlTable
@@ -284,10 +284,16 @@ class Propeller(TomlTable):
     wake_deduction: Literal["baseline", "own"] = "baseline"
 
 
+def _no_percentage(value: Any) -> Any:
+    if type(value) in (int, float) and 5 <= value <= 100:
+        raise ValueError(f"this should be a share, such as {value / 100:g} for {value:g}%")
+    return value
+
+
 class PredictionSettings(TomlTable):
     speeds_knots: list[Annotated[float, Field(gt=0, le=200)]] = Field(default_factory=list, max_length=200)
-    propulsive_efficiency: Annotated[float, Field(ge=0.05, le=1.2)] | None = None
-    shaft_efficiency: Annotated[float, Field(ge=0.5, le=1)] | None = None
+    propulsive_efficiency: Annotated[float, Field(ge=0.05, le=1.2), BeforeValidator(_no_percentage)] | None = None
+    shaft_efficiency: Annotated[float, Field(ge=0.5, le=1), BeforeValidator(_no_percentage)] | None = None
     sea_margin_percent: Annotated[float, Field(ge=0, le=200)] | None = None
     engine_power_kw: Annotated[float, Field(gt=0, le=1e6)] | None = None
     power_correlation: Annotated[float, Field(ge=0.5, le=1.5)] = 1.0

@@ -23,9 +23,13 @@ def test_the_architect_enters_an_engine_and_reads_the_speed_and_the_comparison(q
     assert_no_keys_in(sheet)
 
     def enter(dialog):
+        fill(dialog.form.fields["prediction", "engine_power_kw"], "8,000")
+        click(qtbot, dialog.choices.button(QDialogButtonBox.StandardButton.Save))
+        assert "Type 8000 or 8.000" in dialog.form.problem.text()
         values = {"propulsive_efficiency": "0,7", "shaft_efficiency": "0.98", "engine_power_kw": "8000"}
         for key, value in values.items():
             fill(dialog.form.fields["prediction", key], value)
+        assert dialog.form.problem.text() == ""
         click(qtbot, dialog.choices.button(QDialogButtonBox.StandardButton.Save))
 
     check = in_dialog(qtbot, enter)

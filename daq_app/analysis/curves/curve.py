@@ -60,6 +60,11 @@ class Curve:
         return self.inputs.condition.name
 
     @property
+    def has_known_errors(self) -> bool:
+        """Without any, the band shows only how smooth the points are, and somebody may have smoothed them."""
+        return any(member.scatter is not None for member in self.points)
+
+    @property
     def speed_range_m_s(self) -> tuple[float, float]:
         return self.points[0].speed_m_s, self.points[-1].speed_m_s
 

@@ -1,4 +1,4 @@
-"""What the settings of the tank, the ship, the waves and the propeller can be. hull_limits.py has the hull's."""
+"""What the settings of the tank, ship, waves, propeller and prediction can be. hull_limits.py has the hull's."""
 
 import math
 from collections.abc import Iterator
@@ -31,7 +31,10 @@ _RANGES = {
     "ship.roughness_allowance": (-4e-4, 1e-3),
     "ship.appendage_coefficient": (1e-6, 1.2e-3),
     "ship.alpha": (0.4, 1.4),
-    "waves.propulsive_efficiency": (0.25, 0.9),
+    **dict.fromkeys(("waves.propulsive_efficiency", "prediction.propulsive_efficiency"), (0.25, 0.9)),
+    "prediction.shaft_efficiency": (0.85, 1),
+    "prediction.power_correlation": (0.85, 1.15),
+    "prediction.rate_correlation": (0.93, 1.07),
     "propeller.diameter_m": (0.03, 0.6),
     "propeller.blades": (2, 11),
     "propeller.pitch_ratio": (0.4, 2.4),
@@ -52,6 +55,7 @@ def limits_of(condition: Condition) -> Iterator[Limit]:
     yield from ranges(**_RANGES)
     yield from _tank()
     yield from _propeller()
+    yield Limit("", itemgetter("prediction.sea_margin_percent"), 2, 60, "Give it in percent, such as 15.")
     if condition.traits.has_flat_surface:
         yield from ranges(**{"model.length_wl_m": (0.1, 30), "model.station_x_m": (0.02, 30)})
         yield Limit("the wetted area over the length squared", lambda n: n.area / n.length**2, 0.004, 2.5)

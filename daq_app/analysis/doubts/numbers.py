@@ -11,7 +11,13 @@ from daq_app.config.campaign import Condition
 FRESH_KG_M3, SEA_KG_M3 = 1000.0, 1025.0
 
 # A zero here says that the part does not exist.
-_NONE_IF_ZERO = ("frontal_area_m2", "air_drag_coefficient", "bilge_keel_area_m2", "appendage_coefficient")
+_NONE_IF_ZERO = (
+    "frontal_area_m2",
+    "air_drag_coefficient",
+    "bilge_keel_area_m2",
+    "appendage_coefficient",
+    "sea_margin_percent",
+)
 _WATER = ("tank.water_", "analysis.reference_temperature_c", "uncertainty.")
 _OF_A_PLATE = ("model.length_wl_m", "model.wetted_area_m2", "model.station_x_m")
 _LENGTHS = ("model.length_wl_m", "model.length_pp_m", "model.length_os_m")
@@ -111,9 +117,9 @@ def numbers_of(condition: Condition, also_unused: bool = False) -> dict[str, flo
     traits = condition.traits
     used = [*_WATER]
     if traits.has_hull or also_unused:
-        used += ["tank.", "model.", "analysis.", "ship.", "as_built."]
+        used += ["tank.", "model.", "analysis.", "ship.", "as_built.", "prediction."]
     elif traits.has_flat_surface:
-        used += ["tank.", *_OF_A_PLATE]
+        used += ["tank.", "prediction.", *_OF_A_PLATE]
     if traits.has_propeller or also_unused:
         used.append("propeller.")
     if traits.section:

@@ -14,6 +14,8 @@ from daq_app.analysis.studies import propulsion
 from daq_app.analysis.studies.condition_data import ConditionData
 
 _HULL_STEPS: Steps = {"resistance_n": tow.resistance, **tow.COEFFICIENTS, **hull.STEPS, **ship.STEPS}
+_SAME = 0.05
+"""Two forces agree within this share of the resistance."""
 
 
 def _of_each_shaft(c: Calculation, channel: str) -> list[float]:
@@ -33,14 +35,28 @@ def _applied_force(c: Calculation) -> float:
 
 def _of_the_hull(key: str, c: Calculation) -> float:
     """Return a result of the baseline at this speed and temperature, or else from the run's measured resistance."""
+    has_own = None not in (c.measured.resistance, c.measured.tow_force)
+    if key == "resistance_n" and has_own and c.condition.baseline:
+        _choose_between_resistances(c)
     if c.linked.baseline:
         return c.optional(c.linked.baseline.get(key))
-    if None not in (c.measured.resistance, c.measured.tow_force):
+    if has_own:
         return _HULL_STEPS[key](c)
     if key == "resistance_n":
         c.require(c.condition.baseline, f"conditions.{c.condition.name}.baseline", "resistance of the hull")
         c.from_baseline(key, "tow force or thrust deduction")
     raise Missing
+
+
+def _choose_between_resistances(c: Calculation) -> None:
+    """Say which resistance is used, if the run brings its own beside the baseline's."""
+    name, own, towed = c.condition.baseline, c.measured.resistance or 0.0, (c.linked.baseline or {}).get("resistance_n")
+    if not c.linked.baseline:
+        c.note_missing(f"The condition {name} has no runs at this speed, so the run's own resistance is used.")
+    # On a rig, the dynamometer may read nothing or the tow force. Neither is meant as the hull's resistance.
+    elif towed and min(abs(own - other) for other in (towed, 0, c.measured.tow_force or 0)) > _SAME * abs(towed):
+        message = f"The run's own resistance differs by over {_SAME:.0%} from that of {name}, which is used."
+        c.warn_out_of_range(f'{message} If {name} is another hull or draught, set baseline = "none".')
 
 
 def _add_baseline(sources: InputSources, baseline: ConditionData) -> InputSources:

@@ -67,7 +67,8 @@ def _mark_items(marks: dict[str, float] | None, length_pp_m: float | None) -> It
 def _waterway_items(ratios: dict[str, float], meets_fast_limits: bool) -> Iterator[Item]:
     for name, limit in WATERWAY_LIMITS.items():
         if name in ratios:
-            text = f"{ratios[name]:.3g}, and should be {limit:g} or {'less' if name == 'Fr_h' else 'more'}"
+            shown = float(f"{ratios[name]:.3g}")
+            text = f"{shown:g}, and should be {limit:g} or {'less' if name == 'Fr_h' else 'more'}"
             if meets_waterway_limit(name, ratios[name]):
                 yield Item(name, "pass", text, "M2.1.1")
             elif name == "Fr_h" and meets_fast_limits:

@@ -121,6 +121,9 @@ class Bases:
 def _of_curve(curve: Curve) -> Iterator[Flag]:
     yield from (flag for flag in curve.doubts if not (flag.channel or "").startswith(_OF_ATTITUDE))
     yield from (note("inherited", remark) for remark in curve.remarks[len(curve.doubts) :])
+    if curve.is_faired and not curve.has_known_errors:
+        message = "The errors of the instruments are not known, so the ± rests on the scatter about the curve."
+        yield note("assumed", f"{message} Give uncertainty.resistance_n.")
 
 
 def _is_about_the_ship(flag: Flag) -> bool:

@@ -27,10 +27,11 @@ def speed_at_power(
             ("below", "lowest", known[0]) if known[0][1] > power else ("above", "highest", known[-1])
         )
         message = (
-            f"The speed {where} lies {side} the tested range, and is not given: the engines have {power / 1e3:.5g} kW, "
-            f"and the {end} tested speed, {speed:.2f} knots, needs {needed / 1e3:.4g} kW."
+            f"The speed {where} lies {side} the tested range, and is not given: the engines have {power / 1e3:.7g} kW, "
+            f"and the {end} tested speed, {speed:.2f} knots, needs {float(f'{needed / 1e3:.4g}'):.7g} kW."
         )
-        remarks.add(warning("outside_range", f"{message} Add runs {side} that speed, or check the engines' power."))
+        advice = f"Add runs {side} that speed, or check that prediction.engine_power_kw is in kW."
+        remarks.add(warning("outside_range", f"{message} {advice}"))
         return None
 
     def needed_at(knots: float) -> Estimate:

@@ -11,9 +11,6 @@ from daq_app.analysis.prediction.results import (
 )
 from daq_app.ittc.ship import KNOT_M_S
 
-# Outside these, a value is more often mistyped than true. A margin under 1% is likely a share.
-_USUAL = {"propulsive_efficiency": (0.3, 0.87), "shaft_efficiency": (0.85, 1.0), "sea_margin_percent": (1.0, 60.0)}
-
 
 def range_flags(
     chain: PowerChain, asked: Sequence[float], rows: Sequence[Values], tested: TestedSpeeds
@@ -66,7 +63,3 @@ def input_flags(chain: PowerChain, rows: Sequence[Values], unused_tests: Sequenc
     if any(row["effective_power_w_u95"] is None and not is_provisional(row["effective_power_w"]) for row in rows):
         message = "The powers have no ±, because nothing is known about the errors of these runs."
         yield note("assumed", f"{message} Give uncertainty.resistance_n or uncertainty.scatter_percent.")
-    for key, (low, high) in _USUAL.items():
-        if (value := getattr(settings, key)) and not low <= value <= high:
-            message = f"prediction.{key} is {value:g}, and usually lies between {low:g} and {high:g}. Check it."
-            yield warning(ASKS_FOR_A_SETTING, message)

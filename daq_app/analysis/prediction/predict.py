@@ -112,6 +112,7 @@ def _prediction(basis: Basis, reference: Basis | None, unused_tests: Sequence[st
         gravest_first([*basis.flags, *remarks.flags, *input_flags(chain, rows, unused_tests)]),
         tuple(dict.fromkeys(remarks.formulas)),
         comparison,
+        chain.test.propellers if chain.test else None,
     )
 
 

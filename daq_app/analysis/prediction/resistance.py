@@ -62,9 +62,13 @@ def from_curve(curve: Curve) -> ShipResistance | None:
     return ShipResistance(tested, partial(_on_curve, curve)) if ends else None
 
 
-def _on_curve(curve: Curve, speed: float) -> Estimate | None:
+def at_ship_speed(curve: Curve, speed: float) -> Values:
     corrected = speed / math.sqrt(curve.inputs.condition.model.scale or 1.0)
-    return estimate_of(curve.near(curve.before_blockage(corrected), is_faired=True) or {}, "ship_resistance_n")
+    return curve.near(curve.before_blockage(corrected), is_faired=True) or {}
+
+
+def _on_curve(curve: Curve, speed: float) -> Estimate | None:
+    return estimate_of(at_ship_speed(curve, speed), "ship_resistance_n")
 
 
 def from_rows(rows: Sequence[Values]) -> ShipResistance | None:

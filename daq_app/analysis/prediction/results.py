@@ -51,6 +51,7 @@ class Prediction:
     flags: tuple[Flag, ...]
     formulas: tuple[Formula, ...]
     comparison: Comparison | None = None
+    propellers: int | None = None
     same_as: str | None = None
     """For a self-propulsion test, its hull, if that has the same prediction. People are shown only that one."""
 

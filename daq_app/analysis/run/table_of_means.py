@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
@@ -44,6 +45,10 @@ class RowOrigins:
     def name(self, row: int) -> str:
         """Return the row's name for a message. Rows are numbered as their points are."""
         return f"Row {row + 1}" + (f" ({self.word} {self.places[row]} of the file)" if self.places else "")
+
+
+def without_row_name(message: str) -> str:
+    return re.sub(r"^Row \d+( \(\w+ \d+ of the file\))?: ", "", message)
 
 
 def rows_at_rest(columns: Mapping[str, np.ndarray], kind: KindTraits) -> np.ndarray:

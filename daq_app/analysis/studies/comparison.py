@@ -39,8 +39,16 @@ def is_significant(change: Estimate, effect: float, curves: Iterable[Curve]) -> 
         return None
     if abs(change.value) <= change.u95:
         return False
-    unknown = [2 * USUAL_SCATTER * effect for curve in curves if not curve.scatter_is_known]
+    unknown = [
+        2 * USUAL_SCATTER * effect for curve in curves if not (curve.scatter_is_known and curve.has_known_errors)
+    ]
     return abs(change.value) > math.hypot(change.u95, *unknown) or None
+
+
+def effect_on_the_ship(results: Values) -> float:
+    """A share of the model's resistance is a larger share of the ship's, which has less friction."""
+    model, ship = results.get("ct"), results.get("ship_ct")
+    return model / ship if model and ship else 1.0
 
 
 def significance_flags(rows: Sequence[Values], what: str) -> Iterator[Flag]:
@@ -83,10 +91,16 @@ def compared(data: ConditionData, others: dict[str, ConditionData]) -> Iterator[
     yield Study("comparison", f"Compared with {name}", rows, {}, tuple(flags), plot)
 
 
+def _at(curve: Curve, speed: float, temperature_c: float | None = None) -> Values | None:
+    """Return the runs' results. Mean values without a ± give way to their curve, whose band the prediction uses too."""
+    own = curve.near(speed, temperature_c)
+    return curve.near(speed, temperature_c, is_faired=True) if own and own["resistance_n_u95"] is None else own
+
+
 def _row(curve: Curve, reference: Curve, speed: float) -> Values:
     scales = [compared.inputs.condition.model.scale for compared in (curve, reference)]
     speed_ratio = (scales[0] / scales[1]) ** 0.5 if scales[0] and scales[1] else 1.0
-    here, there = curve.near(speed), reference.near(speed * speed_ratio, curve.temperature_c)
+    here, there = _at(curve, speed), _at(reference, speed * speed_ratio, curve.temperature_c)
     if not (here and there):
         return {}
     estimates = {key: estimate for key in ("speed_m_s", "ship_speed_m_s") if (estimate := estimate_of(here, key))}
@@ -95,11 +109,11 @@ def _row(curve: Curve, reference: Curve, speed: float) -> Values:
         estimates["resistance_change"] = relative_change(force, other_force)
     if (ship_speed := here["ship_speed_m_s"]) and (other_speed := there["ship_speed_m_s"]):
         # The blockage corrections differ a little.
-        there = reference.near(speed * speed_ratio * ship_speed / other_speed, curve.temperature_c) or there
+        there = _at(reference, speed * speed_ratio * ship_speed / other_speed, curve.temperature_c) or there
     if power := estimate_of(here, "ship_power_w"):
         estimates |= {"ship_power_w": power} | power_changes(power, estimate_of(there, "ship_power_w"))
     change = estimates.get("power_change", estimates.get("resistance_change"))
-    effect = (here["ct"] or 0.0) / (here["ship_ct"] or 1.0) if "power_change" in estimates else 1.0
+    effect = effect_on_the_ship(here) if "power_change" in estimates else 1.0
     return (
         with_twins(estimates) | {"is_significant": is_significant(change, effect, (curve, reference))} if change else {}
     )

@@ -234,8 +234,9 @@ class _Solver:
         wanted, is_varied = inputs.hull.tow_force_n, _is_varied(forces, resistance)
         force = wanted if wanted is not None and is_varied else fmean(forces)
         if wanted is None:
-            message = "F_D needs the displacement method, [ship], model.scale and 1+k"
-            remarks.add(note("missing_input", f"{message}, so the results are for the load that was tested."))
+            message = "Where the tow force F_D is not known, the results are for the load that was tested."
+            advice = "For F_D, give the displacement method, [ship], model.scale and 1+k, and a tow at that speed."
+            remarks.add(note("missing_input", f"{message} {advice}"))
         elif (
             not min(forces) - _NEAR_THE_TOW_FORCE * resistance
             <= wanted

@@ -68,7 +68,7 @@ class ReportDialog(QDialog):
         self.editors = {name: QPlainTextEdit(placeholderText=_HINTS[name], tabChangesFocus=True) for name in TEXT_NAMES}
         for name, editor in self.editors.items():
             editor.textChanged.connect(partial(self._take_text, name))
-        self.saving, self.cover = Label(pixels=14), Label(pixels=14).keep_narrow()
+        self.saving, self.cover = Label(pixels=14), Label(pixels=14, wrap=True).keep_narrow()
         self.still_hold = self._button("They still hold", self._confirm_conclusions)
         self.edit_cover = self._button("Cover and template…", self._edit_cover)
         self.verdict, self.remarks = Label(bold=True).keep_narrow(), TextBox()
@@ -253,14 +253,14 @@ class ReportDialog(QDialog):
         if not (state := self.model.state):
             raise InputError("Wait until the report has been checked.")
         change = change_or_default(" ".join(self.change.text().split()), state.history)
-        doubts = [*filter(None, [state.outdated]), *state.warnings]
+        doubts = state.to_consent_to
         question = [f"Issue revision {state.history.next_revision}, '{change}'? It cannot be changed afterwards."]
         question += doubts[:_WARNINGS_IN_THE_QUESTION]
         if len(doubts) > _WARNINGS_IN_THE_QUESTION:
             question.append(f"The dialog lists {len(doubts) - _WARNINGS_IN_THE_QUESTION} more.")
-        if confirm(self, "\n\n".join(question), "Issue despite the warnings" if state.warnings else "Issue", "Cancel"):
+        if confirm(self, "\n\n".join(question), "Issue despite the warnings" if doubts else "Issue", "Cancel"):
             # Without a typed change the worker words it, from the campaign as it is by then.
-            self.model.issue(self.change.text(), state.warnings, self._issued)
+            self.model.issue(self.change.text(), doubts, self._issued)
 
     def _issued(self, pdf: Path) -> None:
         self.change.clear()

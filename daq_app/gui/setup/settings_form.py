@@ -113,6 +113,8 @@ class SettingsForm(QWidget):
 
     def show_error(self, error: Exception) -> None:
         self.problem.show_text(f"⚠ {error}", "caution")
+        if str(error) in self.doubt_summary.text():
+            self.doubt_summary.hide()
 
     def _typed(self) -> dict[Setting, str]:
         """Return the texts that are not in the draft yet."""
@@ -220,6 +222,7 @@ class SettingsForm(QWidget):
         return page
 
     def _wait_for_a_pause(self) -> None:
+        self.problem.show_text("")
         self._pause.start()
 
 

@@ -54,7 +54,7 @@ def left_out(result: CampaignResult) -> Iterator[Block]:
     for severity, title in (("warning", "Warnings on runs that are used"), ("note", "Notes on the analysis")):
         if lines := [
             f"{plural('Run', len(names))} {runs_text(names)}: {finding}"
-            for (flag_severity, message), names in grouped_flags(kept, _ROUTINE, only_counted=True).items()
+            for (flag_severity, message), names in grouped_flags(kept, _ROUTINE, is_for_client=True).items()
             if flag_severity == severity and (finding := for_client(message, result.conditions))
         ]:
             yield Heading(title, 2)

@@ -20,7 +20,7 @@ from daq_app.report.chapters.sources import ReportSources
 from daq_app.report.chapters.summary import summary, written_text
 from daq_app.report.chapters.symbol_list import symbol_list
 from daq_app.report.chapters.tests_chapter import dates_tested, the_tests
-from daq_app.report.document.blocks import Block, Figure, Heading, Report, Table, numbered
+from daq_app.report.document.blocks import Block, Figure, Heading, Report, Table, numbered, with_openings_kept
 from daq_app.report.text.display import runs_text
 from daq_app.report.text.prediction import problem_lines
 from daq_app.version import __version__
@@ -61,7 +61,8 @@ def compose(sources: ReportSources) -> tuple[Report, list[str]]:
     blocks = [*body, *symbol_list([*body, *appendices]), *appendices]
     if names == [DEFAULT_CONDITION]:
         blocks = list(map(_without_the_default_name, blocks))
-    return _with_cover(sources, list(numbered(blocks))), list(_for_the_architect(sources, predictions, missing))
+    content = list(numbered(with_openings_kept(blocks)))
+    return _with_cover(sources, content), list(_for_the_architect(sources, predictions, missing))
 
 
 def _without_the_default_name(block: Block) -> Block:

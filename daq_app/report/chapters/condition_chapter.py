@@ -97,19 +97,26 @@ def _points(rows: Rows, condition: Condition) -> Iterator[Table]:
         is_propelled = tables.known_keys(rows, ["applied_force_n"])
         further[f"Other results of {'the towed hull' if is_propelled else 'these points'}"] = [SPEED.key, *others]
     for caption, group in further.items():
-        yield from fitted(f"{caption}, {name}", tables.points(rows, group), "l")
+        if tables.known_keys(rows, group) != [SPEED.key]:
+            yield from fitted(f"{caption}, {name}", tables.points(rows, group), "l")
 
 
 def _study(study: Study, name: str, names: Collection[str]) -> Iterator[Block]:
     yield Heading(study.title, 2)
     yield from filter(None, [plots.study_figure(study, name)])
-    yield from fitted(f"{study.title}, {name}", tables.values(study.rows))
+    yield from study_table(f"{study.title}, {name}", study)
     known = [QUANTITIES[key] for key, value in study.summary.items() if key in QUANTITIES and value is not None]
     summary = "; ".join(f"{q.report_name} {q.cell(study.summary)} {q.unit}".strip() for q in known)
     # The rows on a sea state repeat its summary.
     summary = "" if study.key == "sea_state" else summary
     if lines := list(filter(None, [summary, *findings_of(study.flags, names)])):
         yield Bullets(lines)
+
+
+def study_table(caption: str, study: Study) -> Iterator[Table]:
+    for_operator = keys_shown_in(Where.PLAN)
+    rows = [{key: value for key, value in row.items() if key not in for_operator} for row in study.rows]
+    return fitted(caption, tables.values(rows))
 
 
 def comparison(result: CampaignResult) -> Iterator[Block]:

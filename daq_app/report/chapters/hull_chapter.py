@@ -15,8 +15,8 @@ from daq_app.hull.lines import Lines
 from daq_app.report.chapters.plots import as_svg, label, new_panels
 from daq_app.report.document.blocks import Block, Figure, Heading, Paragraph
 from daq_app.report.text import sketches
+from daq_app.report.text.client_words import in_a_sentence
 from daq_app.report.text.display import COLOURS
-from daq_app.report.text.labels import label_of
 from daq_app.report.text.quantities import SPEED
 from daq_app.report.text.sketches import Pen, Sketch
 from daq_app.report.text.tables import Rows
@@ -47,8 +47,9 @@ def hull_drawings(conditions: Sequence[Condition], lines: Mapping[str, Lines]) -
         file = alike[0].hull.file.replace("\\", "/").rpartition("/")[2]
         for filled in dict.fromkeys(condition.from_hull for condition in alike if condition.from_hull):
             sharing = ", ".join(condition.name for condition in alike if condition.from_hull == filled)
-            labels = "; ".join(label_of(f"model.{key}") for key in filled)
-            yield Paragraph(f"For {sharing}, these were calculated from the hull's file {file}: {labels}.")
+            labels = ", ".join(in_a_sentence(f"model.{key}") for key in filled)
+            of_some = f" of {sharing}" if sharing != names else ""
+            yield Paragraph(f"These particulars{of_some} were calculated from the hull's file {file}: {labels}.")
         water = f" The waterline at rest is in blue, for {names}."
         yield _figure(sketches.profile(drawn, alike), water)
         yield _figure(sketches.body_plan(drawn, [condition.afloat for condition in alike if condition.afloat]))

@@ -42,7 +42,7 @@ def calibrations(provenance: Provenance) -> Iterator[Block]:
         )
     if provenance.sources:
         rows = [[run, name, checksum[:16]] for run, (name, checksum) in provenance.sources.items()]
-        yield Table("Imported files.", ["Run", "Imported from", "Start of its SHA-256"], rows, "lLl")
+        yield Table("Imported files.", ["Run", "Imported from", "Checksum (SHA-256), first digits"], rows, "lLl")
     if not rows:
         yield Paragraph("No run has a calibration.")
 

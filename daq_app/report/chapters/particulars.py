@@ -73,11 +73,12 @@ def _side_by_side(title: str, conditions: Sequence[Condition], section: str) -> 
 
 def _at_both_scales(condition: Condition, section: str) -> _Rows:
     model, ship, scale, powers = condition.model, condition.ship, condition.model.scale, _SCALED[section]
-    rows = {
-        label_of(f"{section}.{key}"): (_rounded(value), _rounded(value * scale ** powers[key]) if scale else NO_VALUE)
-        for key, value in getattr(condition, section)
-        if key in powers and value is not None
-    }
+    rows: _Rows = {}
+    for key, value in getattr(condition, section):
+        if key in powers and value is not None:
+            figures = 3 if key == "block_coefficient" else _FIGURES
+            of_ship = _rounded(value * scale ** powers[key], figures) if scale else NO_VALUE
+            rows[label_of(f"{section}.{key}")] = (_rounded(value, figures), of_ship)
     floating = ship and scale and model.volume_m3 and sea_of(ship).density_kg_m3 * model.volume_m3 * scale**3
     if section == "model" and model.mass_kg:
         rows["Mass, kg"] = (_text(model.mass_kg), NO_VALUE)

@@ -63,7 +63,7 @@ def budget_plot(speeds: Sequence[float], parts: Mapping[str, Sequence[float]]) -
     for (_, percent), colour in zip(parts.items(), colours_of(list(parts)).values(), strict=True):
         axes.plot(speeds, percent, "o-", color=colour, markersize=2.5, linewidth=0.6)
     axes.set_ylim(bottom=0)
-    label(axes, _SPEED_AXIS, "Standard uncertainty, % of R_T")
+    label(axes, _SPEED_AXIS, "Standard uncertainty,\n% of R_T")
     return as_svg(panels)
 
 

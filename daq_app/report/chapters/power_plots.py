@@ -14,13 +14,16 @@ _SPEED = "speed_knots"
 _SPEED_AXIS = "Ship speed V_S, knots"
 
 
-def speed_and_power(prediction: Prediction, height_in: float) -> Figure:
-    """Return the curves of one condition, with the engines' power and the speeds that it gives."""
+def speed_and_power(prediction: Prediction, others: Sequence[Prediction], height_in: float) -> Figure:
+    """Return one condition's curves, with the engines' power and its speeds, and the main curve of the others."""
     (axes,) = panels = new_panels(1, height_in)
     keys = plotted_powers(prediction)
-    colours = colours_of(keys)
-    for key in keys:
-        _draw(axes, prediction, key, colours[key])
+    lines = {QUANTITIES[key].report_name: (prediction, key) for key in keys}
+    main = QUANTITIES[keys[0]].label
+    lines |= {f"{main}, {other.condition}": (other, keys[0]) for other in others if known_keys(other, keys[:1])}
+    legend = colours_of(list(lines))
+    for name, (drawn, key) in lines.items():
+        _draw(axes, drawn, key, legend[name])
     label(axes, _SPEED_AXIS, axis_title("power_w", [{"power_w": row[keys[0]]} for row in prediction.rows]))
     axes.set_ylim(bottom=0)
     reached = [speed for key in SPEED_KEYS if (speed := prediction.speeds[key])]
@@ -29,7 +32,6 @@ def speed_and_power(prediction: Prediction, height_in: float) -> Figure:
         axes.vlines(reached, 0, engine_kw, color="black", linewidth=0.6, linestyle=(0, (5, 3)))
         axes.plot(reached, [engine_kw] * len(reached), "ko", markersize=3.5)
     engine = f" The dashed lines mark {engine_kw:.7g} {KW.text} and the speeds that it gives." if engine_kw else ""
-    legend = {QUANTITIES[key].report_name: colour for key, colour in colours.items()}
     return Figure(as_svg(panels), f"Power against speed, {prediction.condition}.{_key_to(prediction)}{engine}", legend)
 
 

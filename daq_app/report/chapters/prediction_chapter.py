@@ -50,7 +50,7 @@ def _of_condition(prediction: Prediction, result: CampaignResult, is_in_summary:
         is_in_summary and not prediction.propulsion_test
     ):
         towed = tables.values(prediction.towed_rows, ("speed_knots", "ship_resistance_n", "effective_power_w"))
-        yield from fitted(f"The ship's resistance and effective power at all speeds that were towed, {name}", towed)
+        yield from fitted(f"The ship's resistance and effective power over the range that was towed, {name}", towed)
 
 
 def _basis(prediction: Prediction) -> dict[str, str]:
@@ -62,6 +62,7 @@ def _basis(prediction: Prediction) -> dict[str, str]:
         "Propulsive efficiency η_D": f"From the self-propulsion test “{test}”" if test else stated,
     }
     numbers = {
+        "Number of propellers": prediction.propellers,
         "Correlation factor for power C_P": settings.power_correlation if test or stated else None,
         "Correlation factor for rate C_N": settings.rate_correlation if test else None,
         "Shaft efficiency η_S": settings.shaft_efficiency,

@@ -10,7 +10,7 @@ from daq_app.analysis.campaign.analyse import CampaignResult
 from daq_app.analysis.estimate import Values, is_provisional
 from daq_app.analysis.prediction.results import ASKS_FOR_A_SETTING, Comparison, Prediction, Predictions
 from daq_app.report.chapters import plots, power_plots
-from daq_app.report.chapters.condition_chapter import faired_table
+from daq_app.report.chapters.condition_chapter import faired_table, study_table
 from daq_app.report.chapters.result_tables import fitted
 from daq_app.report.chapters.sources import ReportSources
 from daq_app.report.document.blocks import Banner, Block, Bullets, Heading, Paragraph, Table
@@ -32,8 +32,11 @@ _LIMIT = "A ± is the 95% uncertainty of the tests. It does not hold the error o
 
 
 def shown_first(predictions: Predictions) -> list[Prediction]:
-    """Return the predictions that the summary speaks of: the measured ones, if there are any."""
-    distinct = predictions.distinct
+    """Return the predictions that the summary speaks of: the measured ones, if there are any.
+
+    Those with a delivered power come first.
+    """
+    distinct = sorted(predictions.distinct, key=lambda known: not known_keys(known, ["delivered_power_w"]))
     return [prediction for prediction in distinct if prediction.measured] or distinct
 
 
@@ -46,8 +49,11 @@ def summary(sources: ReportSources, predictions: Predictions) -> list[Block]:
     if not shown:
         return [Heading("Summary"), *_model_only(sources.result), *closing]
     before, after = [Heading("Summary"), *_findings(shown, sources.result)], [*_power_table(shown[0]), *closing]
+    if len(shown[0].rows) == 1 and not shown[0].line:
+        return [*before, *after]  # One speed makes no curve.
     spare_in = _PAGE_HEIGHT_IN - sum(map(_height_in, (*before, *after)))
-    return [*before, power_plots.speed_and_power(shown[0], float(np.clip(spare_in, *_PLOT_HEIGHTS_IN))), *after]
+    height_in = float(np.clip(spare_in, *_PLOT_HEIGHTS_IN))
+    return [*before, power_plots.speed_and_power(shown[0], shown[1:_MOST_CONDITIONS], height_in), *after]
 
 
 def _height_in(block: Block) -> float:
@@ -142,7 +148,7 @@ def _model_only(result: CampaignResult) -> Iterator[Block]:
     elif studies := tables.all_studies(result):
         name, study = list(studies.items())[-1]
         yield from filter(None, [plots.study_figure(study, name.partition(f": {study.title}")[0])])
-        yield from fitted(name, tables.values(study.rows))
+        yield from study_table(name, study)
 
 
 def _reservations(result: CampaignResult, predictions: Predictions, shown: Sequence[Prediction]) -> list[str]:

@@ -47,7 +47,9 @@ def the_tests(conditions: Sequence[Condition], result: CampaignResult) -> Iterat
 def dates_tested(result: CampaignResult) -> str:
     dated = (run for run in result.runs if run.date_known_to and run.hardware != "replay")
     days = sorted({run.started_utc.astimezone().date() for run in dated})
-    return " to ".join(str(day) for day in dict.fromkeys(days[:1] + days[-1:]))
+    span = " to ".join(str(day) for day in dict.fromkeys(days[:1] + days[-1:]))
+    is_whole = all(run.date_known_to for run in result.runs if run.hardware != "replay")
+    return span if is_whole or not span else f"{span}, and on dates that are not known"
 
 
 def _programme(conditions: Sequence[Condition], result: CampaignResult) -> Iterator[list[str]]:

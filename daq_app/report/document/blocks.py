@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import count
+from itertools import count, pairwise
 from string import ascii_uppercase
 from typing import Literal
 
@@ -10,6 +10,7 @@ from daq_app.report.text.quantity import PROVISIONAL_MARK, PROVISIONAL_NOTE
 
 _MOST_LINES_KEPT_WHOLE = 14
 _MOST_CHARACTERS_KEPT_WHOLE = 1500
+_LONGEST_OPENING = 300
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Paragraph:
     """A person wrote it, so nothing in it is set as a symbol."""
     is_lead: bool = False
     """The answer, which is set larger."""
+    stays_with_next: bool = False
 
 
 @dataclass(frozen=True)
@@ -113,6 +115,15 @@ class Report:
 
 def facts(caption: str, rows: Mapping[str, str], note: str = "") -> Table:
     return Table(caption, (), [list(row) for row in rows.items()], "lL", note)
+
+
+def with_openings_kept(blocks: Iterable[Block]) -> Iterator[Block]:
+    """Keep a short paragraph with the table or formula that it leads to, so that it ends no page under its heading."""
+    for block, after in pairwise([*blocks, None]):
+        if isinstance(block, Paragraph) and isinstance(after, Table | Equation):
+            yield replace(block, stays_with_next=len(block.text) <= _LONGEST_OPENING)
+        elif block:
+            yield block
 
 
 def numbered(blocks: Iterable[Block]) -> Iterator[Block]:

@@ -127,7 +127,8 @@
     let number = if item.is_appendix [Appendix #item.number.] else { item.number }
     heading(level: item.level, [#number #h(0.3em) #item.text])
   } else if item.kind == "Paragraph" {
-    par(if item.is_lead { text(10.5pt, weight: "bold", rich(item.text)) } else { rich(item.text) })
+    let words = par(if item.is_lead { text(10.5pt, weight: "bold", rich(item.text)) } else { rich(item.text) })
+    if item.stays_with_next { block(sticky: true, words) } else { words }
   } else if item.kind == "Banner" {
     block(width: 100%, fill: made-up, inset: 6pt, sticky: true, text(white, weight: "bold", item.text))
   } else if item.kind == "Bullets" {

@@ -59,7 +59,7 @@ def _block(block: Block) -> dict[str, Any]:
         case Heading() | Banner():
             return vars(block)
         case Paragraph():
-            return {"text": block.text if block.is_verbatim else _rich(block.text), "is_lead": block.is_lead}
+            return vars(block) | {"text": block.text if block.is_verbatim else _rich(block.text)}
         case Bullets():
             return {"items": list(map(_rich, block.items))}
         case Equation():

@@ -92,13 +92,18 @@ def _in_words(sentence: str, names: Collection[str]) -> str:
 
 def _of_key(match: re.Match[str]) -> str:
     section, key, part = match.groups()
-    words = _lower(words_and_unit(f"{section}.{key}")[0].partition(", ")[0])
+    words = in_a_sentence(f"{section}.{key}")
     places = [
         words_and_unit(name)[0].lower() if name.endswith(("_m", "_m2", "_k")) else name for name in part.split(".")
     ]
     return f"{_OWNERS.get(section, 'the')} {words.removeprefix('the ')}" + (
         f" ({', '.join(places[1:])})" if part else ""
     )
+
+
+def in_a_sentence(key: str) -> str:
+    """Return a setting's name without its unit and direction."""
+    return _lower(words_and_unit(key)[0].partition(", ")[0])
 
 
 def _lower(words: str) -> str:

@@ -1,12 +1,14 @@
 """Numbers as people read them, the same in the window, on the command line and in the report."""
 
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from daq_app.analysis.estimate import Values, is_provisional
 from daq_app.analysis.flags import Flag
 from daq_app.analysis.results import Budget, Point, RunResult
+from daq_app.analysis.run.table_of_means import without_row_name
 from daq_app.report.text.quantities import MM, QUANTITIES, keys_shown_in
 from daq_app.report.text.quantity import DisplayUnit, Quantity, Where
 from daq_app.storage.setup import date_text
@@ -34,7 +36,8 @@ def shown_channel(name: str, unit: str) -> Quantity:
     label = name.replace("_", " ").capitalize()
     if unit == "m" and name.startswith(("sinkage", "wave_elevation")):
         return Quantity(name, label, "", MM, 1)
-    return Quantity(name, label, "", DisplayUnit(unit, unit), 0 if name == "clamp" else _DECIMALS.get(unit, 3))
+    text = "m³/s" if unit == "m3/s" else unit
+    return Quantity(name, label, "", DisplayUnit(text, unit), 0 if name == "clamp" else _DECIMALS.get(unit, 3))
 
 
 def origin_of(run: RunResult) -> str:
@@ -88,16 +91,23 @@ def points_name(run: RunResult, points: Sequence[Point]) -> str:
 
 
 def grouped_flags(
-    runs: Sequence[RunResult], without_notes: Collection[str] = (), only_counted: bool = False
+    runs: Sequence[RunResult], without_notes: Collection[str] = (), is_for_client: bool = False
 ) -> dict[tuple[str, str], list[str]]:
-    """Return the names of the runs and points that have each severity and message. Warnings come first."""
+    """Return the names of the runs and points that have each severity and message. Warnings come first.
+
+    The client reads only of the points that count, and has no use for the lines of an imported file.
+    """
+
+    def shown(flag: Flag) -> Flag:
+        return replace(flag, message=without_row_name(flag.message)) if is_for_client else flag
+
     grouped: dict[tuple[str, str], list[str]] = {}
     for run in runs:
         having: dict[Flag, list[Point]] = {}
         for point in run.tows:
-            for flag in point.flags if point.counts or not only_counted else ():
-                having.setdefault(flag, []).append(point)
-        for flag in run.all_flags:
+            for flag in point.flags if point.counts or not is_for_client else ():
+                having.setdefault(shown(flag), []).append(point)
+        for flag in dict.fromkeys(map(shown, run.all_flags)):
             if (flag in having or flag in run.flags) and not (flag.severity == "note" and flag.code in without_notes):
                 name = run.name if flag in run.flags else points_name(run, having[flag])
                 grouped.setdefault((flag.severity, flag.message), []).append(name)

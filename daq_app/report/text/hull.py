@@ -24,4 +24,4 @@ def hull_table(condition: Condition) -> TextTable:
 def _text(value: float, key: str) -> str:
     if key.endswith(("_deg", "_coefficient")):
         return f"{round(value, 3) + 0.0:.3f}"
-    return f"{value:,.0f}" if abs(value) >= 1e4 else f"{round(value, 8) + 0.0:#.5g}" if round(value, 8) else "0"
+    return f"{value:.0f}" if abs(value) >= 1e4 else f"{round(value, 8) + 0.0:#.5g}" if round(value, 8) else "0"

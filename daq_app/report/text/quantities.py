@@ -123,7 +123,7 @@ _TABLE = (
     Quantity("power_change_w", "Change in power", "", KW, 0, STUDY),
     Quantity("power_change", "Change in power", "", PERCENT, 1, STUDY),
     Quantity("is_significant", "Significant", "", RATIO, 0, STUDY),
-    Quantity("baseline_power_w", "Power of the other", "", KW, 0, STUDY),
+    Quantity("baseline_power_w", "Reference power", "", KW, 0, STUDY),
     Quantity("roughness_function", "Roughness function", "ΔU+", RATIO, 3, STUDY),
     # Trimming the model as the driven ship
     Quantity("lcg_shift_m", "LCG shift", "", MM_FORWARD, 1, FURTHER),

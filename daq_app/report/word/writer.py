@@ -137,7 +137,8 @@ class _Writer:
                 yield self._heading(block)
             case Paragraph():
                 style = styles["Report Lead" if block.is_lead else "Body Text"]
-                yield paragraph(style, (run if block.is_verbatim else with_symbols)(block.text))
+                content = (run if block.is_verbatim else with_symbols)(block.text)
+                yield paragraph(style, content, keeps_with_next=block.stays_with_next)
             case Banner():
                 yield paragraph(styles["Report Mark"], run(block.text), keeps_with_next=True)
             case Bullets():

@@ -1,6 +1,7 @@
 """One field of the settings' forms: from its value to its text, and back."""
 
 import json
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -16,6 +17,7 @@ Row = dict[str, str]
 
 BOOLEAN = ("true", "false")
 NAME, REMOVED = "name", "removed"
+_OFTEN_THOUSANDS = ("_kw", "_kg")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,9 @@ class Setting:
             return parse_numbers(text, self.label)
         if self.kind == "triples":
             return [parse_numbers(part, self.label) for part in text.split(";") if part.strip()]
+        if self.place[-1].endswith(_OFTEN_THOUSANDS) and re.fullmatch(r"[1-9]\d{0,2},\d{3}", text.strip()):
+            whole, decimal = (text.strip().replace(",", mark) for mark in ("", "."))
+            raise InputError(f"{self.label}: '{text}' can be read in two ways. Type {whole} or {decimal}.")
         with suppress(ValueError):
             number = float(text.replace(",", "."))
             return int(number) if self.kind == "other" and number.is_integer() else number

@@ -92,8 +92,8 @@ class ReportModel:
     def write(self, path: Path, on_done: Callable[[Path], object]) -> None:
         self._start(write_report, (path,), "Wrote {file}.", on_done)
 
-    def issue(self, change: str, despite: tuple[str, ...], on_done: Callable[[Path], object]) -> None:
-        self._start(issue_report, (change, this_user(), despite), "Issued {file}.", on_done)
+    def issue(self, change: str, despite: list[str], on_done: Callable[[Path], object]) -> None:
+        self._start(issue_report, (change, None, despite), "Issued {file}.", on_done)
 
     def _start(
         self,

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from daq_app.config.campaign import CampaignConfig
 from daq_app.errors import InputError, explained
 from daq_app.report.text.changes import for_the_client
 from daq_app.storage import issued_reports
@@ -41,7 +42,7 @@ def issue_report(
         reports.check_report_target(folder, copy)
     try:
         with FileLock(folder.path / ".issue.lock", timeout=0):
-            files, state = _issue(folder, " ".join(change.split()), person or this_user(), despite, track)
+            files, state = _issue(folder, " ".join(change.split()), person, despite, track)
     except Timeout:
         raise InputError(f"Another program is issuing the report of {folder.path}. Wait until it is done.") from None
     except OSError as error:
@@ -54,6 +55,11 @@ def issue_report(
         except (InputError, OSError) as error:
             state = replace(state, remarks=(*state.remarks, f"It is issued, but was not copied. {explained(error)}"))
     return WrittenReport(tuple(files), state)
+
+
+def issuer(config: CampaignConfig) -> str:
+    """The client knows the report's author, and not the name of the PC's account."""
+    return config.report.author or this_user()
 
 
 def change_or_default(change: str, history: History) -> str:
@@ -73,15 +79,15 @@ def change_or_default(change: str, history: History) -> str:
 
 
 def _issue(
-    folder: CampaignFolder, change: str, person: str, despite: Collection[str] | bool, track: Track
+    folder: CampaignFolder, change: str, person: str | None, despite: Collection[str] | bool, track: Track
 ) -> tuple[list[Path], ReportState]:
     sources, state = reports.gather(folder, track)
-    if unseen := [text for text in state.warnings if despite is not True and text not in (despite or ())]:
+    if unseen := [text for text in state.to_consent_to if despite is not True and text not in (despite or ())]:
         raise OpenWarnings("\n".join(["The report was not issued, because warnings are open.", *unseen]))
     record = IssueRecord(
         revision=state.history.next_revision,
         time=datetime.now().astimezone().replace(microsecond=0),
-        person=person,
+        person=person or issuer(sources.config),
         change=change_or_default(change, state.history),
         towdaq_version=__version__,
         open_warnings=tuple(map(valid_text, state.warnings)),

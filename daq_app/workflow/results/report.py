@@ -42,12 +42,16 @@ class ReportState:
     outdated: str
     """A remark, if the conclusions are older than the results."""
     warnings: tuple[str, ...] = ()
-    """While there is one, issuing needs the architect's consent."""
     remarks: tuple[str, ...] = ()
 
     @property
     def all_remarks(self) -> list[str]:
         return [*filter(None, [self.outdated]), *self.remarks]
+
+    @property
+    def to_consent_to(self) -> list[str]:
+        """While there is any of these, issuing needs the architect's consent."""
+        return [*filter(None, [self.outdated]), *self.warnings]
 
     def messages(self) -> list[str]:
         return [*self.warnings, *self.all_remarks, *self.history.problems]

@@ -126,7 +126,7 @@ def test_another_hull_is_compared_and_neither_changes(tmp_path):
     assert [run.points for run in campaign.runs] == before
     row = campaign.conditions["bulb"].studies["comparison"].rows[5]
     assert (row["power_change_w"], row["resistance_change"]) == pytest.approx((-320e3, 61.32 / 63.31 - 1), rel=3e-3)
-    assert (row["power_change"], row["is_significant"]) == (pytest.approx(-320 / kilowatts(tank, 2.0, 0), 3e-3), None)
+    assert (row["power_change"], row["is_significant"]) == (pytest.approx(-320 / kilowatts(tank, 2.0, 0), 3e-3), True)
     towdaq("report", tank)
     assert "Compared with design" in pdf_text(tank / "report/report.pdf")
 

@@ -128,7 +128,7 @@ def test_what_is_not_stated_is_null_and_named_and_a_condition_overrides(tmp_path
     assert "without a self-propulsion test or prediction.propulsive_efficiency" in messages(design)
     row = light["rows"][0]
     assert (row["delivered_power_w"], row["brake_power_w"]) == (close(row["effective_power_w"] / 0.6), None)
-    for part in ("prediction.shaft_efficiency", "takes it as exact", "sea_margin_percent is 0.15"):
+    for part in ("prediction.shaft_efficiency", "takes it as exact", "sea_margin_percent is 0.15", "scatter about"):
         assert part in messages(light)
     assert light["comparison"]["power_key"] == "effective_power_w"
 
@@ -138,7 +138,7 @@ def test_what_is_not_stated_is_null_and_named_and_a_condition_overrides(tmp_path
     [
         ("scale = 25.0", "", "model.scale is missing"),
         ("one_plus_k = 1.2", "", "one_plus_k"),
-        ("propulsive_efficiency = 0.7", "propulsive_efficiency = 70", "prediction.propulsive_efficiency"),
+        ("propulsive_efficiency = 0.7", "propulsive_efficiency = 70", "such as 0.7 for 70%"),
     ],
 )
 def test_no_prediction_names_its_cause(tmp_path, old, new, cause):
@@ -189,6 +189,44 @@ def test_the_net_saving_of_air_lubrication_in_the_worked_example(tmp_path, compr
     assert row["net_saving_w"] == pytest.approx(before - after - 1e3 * compressor_kw, abs=100)
     assert row["net_saving"] == pytest.approx(row["net_saving_w"] / before, abs=1e-6)
     assert (row["is_significant"], row["net_is_significant"]) == (True, is_clear)
+
+
+@pytest.mark.parametrize("stated", ["", "[uncertainty]\nresistance_n = 0.01\n"])
+@pytest.mark.parametrize("factor", [0.999, 0.992, 0.97])
+def test_the_prediction_and_the_study_give_one_verdict_on_a_change(tmp_path, stated, factor):
+    text = SHIP + '[conditions.bulb]\ncompare_with = "design"\n' + stated
+    tank = tank_with(tmp_path, text, design=towed_hull(), bulb=towed_hull(factor=factor))
+    of_study = towdaq("analyze", tank, "--json").json["conditions"]["bulb"]["studies"]["comparison"]["rows"]
+    rows = [*of_study, *predicted(tank, "bulb")["comparison"]["rows"]]
+    # The tables are perfectly smooth, but two real tests differ by about 0.85% through their scatter alone.
+    assert {bool(row["is_significant"]) for row in rows} == {factor < 0.99}
+
+
+def test_a_change_that_comes_from_stated_efficiencies_says_so(tmp_path):
+    text = SHIP + STATED.format(9000) + "[conditions.bulb]\nprediction.propulsive_efficiency = 0.65\n"
+    bulb = predicted(tank_with(tmp_path, text, design=towed_hull(), bulb=towed_hull()), "bulb")
+    assert bulb["comparison"]["rows"][0]["power_change"] == close(0.7 / 0.65 - 1)
+    assert "is stated as 0.65, against 0.7 for design" in messages(bulb)
+
+
+@pytest.mark.parametrize(
+    "setting", ["propulsive_efficiency = 1.1", "sea_margin_percent = 1.15", "power_correlation = 1.4"]
+)
+def test_an_unusual_setting_is_a_doubt_that_holds_up_an_issue(tmp_path, setting):
+    tank = tank_with(tmp_path, f"{SHIP}[prediction]\nshaft_efficiency = 0.98\n{setting}\n", design=towed_hull())
+    assert f"prediction.{setting.replace('=', 'is')}" in towdaq("report", tank, "--issue", expect=2).err
+    edit(tank / "campaign.toml", setting, "sea_margin_percent = 0.0")
+    assert towdaq("report", tank, "--check", "--json").json["warnings"] == []
+
+
+@pytest.mark.parametrize(("share", "is_warned"), [(1.02, False), (1.3, True), (0.0, False)])
+def test_a_resistance_in_the_propulsion_table_that_contradicts_the_tow_is_named(tmp_path, share, is_warned):
+    speeds = np.array([1.2, 1.8, 2.0])
+    driven = driven_runs(speeds) | {"resistance": model_resistance(speeds) * [1, share, share]}
+    tank = tank_with(tmp_path, SHIP + PROPELLER, design=towed_hull(), free=OPEN_WATER, driven=driven)
+    slow, *others = map(messages, towdaq("analyze", tank, "--json").json["runs"][-1]["points"])
+    assert "so the run's own resistance is used" in slow
+    assert ["differs by over 5% from that of design" in text for text in others] == [is_warned] * 2
 
 
 def test_a_second_propeller_has_its_own_prediction_and_is_compared_with_the_first(tmp_path):

@@ -154,7 +154,7 @@ def test_a_craft_on_its_cushion_reports_the_items_for_high_speed(new_campaign):
         "0.654",
     ):
         assert item in text
-    assert "Cushion pressure Pa Cushion flow m3/s" in text
+    assert "Cushion pressure Pa Cushion flow m³/s" in text
 
 
 FAST = """format = 1

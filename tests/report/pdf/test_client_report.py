@@ -1,18 +1,22 @@
 """The report as its client reads it."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pypdfium2
 import pytest
 
 from daq_app.report.chapters.result_tables import fitted
+from daq_app.report.document.blocks import Heading, Paragraph, Table, numbered, with_openings_kept
 from daq_app.report.document.symbols import spans
 from daq_app.report.pdf.number_table import as_lines
+from daq_app.report.pdf.writer import as_pdf
 from daq_app.report.text.quantities import QUANTITIES
 from tests.analysis.prediction.ships import ENGINE, SPEEDS, STATED, driven_ship, predicted, tank_with, towed_hull
 from tests.analysis.studies.test_methods import SHIP
 from tests.report.text.test_client_words import NOT_FOR_A_CLIENT
+from tests.report.word.test_writer import REPORT
 from tests.support import edit, pdf_text, towdaq
 
 
@@ -47,6 +51,7 @@ def test_the_page_after_the_cover_gives_the_answer_with_the_numbers_of_the_json(
         for key, value, u95 in zip(keys, map(float, cells[::2]), map(float, cells[1::2]), strict=False):
             factor = 1 if key == "rate_rpm" else 1e-3
             assert (value, u95) == pytest.approx((factor * row[key], factor * row[f"{key}_u95"]), abs=0.1 * u95)
+    assert "Number of propellers 1" in " ".join(text for text, _ in pages)
     assert "Ship and model" in pages[2][0]
     assert "Length on the waterline, m 6 150" in pages[2][0]
 
@@ -87,6 +92,25 @@ def test_a_report_without_a_ship_says_so_and_shows_the_models_curve(tmp_path):
     assert "There is no prediction for design. model.scale is missing" in towdaq("report", tank).err
     summary = pdf_text(tank / "report/report.pdf").split("It holds no prediction for a ship.")[1]
     assert " 2.000 65.0" in summary.split("Ship and model")[0]
+
+
+def test_a_note_on_several_rows_stands_once_and_one_speed_gets_no_plot(tmp_path):
+    tank = driven_ship(tmp_path, "", speeds=(1.0, 1.1, 1.2, 2.0))
+    towdaq("report", tank)
+    text = " ".join(pdf_text(tank / "report/report.pdf").split())
+    assert text.count("Run 3 (points 1-3): The condition design has no runs at or around this speed") == 1
+    assert ("Power against speed" in text, "of the file): " in text) == (False, False)
+
+
+def test_no_page_ends_with_a_heading_and_its_opening_sentence():
+    rows, endings = [["1", "2"]] * 12, set()
+    for lines in (52, 56, 60):
+        content = [Paragraph("\n".join(["Filler"] * lines)), Heading("Tests"), Paragraph("Opening.")]
+        content = list(numbered(with_openings_kept([*content, Table("Kept", ["a", "b"], rows)])))
+        with pypdfium2.PdfDocument(as_pdf(replace(REPORT, blocks=content))) as document:
+            texts = [page.get_textpage().get_text_range() for page in document][1:]
+        endings |= {("Opening." in text, "Kept" in text) for text in texts}
+    assert endings == {(False, False), (True, True)}
 
 
 def test_every_part_of_a_wide_table_fits_the_page_without_wrapping():

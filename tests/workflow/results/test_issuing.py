@@ -122,6 +122,14 @@ def test_a_change_is_named_and_outdates_the_conclusions_if_it_can_move_a_result(
     assert towdaq("report", tank, "--revisions", "--conclusions", "She is fast enough.", "--json").json["remarks"] == []
 
 
+def test_old_conclusions_hold_up_an_issue_which_then_carries_the_authors_name(tank, unformatted):
+    setting("scale = 25.0", "scale = 24.0")(tank)
+    setting("[report]", "[report]\nauthor = 'C. Dahl'")(tank)
+    assert "Check that they still hold" in towdaq("report", tank, "--issue", expect=2).err
+    towdaq("report", tank, "--issue", "--conclusions", "She is still fast enough.")
+    assert [each["person"] for each in state_of(tank)["revisions"]] == ["A. Berg", "C. Dahl"]
+
+
 def test_what_moves_nothing_is_no_change(tank):
     with_mirror(tank)
     setting("scale = 25.0\nlength_wl_m = 6.0", "length_wl_m = 6  # measured\n\nscale = 25")(tank)
@@ -171,7 +179,8 @@ def test_open_warnings_need_consent_and_are_recorded(tank, unformatted):
     assert doubts[0]["message"] in second["open_warnings"][0]
     towdaq("doubts", tank, *(part for doubt in doubts for part in ("--accept", doubt["id"])), "--reason", "A raft")
     assert [change[:2] for change in changes_in(tank)] == [("accepted_warnings", "added")]
-    assert towdaq("report", tank, "--issue", "--json").json["revisions"][2]["open_warnings"] == []
+    third = towdaq("report", tank, "--issue", "--conclusions", "She floats.", "--json").json["revisions"][2]
+    assert third["open_warnings"] == []
 
 
 def test_nothing_is_written_among_the_issued_reports(tank, first_issue):

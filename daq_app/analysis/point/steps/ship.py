@@ -146,7 +146,8 @@ def _alpha(c: Calculation) -> float:
         return c.ship.alpha
     if not c.linked.geosims:
         c.note_missing(
-            "The ship's alpha was set to the model's. F4.7 advises geosims: see analysis.geosims or ship.alpha."
+            "The ship's alpha was set to the model's, so it saves the same share of its friction. That is not tested. "
+            "Give analysis.geosims, as F4.7 advises, or ship.alpha."
         )
         return c.record(_MODEL_ALPHA, alpha)
     reynolds = [c["reynolds"], *(geosim.reynolds for geosim in c.linked.geosims)]

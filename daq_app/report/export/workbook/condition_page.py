@@ -205,7 +205,7 @@ def _remarks_on_runs(subject: Subject, result: CampaignResult) -> Iterator[Block
     remarks: dict[tuple[str, str], list[str]] = {}
     for name, _, _, reason in left_out_rows(replace(result, runs=tuple(subject.runs))):
         remarks.setdefault(("Left out", reason), []).append(name)
-    for (severity, message), names in grouped_flags(subject.runs, only_counted=True).items():
+    for (severity, message), names in grouped_flags(subject.runs, is_for_client=True).items():
         if severity == "warning" and (finding := for_client(message, result.conditions)):
             remarks.setdefault(("* Warning", finding), []).extend(names)
     if remarks:

@@ -16,7 +16,7 @@ from daq_app.report.text.quantity import PROVISIONAL_MARK, PROVISIONAL_NOTE, Qua
 FIRST_WIDTH, WIDTH, COLUMNS = 18, 11, 14
 LINE_HEIGHT = 12.75
 ROWS_OF_A_PAGE = 34
-VALUE_COLUMN, ISSUED_COLUMN = 4, 6
+VALUE_COLUMN, ORIGINAL_COLUMN = 4, 6
 """Of the inputs and facts."""
 
 
@@ -97,7 +97,7 @@ def _facts(block: Facts) -> list[Line]:
 
 
 def _inputs(block: InputList) -> list[Line]:
-    heads = (("Value", "right"), ("Unit", "indented"), ("As issued", "right"))
+    heads = (("Value", "right"), ("Unit", "indented"), ("Original", "right"))
     heading = [Entry(VALUE_COLUMN + n, text, f"head {side}") for n, (text, side) in enumerate(heads)]
     lines = [*_title("Inputs", block.note), Line([_label("Input", "head"), *heading])]
     for cell in sorted(block.cells, key=lambda cell: not cell.is_input):
@@ -111,7 +111,7 @@ def _inputs(block: InputList) -> list[Line]:
                 digits,
             ),
             Entry(VALUE_COLUMN + 1, cell.quantity.unit, "ruled indented"),
-            Entry(ISSUED_COLUMN, cell.value, "ruled fixed", digits),
+            Entry(ORIGINAL_COLUMN, cell.value, "ruled fixed", digits),
         ]
         lines.append(Line(entries, _label_height(cell.quantity.label)))
     return [*lines, _GAP]

@@ -37,7 +37,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 _A4, _TOP_LINES = 9, 2
 # What fits below the top lines of a landscape page, once the sheet is scaled to the page's width.
 _PAGE_HEIGHT = 585
-_AS_ISSUED, _CHANGED = "The inputs are as issued.", "INPUTS WERE CHANGED. These are not the results that were issued."
+_UNCHANGED, _CHANGED = "The inputs are the tank's own.", "INPUTS WERE CHANGED. These are not the tank's results."
 
 
 class PageWriter:
@@ -107,12 +107,12 @@ class PageWriter:
 
     def _write_state(self, sheet: Any, row: int, first: int, last: int) -> None:
         """Say at the top whether an input was changed, so that no printout passes for the lab's."""
-        now, issued = (
+        now, original = (
             f"{_address(first, column, True)}:{_address(last, column, True)}"
-            for column in (layout.VALUE_COLUMN, layout.ISSUED_COLUMN)
+            for column in (layout.VALUE_COLUMN, layout.ORIGINAL_COLUMN)
         )
-        formula = f'=IF(SUMPRODUCT(1*({now}<>{issued}))=0,"{_AS_ISSUED}","{_CHANGED}")'
-        sheet.write_formula(row, layout.COLUMNS, formula, self._format("note right"), _AS_ISSUED)
+        formula = f'=IF(SUMPRODUCT(1*({now}<>{original}))=0,"{_UNCHANGED}","{_CHANGED}")'
+        sheet.write_formula(row, layout.COLUMNS, formula, self._format("note right"), _UNCHANGED)
         changed = {"type": "cell", "criteria": "==", "value": f'"{_CHANGED}"'}
         changed["format"] = self._book.add_format(_STYLES["warning"])
         sheet.conditional_format(row, layout.COLUMNS, row, layout.COLUMNS, changed)

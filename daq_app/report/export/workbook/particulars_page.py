@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from daq_app.analysis.campaign.analyse import CampaignResult
-from daq_app.analysis.prediction.results import ASKS_FOR_A_SETTING, ROW_KEYS, Predictions
+from daq_app.analysis.prediction.results import ROW_KEYS, Predictions
 from daq_app.config.sections import Report
 from daq_app.report.chapters.parameters import parameters
 from daq_app.report.chapters.particulars import section_facts, ship_and_model
@@ -21,7 +21,7 @@ from daq_app.version import __version__
 
 _HOW_TO_READ = (
     "On a condition's sheet, yellow cells are inputs and black numbers are formulas. Blue numbers were measured, or "
-    "calculated by towdaq. A change acts only on its own sheet, so this one stays as it was issued.",
+    "calculated by towdaq. A change acts only on its own sheet, so this one stays as it was written.",
     "A ± is the 95% uncertainty of the tests. It does not hold the error of scaling from model to ship.",
     "The sheets before this one hold the results in SI units, for programs.",
 )
@@ -55,9 +55,7 @@ def _findings(result: CampaignResult, predictions: Predictions) -> Iterator[Bloc
         keys, note = known_keys(first, ROW_KEYS), "Its sheet has the remarks on these results, and their calculation."
         yield Table(f"Speed and power, {title_of(first)}", list(map(plain_row, first.rows)), keys, note=note)
     doubted = [
-        known.condition
-        for known in predictions.distinct
-        if any(flag.severity == "warning" and flag.code != ASKS_FOR_A_SETTING for flag in known.flags)
+        known.condition for known in predictions.distinct if any(flag.severity == "warning" for flag in known.flags)
     ]
     if doubted:
         yield Text(f"Warnings bear on the prediction for {', '.join(doubted)}. See the condition's sheet.", "warning")
