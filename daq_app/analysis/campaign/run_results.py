@@ -73,9 +73,8 @@ def run_result(
     flags = [*measurement.flags, *campaign_flags(setup, config)]
     if is_copy:
         kind = "replay" if setup.original_id else "copy"
-        flags.append(
-            note(kind, f"This campaign already has these measurements, so the {kind} is left out of its curves.")
-        )
+        message = f"This campaign already has these measurements, so the {kind} is left out of its curves."
+        flags.append(note(kind, message + (f" It repeats {setup.replay_of}." if setup.replay_of else "")))
     tows = [point for point, measured in zip(points, measurement.points, strict=True) if not measured.is_return]
     from_setup = ("condition", "hardware", "measured", "replay_of", "nominal_speed_m_s", "started_utc", "wait_s")
     return RunResult(

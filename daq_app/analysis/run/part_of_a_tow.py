@@ -12,7 +12,7 @@ from daq_app.storage.run_file import StoredRun
 from daq_app.storage.setup import CONTINUED
 
 _SAME_TOW = (
-    "This run was started in a tow whose beginning is in the run before. "
+    "This run was started in a tow whose beginning is in the run that was stopped. "
     "It is no independent repeat, so it is left out. Tow this speed again."
 )
 

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QFrame, QVBoxLayout, QWidget
 
 from daq_app.analysis.curves.curve import Curve
 from daq_app.analysis.estimate import Values
+from daq_app.analysis.results import Point, RunResult
 from daq_app.gui.curves.drawing import add_line
 from daq_app.gui.curves.empty_plot import why_missing
 from daq_app.gui.widgets.basic import Label, colour_plot, new_plot
@@ -21,6 +22,10 @@ from daq_app.workflow.desktop.campaign_snapshot import CurveRows
 
 # The quantities that a curve can be plotted against, as they are named in a title.
 SPEED_AXES = {SPEED.key: f"speed, {SPEED.unit}", "froude": "Fr", "ship_speed_m_s": "ship speed, knots"}
+
+
+def symbol_of(point: Point) -> str:
+    return "x" if not point.counts else "o" if point.verdict == "good" else "t1"
 
 
 class BandPlot(QWidget):
@@ -57,8 +62,9 @@ class BandPlot(QWidget):
         self.theme = theme
         colour_plot(self.plot, theme)
 
-    def show_curves(self, curves: Sequence[tuple[Curve, CurveRows, str]]) -> None:
-        """Replace the plot's contents. Each item is a curve, its rows and its colour."""
+    def show_curves(self, curves: Sequence[tuple[Curve, CurveRows, str]], runs: Sequence[RunResult] = ()) -> None:
+        """Replace the plot's contents. Each item is a curve, its rows and its colour. The runs give the verdicts."""
+        symbols = {(run.path, point.number): symbol_of(point) for run in runs for point in run.points}
         self.plot.clear()
         self.title.setText(self._title([rows for _, rows, _ in curves]))
         self.lines, spots, factor = [], [], QUANTITIES[self.key].factor
@@ -70,7 +76,7 @@ class BandPlot(QWidget):
                 bars = {"x": speed[has_value], "y": value[has_value], "height": 2 * np.nan_to_num(u95[has_value])}
                 self.plot.addItem(pg.ErrorBarItem(pen=pg.mkPen(colour), **bars))
             spots += [
-                {"pos": (x, y), "symbol": "t1" if point.has_warning() else "o", "data": (point.path, point.number)}
+                {"pos": (x, y), "data": (place := (point.path, point.number)), "symbol": symbols.get(place, "o")}
                 | ({"brush": None, "pen": colour} if is_hollow else {"brush": colour, "pen": None})
                 for point, x, y, is_hollow in zip(
                     curve.points, speed, value, provisional_rows(rows.points, self.key), strict=True

@@ -134,7 +134,8 @@ class CurvesPage(QWidget):
         curves, colours = self._shown.result.curves, colours_of(list(self._shown.result.curves))
         for plot in self.plots.values():
             plot.against = self.against.currentData()
-            plot.show_curves([(curves[name], self._shown.curve_rows[name], colours[name]) for name in self._chosen()])
+            chosen = [(curves[name], self._shown.curve_rows[name], colours[name]) for name in self._chosen()]
+            plot.show_curves(chosen, self._shown.result.runs)
             if not self._chosen():
                 plot.show_why_empty("Tick a condition on the left." if curves else _why_no_curves(self._shown))
         self._request_tables()

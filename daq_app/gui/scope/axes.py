@@ -34,7 +34,8 @@ class LiveAxes:
         self.plot.getAxis("right").unlinkFromView()
         self.plot.getAxis("right").setStyle(maxTextLevel=1)
         self.is_spectrum = False
-        self.is_off_scale = False
+        self.off_scale: list[str] = []
+        """The labels of the lines that leave their scale."""
         self._quantities: Sequence[Quantity] = ()
         self.set_small(False)
         self.reset({})
@@ -109,13 +110,16 @@ class LiveAxes:
         self.plot.getAxis("bottom").setTicks([ticks])
 
     def _show_lines(self, lines: Sequence[tuple[Quantity, np.ndarray, np.ndarray]]) -> None:
-        self._quantities, self.is_off_scale = [shown for shown, _, _ in lines], False
+        self._quantities, self.off_scale = [shown for shown, _, _ in lines], []
         units = {shown.unit: shown for shown in self._quantities}
         for side, (unit, quantity) in zip(("left", "right"), units.items(), strict=False):
             if values := [y for shown, _, y in lines if shown.unit == unit and len(y)]:
                 low, high = float(min(y.min() for y in values)), float(max(y.max() for y in values))
                 scale = self._scale_for(quantity, low, high)
-                self.is_off_scale |= high > scale[1] or (low < scale[0] and not self.is_spectrum)
+                floor = -np.inf if self.is_spectrum else scale[0]
+                if high > scale[1] or low < floor:
+                    own = ((shown, y) for shown, _, y in lines if shown.unit == unit)
+                    self.off_scale += [shown.label for shown, y in own if ((y > scale[1]) | (y < floor)).any()]
                 if scale != self._scales.get(unit):
                     self._scales[unit] = scale
                     self._set_y_axis(side, scale)

@@ -50,8 +50,8 @@ class ChannelRow(QWidget):
         self._column.addLayout(self._heading)
         self._column.addWidget(self.value)
         self._notes = QBoxLayout(QBoxLayout.Direction.TopToBottom)
-        self._notes.addWidget(self.remark, 1)
         self._column.addLayout(self._notes)
+        self._column.addWidget(self.remark)
         self._column.addStretch(1)
         self._row = QBoxLayout(QBoxLayout.Direction.LeftToRight, self)
         self._row.setContentsMargins(0, 0, 0, 0)
@@ -171,7 +171,7 @@ class ScopeRow(ChannelRow):
             if not (ends := history.extremes(shown.key, passed_s + age_s + pixel_s)):
                 return None
             low, high = sorted(end * shown.factor for end in ends)
-            if not self.axes.is_off_scale and (low < line.scale[0] or high > line.scale[1]):
+            if not self.axes.off_scale and (low < line.scale[0] or high > line.scale[1]):
                 return None
             tips.append((low, high))
         return tips
@@ -205,12 +205,12 @@ class ScopeRow(ChannelRow):
         if shares != self._shares:
             self._shares = shares
             self._heading.removeWidget(self.remark)
-            self._notes.removeWidget(self.remark)
+            self._column.removeWidget(self.remark)
             self.remark.setFont(sized_font(_SMALL_REMARK_PX if len(shares) == 3 else _REMARK_PX))
             if len(shares) == 3:
                 self._heading.insertWidget(1, self.remark)
             else:
-                self._notes.addWidget(self.remark, 1)
+                self._column.insertWidget(self._column.count() - 1, self.remark)
             for place, share in enumerate(shares):
                 self._heading.setStretch(place, share)
 
@@ -219,7 +219,8 @@ class ScopeRow(ChannelRow):
         for shown in self._quantities:
             if (health := readings[shown.key].health) != "ok":
                 return f"⚠ {health}{f': {shown.label}' if self.legend else ''}", "caution"
-        remarks = ["off the scale"] if self.axes.is_off_scale else []
+        names = f": {', '.join(self.axes.off_scale)}" if self.legend else ""
+        remarks = [f"off the scale{names}"] if self.axes.off_scale else []
         if self.choice.is_spectrum:
             remarks.append(
                 f"peak; amplitudes in {self._quantities[0].unit}" if self.curve.lines else "too few samples held"

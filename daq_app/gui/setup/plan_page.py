@@ -27,7 +27,8 @@ class PlanPage(QWidget):
         super().__init__()
         self._campaign = campaign
         self._shown: Progress | None = None
-        self._undo_stack: list[tuple[str, list[float]]] = []
+        self._earlier_plans: dict[str, list[list[float]]] = {}
+        """By condition, so that Undo never changes a plan that is not shown."""
         self.unit = QComboBox()
         for unit, label in SPEED_UNITS.items():
             self.unit.addItem(label, unit)
@@ -88,7 +89,7 @@ class PlanPage(QWidget):
 
     def refresh(self) -> None:
         progress = self._campaign.progress
-        self.buttons["Undo"].setEnabled(bool(self._undo_stack))
+        self.buttons["Undo"].setEnabled(bool(progress and self._earlier_plans.get(self._campaign.condition.name)))
         if progress is None or progress is self._shown:
             return
         self._shown = progress
@@ -128,9 +129,9 @@ class PlanPage(QWidget):
         return self.table.currentRow()
 
     def _save(self, speeds: list[float], select: int = -1) -> None:
-        before = (self._campaign.condition.name, self._speeds())
-        save_plan(self._campaign.folder, before[0], speeds)
-        self._undo_stack.append(before)
+        name, before = self._campaign.condition.name, self._speeds()
+        save_plan(self._campaign.folder, name, speeds)
+        self._earlier_plans.setdefault(name, []).append(before)
         self._campaign.reload_settings()
         self.table.setCurrentCell(select, 0)
 
@@ -169,8 +170,10 @@ class PlanPage(QWidget):
             self._save(speeds, row + offset)
 
     def _undo(self) -> None:
-        save_plan(self._campaign.folder, *self._undo_stack.pop())
-        self._campaign.reload_settings()
+        if earlier := self._earlier_plans.get(name := self._campaign.condition.name):
+            save_plan(self._campaign.folder, name, earlier[-1])
+            earlier.pop()
+            self._campaign.reload_settings()
 
     def _set_target(self) -> None:
         condition, percent = self._campaign.condition, self.target.number("The target")

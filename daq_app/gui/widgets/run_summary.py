@@ -13,6 +13,7 @@ from daq_app.report.text.quantities import QUANTITIES, keys_shown_in
 from daq_app.report.text.quantity import NO_VALUE, Where
 
 _TONES = {"good": "good", "look": "caution", "repeat": "alarm"}
+_REPEATED = ("replay", "copy")
 _CUSHION_CHANNELS = ("cushion_pressure", "cushion_flow")
 
 
@@ -65,6 +66,8 @@ class RunSummary(QWidget):
             return
         origin = f"  ({origin_of(run)})" if origin_of(run) else ""
         word, tone = ("EXCLUDED", "neutral") if run.excluded else (run.verdict.upper(), _TONES[run.verdict])
+        if any(flag.code in _REPEATED for flag in run.flags):
+            tone = "neutral"  # It counts nowhere, and its original may have been excluded.
         self.verdict.show_text(
             f"{'⊘' if run.excluded else VERDICT_SIGNS[run.verdict]} Run {run.name}: {word}{origin}", tone
         )
@@ -80,6 +83,7 @@ class RunSummary(QWidget):
             flag: f"{'⚠ Warning' if flag.severity == 'warning' else 'Note'}: {flag.message}" for flag in run.all_flags
         }
         lines = [f"Excluded: {reason}"] if (reason := point.excluded if point else run.excluded) else []
+        lines += [flag_texts.pop(flag) for flag in run.all_flags if flag.code in _REPEATED]
         lines += [text for flag, text in flag_texts.items() if flag.severity == "warning"]
         if point and (further := further_results(point)):
             lines.append(further)

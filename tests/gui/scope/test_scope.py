@@ -188,7 +188,7 @@ def test_overlaid_channels_are_drawn_on_their_own_fixed_scales(qtbot, bench):
 
     click(qtbot, row.edit)
     bench.scale("0", "1")
-    assert row.remark.text() == "off the scale"
+    assert row.remark.text() == "off the scale: Speed"
 
 
 def test_the_spectrum_finds_a_tone_at_its_amplitude(qtbot, bench):

@@ -295,6 +295,27 @@ def test_a_zero_with_a_weight_hanging_is_questioned(qtbot, window, carriage, tan
     in_state(qtbot, page, "ARMED")
     assert "armed again" not in page.setup.notice.text()
     assert carriage.live.waited_s() > 100
+    verdict(qtbot, page, "replay")
+    summary = page.results.summary
+    assert (tone(summary.verdict), "runs/0001.h5" in summary.flags.toPlainText().splitlines()[0]) == ("neutral", True)
+
+
+def test_a_warning_on_the_whole_run_is_a_triangle_and_undo_stays_with_its_condition(qtbot, window, carriage, tank):
+    towed(tank, 2.0)
+    edit(tank.campaign_file, "wetted_area_m2 = 7.5", "wetted_area_m2 = 75.0")
+    page = carriage.open(tank)
+    verdict(qtbot, page, "LOOK")
+    until(qtbot, lambda: page.results.curve.points.data["symbol"].tolist() == ["t1"])
+
+    go_to(qtbot, window, "Plan")
+    undo, planned = page.plan.buttons["Undo"], tank.config().conditions["design"].speeds_m_s
+    fill(page.plan.speed, "1.23")
+    click(qtbot, page.plan.buttons["Add"])
+    for name in ("ballast", "design"):
+        choose(qtbot, page.setup.condition, name)
+        until(qtbot, lambda name=name: undo.isEnabled() == (name == "design"))
+    click(qtbot, undo)
+    assert tank.config().conditions["design"].speeds_m_s == planned
 
 
 @pytest.mark.long

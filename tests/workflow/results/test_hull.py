@@ -86,6 +86,13 @@ def test_a_typed_value_wins_and_is_compared(wigley, key, value, is_warned):
     assert (f"model.{key} gives" in towdaq("doubts", wigley).out) == is_warned
 
 
+@pytest.mark.parametrize(("share", "is_filled"), [(1.003, True), (0.98, False)])
+def test_the_hulls_block_coefficient_never_stands_beside_a_length_that_it_does_not_fit(wigley, share, is_filled):
+    length = hull_of(wigley)["length_wl_m"]
+    edit(wigley / "campaign.toml", "[model]", f"[model]\nlength_wl_m = {share * length}")
+    assert (CampaignFolder(wigley).config().base.model.block_coefficient is not None) == is_filled
+
+
 def test_conditions_and_particulars_at_the_ships_size(wigley):
     text = (
         WIGLEY.replace("draught_m = 0.25\n", "") + "[ship]\ndraught_m = 12.5\nlength_pp_m = 200.0\n[conditions.deep]\n"
