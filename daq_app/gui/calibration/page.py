@@ -20,7 +20,7 @@ from daq_app.workflow.calibration.assessment import adopt
 from daq_app.workflow.calibration.draft import Choices
 from daq_app.workflow.calibration.remembered import remember_choices
 from daq_app.workflow.calibration.targets import Purpose, Target
-from daq_app.workflow.calibration.texts import FAILED_CHECK_QUESTION, FAILED_QUESTION
+from daq_app.workflow.calibration.texts import FAILED_CHECK_QUESTION, FAILED_QUESTION, UNFINISHED_QUESTION
 from daq_app.workflow.calibration.wizard import Wizard
 from daq_app.workflow.desktop.campaign_model import CampaignModel
 from daq_app.workflow.desktop.job_queue import JobQueue
@@ -142,6 +142,10 @@ class CalibrationPage(QStackedWidget):
         has_failed, is_calibration = wizard.verdict().passed is False, wizard.purpose == "calibration"
         if has_failed and not is_calibration and not confirm(self, FAILED_CHECK_QUESTION, "Store it", "Go back"):
             return
+        if is_calibration and wizard.steps_left and not has_failed:
+            question = UNFINISHED_QUESTION.format(left=wizard.steps_left, count=len(wizard.steps))
+            if not confirm(self, question, "Use it", "Go back"):
+                return
         if (use := self._ask_to_use(has_failed and is_calibration)) is not None:
             self._finish(wizard.save(use), is_problem=has_failed, reopen=is_calibration)
 

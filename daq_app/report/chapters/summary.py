@@ -81,7 +81,8 @@ def _findings(shown: Sequence[Prediction], result: CampaignResult) -> Iterator[B
     if others:
         more = len(shown) - _MOST_CONDITIONS
         rest = [f"The chapter on the prediction has {more} more {plural('condition', more)}."] if more > 0 else []
-        yield Bullets([*(f"{known.condition}: {_finding(known)}" for known in (first, *others)), *rest])
+        lead, *findings = (f"{known.condition}: {_finding(known)}" for known in (first, *others))
+        yield from (Paragraph(lead, is_lead=True), Bullets([*findings, *rest]))
     else:
         yield Paragraph(_finding(first), is_lead=True)
     if losses := list(_speed_losses(result, first.measured))[:_MOST_CONDITIONS]:

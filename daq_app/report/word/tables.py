@@ -53,7 +53,9 @@ def as_table(table: Table, styles: Styles, width: int, stays_with_next: bool = F
     rows = [row(cells(table.headings, True), widths, "bottom", is_heading=True)] if table.headings else []
     is_short, has_follower = table.is_short, stays_with_next or bool(table.footnote)
     for number, texts in enumerate(table.rows, start=1):
-        rows.append(row(cells(texts, has_follower if number == len(table.rows) else is_short), widths))
+        # A long table leaves at least three rows on each page.
+        is_kept = is_short or not 3 <= number <= len(table.rows) - 3
+        rows.append(row(cells(texts, has_follower if number == len(table.rows) else is_kept), widths))
     return grid(styles["Report Table" if table.headings else "Report Facts"], widths, rows, bool(table.headings))
 
 

@@ -15,6 +15,10 @@ FAILED_QUESTION = (
     "This calibration FAILS the ITTC accuracy. It is stored in any case, but every run that uses it is flagged. "
     "Put it into use?"
 )
+UNFINISHED_QUESTION = (
+    "This calibration has skipped {left} of its {count} steps, so it may lack the largest load or the way back down. "
+    "Put it into use?"
+)
 FAILED_CHECK_QUESTION = (
     "This check FAILS. If it is stored, every run is flagged until a check passes or the sensor is calibrated again. "
     "Look for a mistyped reference first. Store it?"
@@ -42,7 +46,7 @@ def quality_facts(quality: Quality, see: float, span: float, channel: str | None
         "Uncertainty, 95%": quality.u95,
     }
     facts = {
-        label: f"{amount(error, channel, unit)} ({100 * error / span:.2g}% of the range)"
+        label: f"{amount(error, channel, unit)} ({float(f'{100 * error / span:.2g}'):g}% of the range)"
         for label, error in errors.items()
         if error is not None
     }
@@ -116,7 +120,7 @@ def history_lines(library: Library, sensor: str) -> list[str]:
         lines += [f"{check.date:%Y-%m-%d %H:%M}  {check_text(check)}" for check in reversed(library.checks(entry.name))]
         remarks = [
             "imported" if record.is_imported else f"SEE {amount(record.see, record.channel, record.unit)}",
-            *([] if entry.drift is None else [f"drift {entry.drift:+.3%}"]),
+            *([] if entry.drift is None else [f"drift {entry.drift:+z.3%}"]),
             *(["FAILS"] if record.has_failed else []),
             *([] if record.hardware == "real" else [record.hardware.upper()]),
         ]

@@ -20,6 +20,12 @@ NAME, REMOVED = "name", "removed"
 _OFTEN_THOUSANDS = ("_kw", "_kg")
 
 
+def refuse_unclear_comma(text: str, prefix: str = "") -> None:
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
+        whole, decimal = (text.replace(",", mark) for mark in ("", "."))
+        raise InputError(f"{prefix}'{text}' can be read in two ways. Type {whole} or {decimal}.")
+
+
 @dataclass(frozen=True, eq=False)
 class Setting:
     place: tuple[str, ...]
@@ -49,9 +55,8 @@ class Setting:
             return parse_numbers(text, self.label)
         if self.kind == "triples":
             return [parse_numbers(part, self.label) for part in text.split(";") if part.strip()]
-        if self.place[-1].endswith(_OFTEN_THOUSANDS) and re.fullmatch(r"[1-9]\d{0,2},\d{3}", text.strip()):
-            whole, decimal = (text.strip().replace(",", mark) for mark in ("", "."))
-            raise InputError(f"{self.label}: '{text}' can be read in two ways. Type {whole} or {decimal}.")
+        if self.place[-1].endswith(_OFTEN_THOUSANDS):
+            refuse_unclear_comma(text.strip(), f"{self.label}: ")
         with suppress(ValueError):
             number = float(text.replace(",", "."))
             return int(number) if self.kind == "other" and number.is_integer() else number

@@ -15,7 +15,7 @@ from pydantic import BaseModel
 from daq_app.config.toml_edit import as_toml
 from daq_app.errors import InputError
 from daq_app.report.text.rig_labels import rig_label
-from daq_app.workflow.campaign.setting import Row, Setting
+from daq_app.workflow.campaign.setting import Row, Setting, refuse_unclear_comma
 from daq_app.workflow.campaign.settings_forms import table_of, types_in
 
 Place = tuple[str, ...]
@@ -72,10 +72,7 @@ class RigSetting(Setting):
             return _from_visible(text)
         if self.may_be_list and len(parts := re.split(r"[,;]?\s+|;", text)) > 1:
             return [self.parse(part) for part in parts if part]
-        if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
-            raise InputError(
-                f"'{text}' can be read in two ways. Type {text.replace(',', '')} or {text.replace(',', '.')}."
-            )
+        refuse_unclear_comma(text)
         with suppress(ValueError):
             if not math.isfinite(number := float(text.replace(",", "."))):
                 return text

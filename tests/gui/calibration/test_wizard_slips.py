@@ -101,6 +101,8 @@ def test_an_accelerometer_stays_in_g(qtbot, window, new_campaign):
         assert form.channel_unit.text() == kept
     view = begin(qtbot, page, form.sensor, sensor="ACC-1")
     capture(qtbot, window, view, 3)
+    seen = answer(qtbot, "Use it")
     click(qtbot, view.save)
+    assert f"skipped {len(view.wizard.steps) - 3} of its" in seen[0]
     record = folder.rig().calibrations["heave"].record
     assert (record.unit, record.range) == ("g", (0, 0.4))
