@@ -262,4 +262,6 @@ def put_in_use(folder: CampaignFolder, target: Target, name: str, record: Calibr
             document["channels"][channel]["sensor"] = record.sensor
     write_text(folder.rig_file, tomlkit.dumps(document))
     warning = " It FAILS the ITTC accuracy, so runs will be flagged." if record.has_failed else ""
-    return f"now in use for {', '.join(target.receivers)}.{warning}"
+    had_zero = any(zero.values.keys() & set(target.receivers) for zero in folder.held_zeros())
+    again = " Take its held zero again." if had_zero else ""
+    return f"now in use for {', '.join(target.receivers)}.{warning}{again}"

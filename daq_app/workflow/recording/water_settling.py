@@ -18,7 +18,7 @@ from daq_app.errors import InputError
 from daq_app.storage.folder import CampaignFolder
 from daq_app.storage.journal import read_setup
 from daq_app.storage.run_file import read_run
-from daq_app.workflow.recording.zero_history import far_limit
+from daq_app.workflow.recording.zero_history import FAR_FROM_UNLOADED, far_limit
 
 WATCH_S = 20
 
@@ -99,4 +99,8 @@ def calm_of(monitor: Monitor, last_resistance_n: float | None) -> Calm:
         moved = levels["resistance"] - monitor.zeros["resistance"]
         if abs(moved) > (matters_n if last_resistance_n else far_limit(monitor.channels["resistance"])):
             return Calm(False, f"still, but the zero has moved {float(f'{moved:.2g}'):+g} N")
+    elif "resistance" in levels:
+        # There is no zero yet, as after a calibration, whose weights may still hang.
+        if abs(load := levels["resistance"]) > far_limit(monitor.channels["resistance"], FAR_FROM_UNLOADED):
+            return Calm(False, f"still, but {load:.0f} N at rest. Unload it, or press Zero")
     return Calm(True, "water and zeros have settled")

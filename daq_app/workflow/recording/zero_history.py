@@ -13,7 +13,7 @@ from daq_app.storage.setup import ChannelRecipe, HeldZero, RunSetup
 
 # Shares of the calibrated range. Drift stays well under the first; a dynamometer's own preload under the second.
 _FAR = 0.01
-_FAR_FROM_UNLOADED = 0.1
+FAR_FROM_UNLOADED = 0.1
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def doubt_about(new: HeldZero, held: Sequence[HeldZero], runs: Sequence[RunResul
     earlier = [*(value for zero in held for value in held_values(zero, setup)), *latest_rest(runs, setup)]
     force = next((zero for zero in zeros if zero.channel.name == "resistance"), None)
     is_first = not any((zero.channel.name, zero.fans_on) == ("resistance", new.fans_on) for zero in earlier)
-    if force and is_first and abs(force.value) > far_limit(force.channel, _FAR_FROM_UNLOADED):
+    if force and is_first and abs(force.value) > far_limit(force.channel, FAR_FROM_UNLOADED):
         return _sentence(force, 0.0, "an unloaded dynamometer")
     return disagreement(zeros, earlier)
 

@@ -242,6 +242,9 @@ def test_a_zero_with_a_weight_hanging_is_questioned(qtbot, window, carriage, tan
         carriage.wait(6)
 
     carriage.hang(200)
+    carriage.wait(25)
+    until(qtbot, lambda: " N at rest. Unload it" in page.live.status_line.text())
+    assert tone(page.live.status_line) != "good"
     take_zero()
     until(qtbot, question.isVisible)
     assert "away from an unloaded dynamometer" in question.text.text()
