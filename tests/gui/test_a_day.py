@@ -146,7 +146,7 @@ def test_planning_towing_and_the_cues_between(qtbot, window, new_campaign):
     qtbot.keyClick(page.setup.temperature, Qt.Key.Key_Return)
     line, pace = page.live.status_line, page.station.controller.live.devices.pace
     pace.set_speed(15)
-    until(qtbot, lambda: "First run of the day: water and zeros have settled" in line.text())
+    until(qtbot, lambda: "First run of the day: the water is still" in line.text())
     click(qtbot, page.controls.arm)
     tow = page.station.controller.live.devices.tank.last_tow
     pace.set_speed(0)

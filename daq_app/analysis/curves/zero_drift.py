@@ -10,6 +10,7 @@ import numpy as np
 from daq_app.analysis.curves.outliers import MATTERS, Place
 from daq_app.analysis.flags import Flag, note, warning
 from daq_app.analysis.results import RunResult
+from daq_app.figures import figures
 
 _LONGEST_PAUSE = timedelta(hours=1)
 _TIMES_USUAL = 2.5
@@ -35,12 +36,12 @@ def zero_drifts(
                 continue
             came_back = bool(later) and abs(later[0] - zeros[index]) < abs(jump) / 2
             if not came_back:
-                text = f"The dynamometer's zero had moved by {jump:+.2g} N when run {after.name} began"
+                text = f"The dynamometer's zero had moved by {figures(jump, sign=True)} N when run {after.name} began"
                 yield from _suspected(
                     before, jump, f"{text}, so it may have moved during this run", residuals, usual_u95
                 )
             if came_back or not later:
-                text = f"The dynamometer's zero differs by {jump:+.2g} N from that of run {before.name}"
+                text = f"The dynamometer's zero differs by {figures(jump, sign=True)} N from that of run {before.name}"
                 yield from _suspected(
                     after, -jump, f"{text}, so the water may not have been still", residuals, usual_u95
                 )

@@ -9,6 +9,7 @@ from daq_app.analysis.model_check.tolerances import Finding, Item, against_toler
 from daq_app.analysis.point.steps.blockage import broken_tank_limits
 from daq_app.analysis.point.steps.calculation import sea_of
 from daq_app.config.campaign import STANDARD_GRAVITY_M_S2, Condition, Method
+from daq_app.figures import figures
 from daq_app.ittc.model import MASS_TOLERANCE, WATERWAY_LIMITS, Waterway, meets_waterway_limit, waterway_ratios
 
 _NEEDS = {
@@ -67,8 +68,7 @@ def _mark_items(marks: dict[str, float] | None, length_pp_m: float | None) -> It
 def _waterway_items(ratios: dict[str, float], meets_fast_limits: bool) -> Iterator[Item]:
     for name, limit in WATERWAY_LIMITS.items():
         if name in ratios:
-            shown = float(f"{ratios[name]:.3g}")
-            text = f"{shown:g}, and should be {limit:g} or {'less' if name == 'Fr_h' else 'more'}"
+            text = f"{figures(ratios[name], 3)}, and should be {limit:g} or {'less' if name == 'Fr_h' else 'more'}"
             if meets_waterway_limit(name, ratios[name]):
                 yield Item(name, "pass", text, "M2.1.1")
             elif name == "Fr_h" and meets_fast_limits:

@@ -6,6 +6,7 @@ from itertools import pairwise
 from daq_app.analysis.estimate import Estimate, Provisional, Remarks, Values, is_provisional
 from daq_app.analysis.flags import warning
 from daq_app.analysis.prediction.power import PowerChain
+from daq_app.figures import figures
 from daq_app.ittc.ship import KNOT_M_S
 
 _STEP = 1e-4
@@ -28,7 +29,7 @@ def speed_at_power(
         )
         message = (
             f"The speed {where} lies {side} the tested range, and is not given: the engines have {power / 1e3:.7g} kW, "
-            f"and the {end} tested speed, {speed:.2f} knots, needs {float(f'{needed / 1e3:.4g}'):.7g} kW."
+            f"and the {end} tested speed, {speed:.2f} knots, needs {figures(needed / 1e3, 4)} kW."
         )
         advice = f"Add runs {side} that speed, or check that prediction.engine_power_kw is in kW."
         remarks.add(warning("outside_range", f"{message} {advice}"))

@@ -13,6 +13,7 @@ from daq_app.analysis.results import ChannelResult
 from daq_app.analysis.run.dead_columns import dead_columns
 from daq_app.config.kinds import KindTraits
 from daq_app.config.roles import default_zero
+from daq_app.figures import figures
 from daq_app.storage.series import Series
 from daq_app.storage.setup import CONSTANT, ChannelRecipe, RunSetup
 
@@ -132,7 +133,7 @@ def _zeros_before(values: np.ndarray, is_zero: np.ndarray, order: np.ndarray) ->
 def _drifted(drift_n: float, force: ChannelResult | None) -> Iterator[Flag]:
     if force and force.mean and drift_n > _ZEROS_DRIFT * abs(force.mean):
         message = (
-            f"The zeros before and after this row differ by {drift_n:.2g} N, which is "
-            f"{100 * drift_n / abs(force.mean):.2g}% of its resistance. Check when the zero moved."
+            f"The zeros before and after this row differ by {figures(drift_n)} N, which is "
+            f"{figures(100 * drift_n / abs(force.mean))}% of its resistance. Check when the zero moved."
         )
         yield warning("zero_drift", message, "resistance")

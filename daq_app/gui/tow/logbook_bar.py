@@ -125,7 +125,7 @@ class LogbookBar(QWidget):
 
     def _decide(self, kind: type[Decision], **fields: str) -> None:
         if (path := self._run) is None:
-            raise InputError("This text has no saved run yet. If its tow was unarmed, keep it. Wait for the verdict.")
+            raise InputError("This tow is not saved yet. Wait for its verdict, or press Keep if it was unarmed.")
         self._campaign.change_review(review.decide, [path], [review.entry(kind, self._next_run.operator, **fields)])
         self.text.clear()
 

@@ -7,6 +7,7 @@ import numpy as np
 from calibrations.curve import FanMap, Lookup, Matrix
 from calibrations.library import Library
 from calibrations.record import CalibrationRecord, CheckRecord, Numbers, Quality
+from daq_app.figures import figures
 from daq_app.report.text.display import shown_channel
 
 VERDICTS = {True: "PASSES", False: "FAILS", None: "No ITTC limit"}
@@ -46,7 +47,7 @@ def quality_facts(quality: Quality, see: float, span: float, channel: str | None
         "Uncertainty, 95%": quality.u95,
     }
     facts = {
-        label: f"{amount(error, channel, unit)} ({float(f'{100 * error / span:.2g}'):g}% of the range)"
+        label: f"{amount(error, channel, unit)} ({figures(100 * error / span)}% of the range)"
         for label, error in errors.items()
         if error is not None
     }

@@ -15,6 +15,7 @@ from daq_app.acquisition.live.zero import states
 from daq_app.analysis.curves.outliers import MATTERS
 from daq_app.analysis.signal.grid import scatter
 from daq_app.errors import InputError
+from daq_app.figures import figures
 from daq_app.storage.folder import CampaignFolder
 from daq_app.storage.journal import read_setup
 from daq_app.storage.run_file import read_run
@@ -95,12 +96,16 @@ def calm_of(monitor: Monitor, last_resistance_n: float | None) -> Calm:
         levels[name] = float(smooth.mean())
     if not levels:
         return Calm(False, "no sensor shows the water")
-    if "resistance" in levels and "resistance" in monitor.zeros:
-        moved = levels["resistance"] - monitor.zeros["resistance"]
-        if abs(moved) > (matters_n if last_resistance_n else far_limit(monitor.channels["resistance"])):
-            return Calm(False, f"still, but the zero has moved {float(f'{moved:.2g}'):+g} N")
-    elif "resistance" in levels:
-        # There is no zero yet, as after a calibration, whose weights may still hang.
-        if abs(load := levels["resistance"]) > far_limit(monitor.channels["resistance"], FAR_FROM_UNLOADED):
-            return Calm(False, f"still, but {load:.0f} N at rest. Unload it, or press Zero")
-    return Calm(True, "water and zeros have settled")
+    return _with_the_zero(monitor, levels.get("resistance"), matters_n if last_resistance_n else None)
+
+
+def _with_the_zero(monitor: Monitor, force_n: float | None, matters_n: float | None) -> Calm:
+    if force_n is not None and "resistance" in monitor.zeros:
+        moved = force_n - monitor.zeros["resistance"]
+        if abs(moved) > (matters_n or far_limit(monitor.channels["resistance"])):
+            return Calm(False, f"still, but the zero has moved {figures(moved, sign=True)} N")
+        return Calm(True, "water and zeros have settled")
+    # There is no zero yet, as after a calibration, whose weights may still hang.
+    if force_n is not None and abs(force_n) > far_limit(monitor.channels["resistance"], FAR_FROM_UNLOADED):
+        return Calm(False, f"still, but {force_n:.0f} N at rest. Unload it, or press Zero")
+    return Calm(True, "the water is still; no zero to compare")

@@ -13,6 +13,7 @@ from daq_app.analysis.signal.level import averaged_level
 from daq_app.analysis.signal.level_change import find_level_change
 from daq_app.analysis.signal.spectrum import power_spectrum
 from daq_app.config.campaign import STANDARD_GRAVITY_M_S2
+from daq_app.figures import figures
 
 # No dynamometer is asked to do better (R3.3.1).
 LEAST_N = 0.05
@@ -127,7 +128,8 @@ def _jump(point: PointView, force: np.ndarray, mean: float) -> Flag | None:
         return None
     lasting = "" if change.part.stop == part.stop else f" for {STEP_S * length(change.part):.1f} s"
     message = (
-        f"The resistance jumped by {change.size:+.2g} N at {at_s:.1f} s{lasting}, and this run cannot tell which level "
+        f"The resistance jumped by {figures(change.size, sign=True)} N at {at_s:.1f} s{lasting}, "
+        "and this run cannot tell which level "
         "is right. Check that nothing has snagged the model and that the zero is unchanged, and repeat."
     )
     is_plain = change.is_certain and abs(change.size) * overlap > max(0.007 * abs(mean), LEAST_N)

@@ -11,6 +11,7 @@ from daq_app.analysis.run.checks.view import CHOOSE_BY_HAND, PointView
 from daq_app.analysis.signal.grid import STEP_S
 from daq_app.analysis.signal.level import Level, averaged_level
 from daq_app.analysis.signal.slow_noise import cosine_terms, fit_noise, fit_shapes
+from daq_app.figures import figures
 
 WANTED_CYCLES = 5
 _DRIFT_ODDS = 5.5
@@ -91,7 +92,7 @@ def large_oscillation(point: PointView) -> Iterator[Flag]:
     if level.widths:
         amplitude = math.sqrt(2) * float(np.std(force[point.inside] - level.padded))
         message = (
-            f"An oscillation of the resistance ({level.widths[0] * STEP_S:.2g} s) grew to ±{amplitude:.2g} N by "
+            f"An oscillation of the resistance ({level.widths[0] * STEP_S:.2g} s) grew to ±{figures(amplitude)} N by "
             f"{window.grown.start * STEP_S:.0f} s. The window starts after that, and its mean includes any drag that "
             "the oscillation adds."
         )

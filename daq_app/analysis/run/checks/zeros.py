@@ -11,6 +11,7 @@ from daq_app.analysis.run.checks.view import PointView
 from daq_app.analysis.signal.grid import moving_mean, steps
 from daq_app.analysis.signal.mean_uncertainty import u95_of
 from daq_app.analysis.signal.plateaus import AVERAGING_S, moving_threshold
+from daq_app.figures import figures
 
 _OLD_S = 3600.0
 _TOO_OLD_S = 12 * 3600.0
@@ -77,7 +78,7 @@ def drift(point: PointView) -> Iterator[Flag]:
     swing = float(np.ptp(moving_mean(after, steps(1.0))[steps(0.5) : -steps(0.5)]))
     noise = math.hypot(u95_of(after), averaged.u95 or 0.0)
     if abs(shift) > max(0.007 * abs(averaged.mean), 1.5 * noise, swing / 2):
-        seen = f"At rest after the tow, the dynamometer read {shift:+.2g} N from its zero."
+        seen = f"At rest after the tow, the dynamometer read {figures(shift, sign=True)} N from its zero."
         first = float(force[: steps(1.0)].mean()) - averaged.zero.value
         if abs(first - shift) < abs(shift) / 3 and (averaged.zero.window_s or (0.0,))[0] > 1.0:
             message = f"{seen} It read the same when the run began, so the force changed during the rest."
