@@ -132,7 +132,7 @@
   } else if item.kind == "Banner" {
     block(width: 100%, fill: made-up, inset: 6pt, sticky: true, text(white, weight: "bold", item.text))
   } else if item.kind == "Bullets" {
-    list(..item.items.map(rich))
+    block(list(..item.items.map(rich)))
   } else if item.kind == "Equation" {
     block(breakable: false, inset: (y: 1.2mm), grid(
       columns: (62mm, 1fr), column-gutter: 4mm, align: horizon,

@@ -22,7 +22,7 @@ _LINK = r"(?:(?:and|or|so|then|otherwise) )*"
 _ORDER = re.compile(rf"(?:^|[,:;] ){_LINK}(?:{_ORDERS})(?=[ .,]|$)(?! was | is )", re.IGNORECASE)
 _LEADS_TO_AN_ORDER = re.compile(r"(For|To|Otherwise|Then|During|From then)\b")
 _IS_ADVICE = re.compile(
-    r"^(If|Perhaps|In following waves) |\?$|(?<![\w-])--[a-z]|\btowdaq [a-z]+ [a-z]+ takes"
+    r"^(If|Perhaps|In following waves|It would then be|Then \S+ =) |\?$|(?<![\w-])--[a-z]|\btowdaq [a-z]+ [a-z]+ takes"
     r"| would (be used|narrow)|may show it\.$|will not help"
 )
 _SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-Za-z\d])")

@@ -30,6 +30,8 @@ def test_no_message_of_the_analysis_reaches_the_client_with_a_key_or_a_prompt():
             "ship.frontal_area_m2 is missing, so the ship's results leave out air drag. Add it to campaign.toml.",
             "The ship's frontal area is missing, so the ship's results leave out air drag.",
         ),
+        ("tank.depth_m is 40. A slipped decimal point? It would then be 4.", "The tank's depth is 40."),
+        ("tank.depth_m is 9. Swapped? Then tank.depth_m = 4, tank.width_m = 9.", "The tank's depth is 9."),
         ("Spikes were left in, and move the mean by 0.02 N.", "Spikes were left in, and move the mean by 0.02 N."),
         ("Its size is wrong too, so check first that this is the right column.", "Its size is wrong too."),
         ("bare_hull has no runs at 2.0 m/s. If so, add some.", "bare_hull has no runs at 2.0 m/s."),
