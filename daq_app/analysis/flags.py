@@ -104,3 +104,8 @@ def gravest_first(flags: Iterable[Flag]) -> tuple[Flag, ...]:
 def verdict_of(flags: Iterable[Flag]) -> Verdict:
     warnings = [flag for flag in flags if flag.severity == "warning"]
     return "repeat" if any(flag.spoils for flag in warnings) else "look" if warnings else "good"
+
+
+def figures(value: float, count: int = 2, sign: bool = False) -> str:
+    """Round to significant figures. Python's own format would write 392 as 3.9e+02."""
+    return format(float(f"{value:.{count}g}"), "+.7g" if sign else ".7g")

@@ -8,9 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from daq_app.analysis.curves.outliers import MATTERS, Place
-from daq_app.analysis.flags import Flag, note, warning
+from daq_app.analysis.flags import Flag, figures, note, warning
 from daq_app.analysis.results import RunResult
-from daq_app.figures import figures
 
 _LONGEST_PAUSE = timedelta(hours=1)
 _TIMES_USUAL = 2.5

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from daq_app import ittc
+from daq_app.analysis.flags import figures
 from daq_app.analysis.model_check.tolerances import Finding, Item, against_tolerances
 from daq_app.analysis.point.steps.blockage import broken_tank_limits
 from daq_app.analysis.point.steps.calculation import sea_of
 from daq_app.config.campaign import STANDARD_GRAVITY_M_S2, Condition, Method
-from daq_app.figures import figures
 from daq_app.ittc.model import MASS_TOLERANCE, WATERWAY_LIMITS, Waterway, meets_waterway_limit, waterway_ratios
 
 _NEEDS = {

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from daq_app.analysis.estimate import Estimate, Provisional, Remarks, Values, is_provisional
-from daq_app.analysis.flags import warning
+from daq_app.analysis.flags import figures, warning
 from daq_app.analysis.prediction.power import PowerChain
-from daq_app.figures import figures
 from daq_app.ittc.ship import KNOT_M_S
 
 _STEP = 1e-4

@@ -8,12 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from daq_app.analysis.flags import Flag, note, warning
+from daq_app.analysis.flags import Flag, figures, note, warning
 from daq_app.analysis.results import ChannelResult
 from daq_app.analysis.run.dead_columns import dead_columns
 from daq_app.config.kinds import KindTraits
 from daq_app.config.roles import default_zero
-from daq_app.figures import figures
 from daq_app.storage.series import Series
 from daq_app.storage.setup import CONSTANT, ChannelRecipe, RunSetup
 

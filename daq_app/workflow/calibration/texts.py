@@ -7,7 +7,7 @@ import numpy as np
 from calibrations.curve import FanMap, Lookup, Matrix
 from calibrations.library import Library
 from calibrations.record import CalibrationRecord, CheckRecord, Numbers, Quality
-from daq_app.figures import figures
+from daq_app.analysis.flags import figures
 from daq_app.report.text.display import shown_channel
 
 VERDICTS = {True: "PASSES", False: "FAILS", None: "No ITTC limit"}

@@ -13,9 +13,9 @@ from daq_app.acquisition.live.envelope import BIN_S, bin_of
 from daq_app.acquisition.live.monitor import Monitor
 from daq_app.acquisition.live.zero import states
 from daq_app.analysis.curves.outliers import MATTERS
+from daq_app.analysis.flags import figures
 from daq_app.analysis.signal.grid import scatter
 from daq_app.errors import InputError
-from daq_app.figures import figures
 from daq_app.storage.folder import CampaignFolder
 from daq_app.storage.journal import read_setup
 from daq_app.storage.run_file import read_run

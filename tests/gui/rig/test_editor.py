@@ -176,6 +176,7 @@ def test_a_run_is_neither_interrupted_nor_changed(qtbot, window, new_campaign):
     assert "in use" in editor.message.text()
     assert (page.station.controller.live, live.core.state, editor.editing.inputs.readers) == (live, "recording", {})
     assert folder.rig().wired("resistance").input == "cDAQ1Mod1/ai0"
+    until(qtbot, lambda: editor.findChild(QPushButton, "stop_in_dialog"))
     click(qtbot, editor.findChild(QPushButton, "stop_in_dialog"))
     until(qtbot, lambda: number(editor, *RESISTANCE))
     save(qtbot, window)

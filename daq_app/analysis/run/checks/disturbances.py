@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from daq_app.analysis.flags import Flag, hint, note, warning
+from daq_app.analysis.flags import Flag, figures, hint, note, warning
 from daq_app.analysis.run.checks.view import CHOOSE_BY_HAND, PointView
 from daq_app.analysis.run.loads import steady_levels
 from daq_app.analysis.signal.grid import STEP_S, length, scatter, steps
@@ -13,7 +13,6 @@ from daq_app.analysis.signal.level import averaged_level
 from daq_app.analysis.signal.level_change import find_level_change
 from daq_app.analysis.signal.spectrum import power_spectrum
 from daq_app.config.campaign import STANDARD_GRAVITY_M_S2
-from daq_app.figures import figures
 
 # No dynamometer is asked to do better (R3.3.1).
 LEAST_N = 0.05

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from daq_app.analysis.flags import Flag, note, warning
+from daq_app.analysis.flags import Flag, figures, note, warning
 from daq_app.analysis.run.checks.disturbances import LEAST_N
 from daq_app.analysis.run.checks.view import CHOOSE_BY_HAND, PointView
 from daq_app.analysis.signal.grid import STEP_S
 from daq_app.analysis.signal.level import Level, averaged_level
 from daq_app.analysis.signal.slow_noise import cosine_terms, fit_noise, fit_shapes
-from daq_app.figures import figures
 
 WANTED_CYCLES = 5
 _DRIFT_ODDS = 5.5

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from daq_app.analysis.flags import Flag, note, warning
+from daq_app.analysis.flags import Flag, figures, note, warning
 from daq_app.analysis.run.checks.disturbances import LEAST_N
 from daq_app.analysis.run.checks.view import PointView
 from daq_app.analysis.signal.grid import moving_mean, steps
 from daq_app.analysis.signal.mean_uncertainty import u95_of
 from daq_app.analysis.signal.plateaus import AVERAGING_S, moving_threshold
-from daq_app.figures import figures
 
 _OLD_S = 3600.0
 _TOO_OLD_S = 12 * 3600.0

@@ -1,6 +1,6 @@
 import pytest
 
-from daq_app.figures import figures
+from daq_app.analysis.flags import figures
 
 
 @pytest.mark.parametrize(
