@@ -74,7 +74,7 @@ class Acquisition:
         self._commands: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         self._thread = threading.Thread(target=self._serve, name="acquisition", daemon=True)
         self._give_up_at: float | None = None
-        self._armed = self._stays_armed = self._ends_with_tow = False
+        self._armed = self._stays_armed = self._ends_with_tow = self.was_armed_at_closing = False
         self._zero: tuple[float, Origin, Future[HeldZero]] | None = None
         self._closed = False
         self._clock = WallClock()
@@ -204,7 +204,12 @@ class Acquisition:
 
     def close(self) -> None:
         """Stop the devices. A run under way is kept, marked aborted, with every sample read so far."""
-        self._commands.put(self._shut_down)
+
+        def command() -> None:
+            self.was_armed_at_closing = self._armed
+            self._shut_down()
+
+        self._commands.put(command)
         if self._thread.ident is not None:
             self._thread.join()
         self._readers.close()

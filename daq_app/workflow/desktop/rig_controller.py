@@ -213,11 +213,13 @@ class RigController:
         self._cancel_reading()
         self._note_last_tow()
         wait([job for job in (self._loan, self._abandon_opening()) if job], _CLOSING_S)
-        if live := self.live:
-            self._arms_again = live.core.is_armed
+        live = self.live
         if self._session:
             self._session.close()
             self._use_session(None)
+        if live:
+            # Asked only now, because an Arm or Stop may have been waiting for the acquisition thread.
+            self._arms_again = live.core.was_armed_at_closing or live.core.is_armed
 
     def _note_last_tow(self) -> None:
         if (live := self.live) and (ended_utc := live.last_tow_ended_utc()):

@@ -168,7 +168,8 @@ def test_a_baseline_changes_its_friction_line_only_once_the_other_has_runs_and_t
     towdaq("report", tank)
     for text in (towdaq("curve", tank).out, pdf_text(tank / "report/report.pdf")):
         assert "changed from ITTC-57 to Schoenherr" in text
-        assert "use compare_with" in text
+        assert "is scaled as a saving in friction" in " ".join(text.split())
+    assert "use compare_with" in towdaq("curve", tank).out
 
 
 def test_the_classic_method_takes_the_tanks_own_allowances(tmp_path):

@@ -1,6 +1,7 @@
 """The slips of a tired operator, made through the real widgets."""
 
 import shutil
+import time
 from datetime import UTC, datetime
 
 import pytest
@@ -301,6 +302,20 @@ def test_a_zero_with_a_weight_hanging_is_questioned(qtbot, window, carriage, tan
     verdict(qtbot, page, "replay")
     summary = page.results.summary
     assert (tone(summary.verdict), "runs/0001.h5" in summary.flags.toPlainText().splitlines()[0]) == ("neutral", True)
+
+
+def test_a_reload_right_after_arm_or_stop_keeps_what_was_asked(qtbot, window, carriage, tank):
+    page = carriage.open(tank)
+    controller = page.station.controller
+    for command, word in (("arm", "ARMED"), ("stop", "IDLE")):
+        core = controller.live.core
+        core._commands.put(lambda: time.sleep(0.3))
+        getattr(core, command)()
+        controller.disconnect()
+        assert controller.is_armed == (command == "arm")
+        controller.connect()
+        in_state(qtbot, page, word)
+        until(qtbot, lambda word=word: controller.live and controller.is_armed == (word == "ARMED"))
 
 
 def test_a_warning_on_the_whole_run_is_a_triangle_and_undo_stays_with_its_condition(qtbot, window, carriage, tank):

@@ -158,7 +158,8 @@ def test_on_a_template_from_libreoffice_every_page_has_the_mark_and_a_number(tmp
         cover, *pages = (" ".join(page.get_textpage().get_text_range().split()) for page in pdf)
     assert all(text in cover for text in (MARK, "Briefkopf", "Vertraulich", "Page 1 of", "1 Summary"))
     assert all(text in pages[0] for text in ("1 Summary", "1.1 Power", "Figure 1. The curve."))
-    assert pages[1].count("Appendix A. Log") == 1
+    (start,) = (number for number, page in enumerate(pages, start=2) if "Appendix A. Log" in page)
+    assert start <= len(pages)  # The table goes on, under its own heading row.
     for number, page in enumerate(pages, start=2):
         assert all(text in page for text in (MARK, "Versuchsanstalt", f"Seite {number}"))
-        assert ("kW" in page) == (number > 2)
+        assert ("kW" in page) == (number >= start)

@@ -92,7 +92,8 @@ def test_the_next_revision_lists_both_and_a_draft_says_what_has_changed(tank, tm
     assert "has changed since revision 1" in told
     assert "Settings changed: analysis.one_plus_k." in told
     assert "Draft" in WordFile((tmp_path / "draft.docx").read_bytes()).text
-    assert "Issued revision 2." in towdaq("report", tank, "--issue", "-o", tmp_path / "sent.pdf").out
+    renewed = ("--conclusions", "She is fast enough.")
+    assert "Issued revision 2." in towdaq("report", tank, "--issue", *renewed, "-o", tmp_path / "sent.pdf").out
     assert (tmp_path / "sent.pdf").read_bytes() == issued(tank, "report-2.pdf").read_bytes()
     assert all(text in pdf_text(tmp_path / "sent.pdf") for text in ("First issue", "Changes to the settings"))
     assert before.items() < contents(tank / "issued_reports").items()
