@@ -138,6 +138,7 @@ def test_what_is_not_stated_is_null_and_named_and_a_condition_overrides(tmp_path
     [
         ("scale = 25.0", "", "model.scale is missing"),
         ("one_plus_k = 1.2", "", "one_plus_k"),
+        ("propulsive_efficiency = 0.7", "propulsive_efficiency = 70", "prediction.propulsive_efficiency"),
         ("propulsive_efficiency = 0.7", "propulsive_efficiency = 70", "such as 0.7 for 70%"),
     ],
 )
@@ -210,7 +211,13 @@ def test_a_change_that_comes_from_stated_efficiencies_says_so(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "setting", ["propulsive_efficiency = 1.1", "sea_margin_percent = 1.15", "power_correlation = 1.4"]
+    "setting",
+    [
+        "propulsive_efficiency = 1.1",
+        "propulsive_efficiency = 0.89",
+        "sea_margin_percent = 1.15",
+        "power_correlation = 1.4",
+    ],
 )
 def test_an_unusual_setting_is_a_doubt_that_holds_up_an_issue(tmp_path, setting):
     tank = tank_with(tmp_path, f"{SHIP}[prediction]\nshaft_efficiency = 0.98\n{setting}\n", design=towed_hull())

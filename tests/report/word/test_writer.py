@@ -159,6 +159,7 @@ def test_on_a_template_from_libreoffice_every_page_has_the_mark_and_a_number(tmp
     assert all(text in cover for text in (MARK, "Briefkopf", "Vertraulich", "Page 1 of", "1 Summary"))
     assert all(text in pages[0] for text in ("1 Summary", "1.1 Power", "Figure 1. The curve."))
     (start,) = (number for number, page in enumerate(pages, start=2) if "Appendix A. Log" in page)
+    assert " ".join(pages).count("Appendix A. Log") == 1
     assert start <= len(pages)  # The table goes on, under its own heading row.
     for number, page in enumerate(pages, start=2):
         assert all(text in page for text in (MARK, "Versuchsanstalt", f"Seite {number}"))
