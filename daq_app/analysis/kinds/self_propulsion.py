@@ -37,7 +37,7 @@ def _of_the_hull(key: str, c: Calculation) -> float:
     """Return a result of the baseline at this speed and temperature, or else from the run's measured resistance."""
     has_own = None not in (c.measured.resistance, c.measured.tow_force)
     if key == "resistance_n" and has_own and c.condition.baseline:
-        _choose_between_resistances(c)
+        _say_which_resistance(c)
     if c.linked.baseline:
         return c.optional(c.linked.baseline.get(key))
     if has_own:
@@ -48,7 +48,7 @@ def _of_the_hull(key: str, c: Calculation) -> float:
     raise Missing
 
 
-def _choose_between_resistances(c: Calculation) -> None:
+def _say_which_resistance(c: Calculation) -> None:
     """Say which resistance is used, if the run brings its own beside the baseline's."""
     name, own, towed = c.condition.baseline, c.measured.resistance or 0.0, (c.linked.baseline or {}).get("resistance_n")
     if not c.linked.baseline:

@@ -132,11 +132,11 @@ class CurvesPage(QWidget):
     def _draw(self) -> None:
         assert self._shown
         curves, colours = self._shown.result.curves, colours_of(list(self._shown.result.curves))
+        chosen = [(curves[name], self._shown.curve_rows[name], colours[name]) for name in self._chosen()]
         for plot in self.plots.values():
             plot.against = self.against.currentData()
-            chosen = [(curves[name], self._shown.curve_rows[name], colours[name]) for name in self._chosen()]
             plot.show_curves(chosen, self._shown.result.runs)
-            if not self._chosen():
+            if not chosen:
                 plot.show_why_empty("Tick a condition on the left." if curves else _why_no_curves(self._shown))
         self._request_tables()
 

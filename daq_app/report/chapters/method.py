@@ -19,11 +19,10 @@ _MEANS = "Some points were imported as mean values, so their windows, zeros and 
 _UNCERTAINTY = (
     "A ± holds whichever of these errors are known: the record (allowing for correlated samples), its zero, the "
     "calibrations, the scatter between runs, the ballast, speed and temperature, the wetted area and the form factor. "
-    "It is for the "
-    "speed and temperature that stand beside it. Independent sources add in squares, following ITTC 7.5-02-02-02. An "
-    "error that two runs share cancels in their difference, and stays in their mean. The coverage factor is 2, or "
-    "Student's t where a few repeats dominate. The ship's results do not include the error of the method of "
-    "extrapolation itself."
+    "It is for the speed and temperature that stand beside it. Independent sources add in squares, following ITTC "
+    "7.5-02-02-02. An error that two runs share cancels in their difference, and stays in their mean. The coverage "
+    "factor is 2, or Student's t where a few repeats dominate. The ship's results do not include the error of the "
+    "method of extrapolation itself."
 )
 _FAIRING = (
     "Before fairing, each point is corrected to one temperature by keeping its residuary coefficient. R/V², sinkage "

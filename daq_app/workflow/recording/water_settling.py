@@ -19,7 +19,7 @@ from daq_app.errors import InputError
 from daq_app.storage.folder import CampaignFolder
 from daq_app.storage.journal import read_setup
 from daq_app.storage.run_file import read_run
-from daq_app.workflow.recording.zero_history import FAR_FROM_UNLOADED, far_limit
+from daq_app.workflow.recording.zero_history import far_limit, is_loaded
 
 WATCH_S = 20
 
@@ -106,6 +106,6 @@ def _with_the_zero(monitor: Monitor, force_n: float | None, matters_n: float | N
             return Calm(False, f"still, but the zero has moved {figures(moved, sign=True)} N")
         return Calm(True, "water and zeros have settled")
     # There is no zero yet, as after a calibration, whose weights may still hang.
-    if force_n is not None and abs(force_n) > far_limit(monitor.channels["resistance"], FAR_FROM_UNLOADED):
+    if force_n is not None and is_loaded(monitor.channels["resistance"], force_n):
         return Calm(False, f"still, but {force_n:.0f} N at rest. Unload it, or press Zero")
     return Calm(True, "the water is still; no zero to compare")

@@ -13,7 +13,7 @@ from daq_app.storage.setup import ChannelRecipe, HeldZero, RunSetup
 
 # Shares of the calibrated range. Drift stays well under the first; a dynamometer's own preload under the second.
 _FAR = 0.01
-FAR_FROM_UNLOADED = 0.1
+_FAR_FROM_UNLOADED = 0.1
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,11 @@ def far_limit(channel: ChannelRecipe, share: float = _FAR) -> float:
     """Return how far two zeros of a channel may differ before one is questioned."""
     low, high = channel.calibrated_range or (0.0, math.inf)
     return share * (high - low)
+
+
+def is_loaded(dynamometer: ChannelRecipe, force_n: float) -> bool:
+    """Return whether a force at rest is too large for a first zero."""
+    return abs(force_n) > far_limit(dynamometer, _FAR_FROM_UNLOADED)
 
 
 def held_values(zero: HeldZero, setup: RunSetup) -> list[KnownZero]:
@@ -83,7 +88,7 @@ def doubt_about(new: HeldZero, held: Sequence[HeldZero], runs: Sequence[RunResul
     earlier = [*(value for zero in held for value in held_values(zero, setup)), *latest_rest(runs, setup)]
     force = next((zero for zero in zeros if zero.channel.name == "resistance"), None)
     is_first = not any((zero.channel.name, zero.fans_on) == ("resistance", new.fans_on) for zero in earlier)
-    if force and is_first and abs(force.value) > far_limit(force.channel, FAR_FROM_UNLOADED):
+    if force and is_first and is_loaded(force.channel, force.value):
         return _sentence(force, 0.0, "an unloaded dynamometer")
     return disagreement(zeros, earlier)
 

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from daq_app.config.campaign import CampaignConfig
 from daq_app.errors import InputError, explained
 from daq_app.report.text.changes import for_the_client
 from daq_app.storage import issued_reports
@@ -57,11 +56,6 @@ def issue_report(
     return WrittenReport(tuple(files), state)
 
 
-def issuer(config: CampaignConfig) -> str:
-    """The client knows the report's author, and not the name of the PC's account."""
-    return config.report.author or this_user()
-
-
 def change_or_default(change: str, history: History) -> str:
     """Return what the table of revisions will say."""
     if len(change) > MOST_CHARACTERS_OF_A_CHANGE:
@@ -87,7 +81,8 @@ def _issue(
     record = IssueRecord(
         revision=state.history.next_revision,
         time=datetime.now().astimezone().replace(microsecond=0),
-        person=person or issuer(sources.config),
+        # The client knows the report's author, and not the name of the PC's account.
+        person=person or sources.config.report.author or this_user(),
         change=change_or_default(change, state.history),
         towdaq_version=__version__,
         open_warnings=tuple(map(valid_text, state.warnings)),

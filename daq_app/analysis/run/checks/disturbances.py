@@ -128,8 +128,8 @@ def _jump(point: PointView, force: np.ndarray, mean: float) -> Flag | None:
     lasting = "" if change.part.stop == part.stop else f" for {STEP_S * length(change.part):.1f} s"
     message = (
         f"The resistance jumped by {figures(change.size, sign=True)} N at {at_s:.1f} s{lasting}, "
-        "and this run cannot tell which level "
-        "is right. Check that nothing has snagged the model and that the zero is unchanged, and repeat."
+        "and this run cannot tell which level is right. "
+        "Check that nothing has snagged the model and that the zero is unchanged, and repeat."
     )
     is_plain = change.is_certain and abs(change.size) * overlap > max(0.007 * abs(mean), LEAST_N)
     return (warning if is_plain else hint)("force_step", message, "resistance")
