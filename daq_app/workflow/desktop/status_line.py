@@ -42,6 +42,9 @@ def _obstacle(session: Session) -> str | None:
         return "This run lacks the start of the tow: tow this speed again"
     if any(alarm.code in ("saturated", "stuck") and alarm.subject == "resistance" for alarm in core.alarms):
         return "No mean: the dynamometer gives no true reading"
+    total = session.rig.channels.get("resistance")
+    if session.failed_channels & {"resistance", *((total and total.sum) or ())}:
+        return "No mean: the dynamometer's calibration has failed"
     return None
 
 

@@ -10,6 +10,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QPushButton
 
 import daq_app
+from calibrations.record import CalibrationRecord
 from daq_app.errors import InputError
 from daq_app.gui.widgets.theme import TONES
 from daq_app.storage.folder import CampaignFolder
@@ -302,6 +303,16 @@ def test_a_zero_with_a_weight_hanging_is_questioned(qtbot, window, carriage, tan
     verdict(qtbot, page, "replay")
     summary = page.results.summary
     assert (tone(summary.verdict), "runs/0001.h5" in summary.flags.toPlainText().splitlines()[0]) == ("neutral", True)
+
+
+def test_a_failed_calibration_never_gives_a_green_mean(qtbot, window, carriage, tank, monkeypatch):
+    monkeypatch.setattr(CalibrationRecord, "has_failed", property(lambda record: record.channel == "resistance"))
+    page = carriage.open(tank)
+    click(qtbot, page.controls.arm)
+    in_state(qtbot, page, "ARMED")
+    carriage.start(2.0, into_plateau_s=39)
+    until(qtbot, lambda: "calibration has failed" in page.live.status_line.text())
+    assert tone(page.live.status_line) != "good"
 
 
 def test_a_reload_right_after_arm_or_stop_keeps_what_was_asked(qtbot, window, carriage, tank):
