@@ -201,7 +201,7 @@ class ReportDialog(QDialog):
     def _show_cover(self) -> None:
         cover = self._campaign.config.report
         facts = {"Client": cover.client, "Number": cover.reference, "Author": cover.author}
-        self.cover.show_text("    ".join(f"{label}: {' '.join(text.split()) or '–'}" for label, text in facts.items()))
+        self.cover.show_text("\n".join(f"{label}: {' '.join(text.split()) or '–'}" for label, text in facts.items()))
 
     def _show_state(self) -> None:
         model, state = self.model, self.model.state
